@@ -1,0 +1,52 @@
+"""How this project compiles with Numba.
+
+Compiled code here never allocates: Python hands it every array, scratch space included. That lets us
+switch off Numba's reference counts, whose atomic updates cost more than the work in a small function
+and make threads fight over shared arrays.
+"""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PACKAGES = ("cpu_fallback.", "gpu_aco.")
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function that only compiled code calls, into each of its callers."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls. A call from Python crashes the process."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    compiled: Any = numba.njit(function, **_OPTIONS)
+    # RuntimeError: no folder is writable, so every process compiles afresh.
+    with contextlib.suppress(RuntimeError):
+        compiled.enable_caching()
+        # Numba watches the kernel's own file only, and would keep a stale copy of an edited callee.
+        compiled._cache._cache_file._source_stamp = sorted(_stamps(function.__module__, {}).items())
+    return cast(Function, compiled)
+
+
+def _stamps(module_name: str, found: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
+    """The age and size of a module's file, and of each of ours that it takes a function or class from."""
+    module = sys.modules[module_name]
+    status = os.stat(str(module.__file__))
+    found[module_name] = (status.st_mtime, status.st_size)
+    for value in list(vars(module).values()):
+        source = getattr(value, "__module__", None)
+        if isinstance(source, str) and source.startswith(_PACKAGES) and source not in found:
+            _stamps(source, found)
+    return found

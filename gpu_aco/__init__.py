@@ -1,0 +1,1 @@
+"""Ride matching with transfers for large fleets."""

@@ -1,0 +1,1 @@
+"""Plain data: the problem, the plan and their errors."""

@@ -1,0 +1,95 @@
+"""A plan: who rides with whom, and when. Plain data, with ids as text."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Stop(NamedTuple):
+    """One action of a vehicle. `time` is when it starts."""
+
+    node: str
+    time: float
+    action: str  # depart, board, alight or arrive
+    rider: str | None = None
+
+
+class Route(NamedTuple):
+    """A vehicle's stops, in order."""
+
+    id: str
+    stops: list[Stop]
+    distance: float = 0.0
+    running_cost: float = 0.0  # fixed_cost + unit_cost x distance; no part of the plan's cost
+
+
+class Leg(NamedTuple):
+    """A ride in one vehicle. In JSON, the two places are `from` and `to`."""
+
+    vehicle: str
+    origin: str
+    destination: str
+    board: float
+    alight: float
+
+
+class Journey(NamedTuple):
+    """A served rider's legs, in order."""
+
+    id: str
+    cost: float
+    legs: list[Leg]
+
+
+class Omission(NamedTuple):
+    """An unserved rider or a skipped vehicle, and why."""
+
+    id: str
+    reason: str
+    detail: str
+
+
+class Milestone(NamedTuple):
+    """The best plan known after a wave of the search."""
+
+    wave: int
+    served_1: int
+    served_2: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A plan's headline figures. `riders` and `served` are keyed by class, "1" and "2"."""
+
+    riders: dict[str, int]
+    served: dict[str, int]
+    transfers: int
+    cost: float
+    detour_distance: float
+    backend: str
+    ant_moves: int
+    seconds: float
+    max_transfers: int | None = None  # the limit that replaced the instance's setting, if one did
+    interrupted: bool = False
+
+    def __str__(self) -> str:
+        lines = [f"class {c}: {self.served[c]:,} of {self.riders[c]:,} riders served" for c in ("1", "2")]
+        lines.append(f"transfers: {self.transfers:,}")
+        lines.append(f"cost: {self.cost:,.2f}, with a detour distance of {self.detour_distance:,.2f}")
+        lines.append(f"search: {self.seconds:.2f} s on {self.backend}, {self.ant_moves:,} ant moves")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """What `solve` returns. The fields are those of the JSON file."""
+
+    summary: Summary
+    vehicles: list[Route]
+    riders: list[Journey]
+    unserved: list[Omission]
+    skipped_vehicles: list[Omission]
+    progress: list[Milestone] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.riders)} riders served, {len(self.unserved)} unserved>"
