@@ -1,0 +1,98 @@
+"""What every kind of roads offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cpu_fallback.jit import kernel
+from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.network import Network
+from gpu_aco.roads.oracle import Oracle, travel
+
+_WORTH_A_THREAD = 50_000  # queries
+
+
+class Roads(ABC):
+    """Travel times, lengths and paths between a network's nodes, at speed 1. Can be pickled."""
+
+    def __init__(self, symmetric: bool, threads: int) -> None:
+        self.symmetric = symmetric  # if true, a to b always takes as long as b to a
+        self.threads = threads
+
+    @abstractmethod
+    def oracle(self) -> Oracle:
+        """The calling thread's argument for `travel`. It knows the nodes that were prepared before now."""
+
+    @abstractmethod
+    def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
+        """The nodes on each best road, ends included: pair i has nodes[starts[i] : starts[i + 1]].
+
+        A pair with no road has no nodes, and a pair with equal ends has one.
+        """
+
+    def prepare(self, nodes: ArrayLike) -> None:  # noqa: B027 (most kinds have nothing to do)
+        """Make these nodes known to `travel`."""
+
+    def extended(self, network: Network) -> "Roads":
+        """The roads of this network after it gained nodes at its end, as only straight lines can."""
+        return self
+
+    def pairs(self, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
+        """The time and the length from each a to its b; inf where there is no road."""
+        tails, heads = self._prepared(a), self._prepared(b)
+        if len(tails) != len(heads):
+            raise ValueError(f"{len(tails)} origins do not pair up with {len(heads)} destinations")
+        time, length = np.empty(len(tails)), np.empty(len(tails))
+        self._spread(
+            lambda part: _fill_pairs(self.oracle(), tails[part], heads[part], time[part], length[part]),
+            len(tails),
+        )
+        return time, length
+
+    def matrix(self, sources: ArrayLike, targets: ArrayLike) -> Floats:
+        """The float32 time from each source (row) to each target (column)."""
+        rows, columns = self._prepared(sources), self._prepared(targets)
+        times = np.empty((len(rows), len(columns)), np.float32)
+        self._spread(
+            lambda part: self._fill_matrix(rows[part], columns, times[part]), len(rows), len(columns)
+        )
+        return times
+
+    def _fill_matrix(self, sources: Ints, targets: Ints, times: Floats) -> None:
+        _fill_times(self.oracle(), sources, targets, times)
+
+    def _prepared(self, nodes: ArrayLike) -> Ints:
+        """Nodes as the one array type that the kernels are compiled for, ready to be queried."""
+        array = np.array(nodes, np.int32).ravel()
+        self.prepare(array)
+        return array
+
+    def _spread(self, work: Callable[[slice], None], count: int, queries_each: int = 1) -> None:
+        """Do the work on slices that cover range(count), on several threads if there is enough of it."""
+        parts = min(self.threads, count, count * queries_each // _WORTH_A_THREAD)
+        if parts <= 1:
+            work(slice(0, count))
+            return
+        with ThreadPoolExecutor(parts) as pool:
+            list(pool.map(work, [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]))
+
+
+def run_starts(sizes: Ints) -> Ints:
+    """Where runs of these sizes start when laid end to end, and where the last one ends."""
+    return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
+
+
+@kernel
+def _fill_pairs(oracle: Oracle, a: Ints, b: Ints, time: Floats, length: Floats) -> None:
+    for i in range(len(a)):
+        time[i], length[i] = travel(oracle, a[i], b[i])
+
+
+@kernel
+def _fill_times(oracle: Oracle, sources: Ints, targets: Ints, times: Floats) -> None:
+    for i in range(len(sources)):
+        for j in range(len(targets)):
+            times[i, j] = travel(oracle, sources[i], targets[j])[0]

@@ -1,0 +1,44 @@
+"""Straight lines: Euclidean for x and y, great circles for lon and lat."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.model.network import EARTH_RADIUS, Network
+from gpu_aco.roads.base import Roads, run_starts
+from gpu_aco.roads.oracle import PLANE, POINT, SPHERE, Oracle
+
+
+class StraightLines(Roads):
+    """Roads for a network with no edges. A node with no coordinates cannot be reached."""
+
+    def __init__(self, network: Network, road_factor: float, threads: int) -> None:
+        super().__init__(symmetric=True, threads=threads)
+        self._road_factor = float(road_factor)
+        kind, unit = (SPHERE, 2 * EARTH_RADIUS) if network.geographic else (PLANE, 1.0)
+        self._oracle = Oracle(kind, scale=unit * self._road_factor, points=_points(network))
+
+    def oracle(self) -> Oracle:
+        return self._oracle
+
+    def extended(self, network: Network) -> Roads:
+        return StraightLines(network, self._road_factor, self.threads)
+
+    def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
+        tails, heads = self._prepared(a), self._prepared(b)
+        reached = np.isfinite(self.pairs(tails, heads)[0])
+        listed = np.column_stack((reached, reached & (tails != heads)))
+        return run_starts(listed.sum(axis=1)), np.column_stack((tails, heads))[listed]
+
+
+def _points(network: Network) -> Records:
+    points = np.zeros(len(network), POINT)
+    if network.xy is None:
+        points["x"] = np.nan
+    elif network.geographic:
+        lon, lat = np.radians(network.xy.T)
+        parallel = np.cos(lat)
+        points["x"], points["y"], points["z"] = parallel * np.cos(lon), parallel * np.sin(lon), np.sin(lat)
+    else:
+        points["x"], points["y"] = network.xy.T
+    return points
