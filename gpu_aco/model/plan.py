@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gpu_aco.model import plan_json
+from gpu_aco.model.files import FilePath, write_whole
+from gpu_aco.model.text import printable
+
 
 class Stop(NamedTuple):
     """One action of a vehicle. `time` is when it starts."""
@@ -45,7 +49,7 @@ class Omission(NamedTuple):
 
     id: str
     reason: str
-    detail: str
+    detail: str = ""
 
 
 class Milestone(NamedTuple):
@@ -66,9 +70,9 @@ class Summary:
     transfers: int
     cost: float
     detour_distance: float
-    backend: str
-    ant_moves: int
-    seconds: float
+    backend: str = "unknown"
+    ant_moves: int = 0
+    seconds: float = 0.0
     max_transfers: int | None = None  # the limit that replaced the instance's setting, if one did
     interrupted: bool = False
 
@@ -76,7 +80,9 @@ class Summary:
         lines = [f"class {c}: {self.served[c]:,} of {self.riders[c]:,} riders served" for c in ("1", "2")]
         lines.append(f"transfers: {self.transfers:,}")
         lines.append(f"cost: {self.cost:,.2f}, with a detour distance of {self.detour_distance:,.2f}")
-        lines.append(f"search: {self.seconds:.2f} s on {self.backend}, {self.ant_moves:,} ant moves")
+        lines.append(
+            f"search: {self.seconds:.2f} s on {printable(self.backend)}, {self.ant_moves:,} ant moves"
+        )
         return "\n".join(lines)
 
 
@@ -93,3 +99,12 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.riders)} riders served, {len(self.unserved)} unserved>"
+
+    def save(self, path: FilePath) -> None:
+        """Write the plan as JSON, whole or not at all."""
+        write_whole(path, plan_json.to_json(self))
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Plan":
+        """Read a plan that `save`, or another program, wrote. Raises InputError if it is malformed."""
+        return plan_json.from_file(cls, path)

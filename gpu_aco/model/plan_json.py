@@ -1,0 +1,158 @@
+"""Turns a plan's records into JSON and back. Their type annotations are the schema."""
+
+import dataclasses
+import functools
+import inspect
+import json
+import math
+import typing
+from collections.abc import Callable
+from pathlib import Path
+from types import UnionType
+from typing import Any, TypeVar
+
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.files import FilePath
+from gpu_aco.model.text import printable
+
+FORMAT = 1
+
+_KEYS = {"origin": "from", "destination": "to"}  # fields that go by another name in the file
+_WORDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
+_REQUIRED = inspect.Parameter.empty
+
+_T = TypeVar("_T")
+_Reader = Callable[[Any], Any]
+
+
+def to_json(plan: Any) -> str:
+    """A plan as text, with a line for each vehicle and rider."""
+    dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=lambda scalar: scalar.item()).encode
+    sections = [f'"format": {FORMAT}']
+    for field in dataclasses.fields(plan):
+        value = getattr(plan, field.name)
+        if isinstance(value, list):
+            rows = ",".join([f"\n    {dumps(_plain(row))}" for row in value])
+            sections.append(f'"{field.name}": [{rows}]')
+        else:
+            present = {key: item for key, item in dataclasses.asdict(value).items() if item is not None}
+            sections.append(f'"{field.name}": {dumps(present)}')
+    return "{\n  " + ",\n  ".join(sections) + "\n}\n"
+
+
+def _plain(record: Any) -> dict[str, Any]:
+    return {
+        _KEYS.get(name, name): [_plain(item) for item in value] if type(value) is list else value
+        for name, value in zip(record._fields, record, strict=True)
+        if value is not None
+    }
+
+
+def from_file(kind: type[_T], path: FilePath) -> _T:
+    """Read a plan. Unknown fields are ignored, and those with a default may be absent."""
+    document = _parse(path)
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError(f'{path} is not a plan: it has no "format" field')
+    version = document["format"]
+    if version != FORMAT or version is True:
+        advice = "; upgrade gpu-aco" if type(version) is int and version > FORMAT else ""
+        raise InputError(f"{path} is in format {_shown(version)}, and only format {FORMAT} is known{advice}")
+    try:
+        return typing.cast(_T, _reader(typing.cast(Any, kind))(document))
+    except _Misfit as misfit:
+        raise InputError(f"{path}: {printable(misfit.place.lstrip('.'))} {misfit}") from None
+
+
+def _parse(path: FilePath) -> Any:
+    try:
+        return json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except RecursionError as error:
+        raise InputError(f"{path} is not a plan: it is nested too deeply") from error
+    except ValueError as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from error
+
+
+class _Misfit(Exception):
+    """A value that does not fit its annotation. It gathers its place on the way up."""
+
+    place = ""
+
+    def within(self, step: str) -> "_Misfit":
+        self.place = step + self.place
+        return self
+
+
+@functools.cache
+def _reader(kind: Any) -> _Reader:
+    """The function that checks and converts a JSON value of this type."""
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin is list:
+        return functools.partial(_read_list, _reader(arguments[0]))
+    if origin is UnionType:
+        read = _reader(arguments[0])
+        return lambda value: None if value is None else read(value)
+    if origin is dict:
+        return _read_class_counts
+    if kind in (float, int):
+        return _read_number if kind is float else _read_count
+    if kind in _WORDS:
+        return functools.partial(_expect, kind)
+    fields = [
+        (field.name, _KEYS.get(field.name, field.name), _reader(field.annotation), field.default is _REQUIRED)
+        for field in inspect.signature(kind).parameters.values()
+    ]
+    return lambda value: kind(**_read_fields(fields, value))
+
+
+def _read_fields(fields: list[tuple[str, str, _Reader, bool]], value: Any) -> dict[str, Any]:
+    _expect(dict, value)
+    found = {}
+    for name, key, read, required in fields:
+        try:
+            if key in value:
+                found[name] = read(value[key])
+            elif required:
+                raise _Misfit("is missing")
+        except _Misfit as misfit:
+            raise misfit.within(f".{key}") from None
+    return found
+
+
+def _read_list(read: _Reader, value: Any) -> list[Any]:
+    items: list[Any] = []
+    for item in _expect(list, value):
+        try:
+            items.append(read(item))
+        except _Misfit as misfit:
+            raise misfit.within(f"[{len(items)}]") from None
+    return items
+
+
+def _read_class_counts(value: Any) -> dict[str, int]:
+    return _read_fields([(name, name, _read_count, True) for name in ("1", "2")], value)
+
+
+def _read_number(value: Any) -> float:
+    if type(value) is float and math.isfinite(value):
+        return value
+    if type(value) is int and value.bit_length() < 1024:
+        return float(value)
+    raise _Misfit(f"must be a finite number, not {_shown(value)}")
+
+
+def _read_count(value: Any) -> int:
+    if not _read_number(value).is_integer() or value < 0:
+        raise _Misfit(f"must be a whole number from 0 up, not {_shown(value)}")
+    return int(value)
+
+
+def _expect(kind: type, value: Any) -> Any:
+    if type(value) is not kind:
+        raise _Misfit(f"must be {_WORDS[kind]}, not {_shown(value)}")
+    return value
+
+
+def _shown(value: Any) -> str:
+    return _WORDS[type(value)] if isinstance(value, list | dict) else json.dumps(value)[:40]
