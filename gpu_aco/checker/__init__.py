@@ -1,0 +1,1 @@
+"""The rules again, from scratch. Nothing here shares logic with the solver."""

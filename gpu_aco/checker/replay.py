@@ -1,0 +1,116 @@
+"""Drives a plan over the instance's roads, and keeps what happened as arrays for the rules to read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.model.plan import Journey, Plan, Route, Stop
+from gpu_aco.model.problem import Problem
+from gpu_aco.roads.roads import Roads
+
+
+class Rows:
+    """Finds the instance's row for an id."""
+
+    def __init__(self, ids: list[str]) -> None:
+        self._row: dict[str | None, int] = {name: row for row, name in enumerate(ids)}
+
+    def __contains__(self, name: str | None) -> bool:
+        return name in self._row
+
+    def of(self, names: Iterable[str | None]) -> Ints:
+        """The row of each id; -1 for one that is unknown."""
+        return np.array([self._row.get(name, -1) for name in names], dtype=np.int32)
+
+
+@dataclass(frozen=True)
+class Stops:
+    """The stops of all routes, end to end."""
+
+    records: list[Stop]
+    vehicle: Ints
+    rider: Ints  # -1 at depart and arrive
+    time: Floats
+    action: np.ndarray
+    first: Bools  # the first stop of its route
+    drive: Floats  # the least time from the stop before; inf where no road leads here
+    length: Floats  # the distance from the stop before
+
+
+@dataclass(frozen=True)
+class Legs:
+    """The legs of all journeys, end to end."""
+
+    journey: Ints  # an index into Replay.journeys
+    rider: Ints
+    vehicle: Ints
+    origin: Ints
+    destination: Ints
+    board: Floats
+    alight: Floats
+    first: Bools  # the first leg of its journey
+    last: Bools
+
+
+class Replay:
+    """A plan beside its instance.
+
+    Routes and journeys that name an unknown id are left out: the listing rules report those.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, roads: Roads) -> None:
+        self.problem, self.plan, self.roads = problem, plan, roads
+        self.nodes = Rows(problem.network.id)
+        self.vehicles = Rows(problem.vehicles.id)
+        self.riders = Rows(problem.riders.id)
+        self.routes = [route for route in plan.vehicles if self._knows_route(route)]
+        self.journeys = [journey for journey in plan.riders if self._knows_journey(journey)]
+        self.stops = self._drive()
+        self.legs = self._ride()
+        self.direct_time, self.direct_length = roads.pairs(
+            problem.vehicles.origin, problem.vehicles.destination
+        )
+
+    def _knows_route(self, route: Route) -> bool:
+        return route.id in self.vehicles and all([stop.node in self.nodes for stop in route.stops])
+
+    def _knows_journey(self, journey: Journey) -> bool:
+        return journey.id in self.riders and all(
+            leg.vehicle in self.vehicles and leg.origin in self.nodes and leg.destination in self.nodes
+            for leg in journey.legs
+        )
+
+    def _drive(self) -> Stops:
+        records = [stop for route in self.routes for stop in route.stops]
+        route = np.repeat(np.arange(len(self.routes)), [len(route.stops) for route in self.routes])
+        vehicle = self.vehicles.of(route.id for route in self.routes)[route]
+        node = self.nodes.of(stop.node for stop in records)
+        first = np.diff(route, prepend=-1) != 0
+        time, length = self.roads.pairs(np.where(first, node, np.roll(node, 1)), node)
+        return Stops(
+            records=records,
+            vehicle=vehicle,
+            rider=self.riders.of(stop.rider for stop in records),
+            time=np.array([stop.time for stop in records], dtype=float),
+            action=np.array([stop.action for stop in records], dtype=object),
+            first=first,
+            drive=time / self.problem.vehicles.speed[vehicle],
+            length=length,
+        )
+
+    def _ride(self) -> Legs:
+        legs = [leg for journey in self.journeys for leg in journey.legs]
+        journey = np.repeat(np.arange(len(self.journeys)), [len(journey.legs) for journey in self.journeys])
+        return Legs(
+            journey=journey,
+            rider=self.riders.of(journey.id for journey in self.journeys)[journey],
+            vehicle=self.vehicles.of(leg.vehicle for leg in legs),
+            origin=self.nodes.of(leg.origin for leg in legs),
+            destination=self.nodes.of(leg.destination for leg in legs),
+            board=np.array([leg.board for leg in legs], dtype=float),
+            alight=np.array([leg.alight for leg in legs], dtype=float),
+            first=np.diff(journey, prepend=-1) != 0,
+            last=np.diff(journey, append=-1) != 0,
+        )
