@@ -18,7 +18,8 @@ _WORTH_A_THREAD = 50_000  # queries
 class Roads(ABC):
     """Travel times, lengths and paths between a network's nodes, at speed 1. Can be pickled."""
 
-    def __init__(self, symmetric: bool, threads: int) -> None:
+    def __init__(self, size: int, symmetric: bool, threads: int) -> None:
+        self.size = size  # the number of nodes
         self.symmetric = symmetric  # if true, a to b always takes as long as b to a
         self.threads = threads
 
@@ -67,6 +68,8 @@ class Roads(ABC):
     def _prepared(self, nodes: ArrayLike) -> Ints:
         """Nodes as the one array type that the kernels are compiled for, ready to be queried."""
         array = np.array(nodes, np.int32).ravel()
+        if len(array) and not 0 <= array.min() <= array.max() < self.size:
+            raise IndexError(f"nodes {array.min()} to {array.max()} asked of a network of {self.size}")
         self.prepare(array)
         return array
 

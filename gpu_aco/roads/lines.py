@@ -13,7 +13,7 @@ class StraightLines(Roads):
     """Roads for a network with no edges. A node with no coordinates cannot be reached."""
 
     def __init__(self, network: Network, road_factor: float, threads: int) -> None:
-        super().__init__(symmetric=True, threads=threads)
+        super().__init__(len(network), symmetric=True, threads=threads)
         self._road_factor = float(road_factor)
         kind, unit = (SPHERE, 2 * EARTH_RADIUS) if network.geographic else (PLANE, 1.0)
         self._oracle = Oracle(kind, scale=unit * self._road_factor, points=_points(network))

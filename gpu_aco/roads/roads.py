@@ -3,14 +3,18 @@
 from gpu_aco.model.network import Network
 from gpu_aco.roads.base import Roads
 from gpu_aco.roads.graph import build_graph
+from gpu_aco.roads.large import LabelledRoads
 from gpu_aco.roads.lines import StraightLines
 from gpu_aco.roads.table import RoadTable
 
 __all__ = ["Roads", "build_roads"]
+
+TABLE_NODES = 2_500  # a table for this many takes 113 MB
 
 
 def build_roads(network: Network, road_factor: float = 1.0, threads: int = 1) -> Roads:
     """The roads of a network. `road_factor` stretches straight lines only."""
     if network.edges is None:
         return StraightLines(network, road_factor, threads)
-    return RoadTable(build_graph(network.edges, network.through), threads)
+    kind = RoadTable if len(network) <= TABLE_NODES else LabelledRoads
+    return kind(build_graph(network.edges, network.through), threads)

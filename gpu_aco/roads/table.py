@@ -18,7 +18,7 @@ class RoadTable(Roads):
     """Roads with a node x node table."""
 
     def __init__(self, graph: Graph, threads: int) -> None:
-        super().__init__(is_symmetric(graph), threads)
+        super().__init__(len(graph.arrival), is_symmetric(graph), threads)
         count = len(graph.arrival)
         nodes = np.arange(count)
         legs = np.empty((count, count), LEG)
