@@ -1,76 +1,136 @@
-"""Reads an instance."""
+"""Turns people's tables into a validated problem."""
 
-import csv
-import math
-import tomllib
+import os
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpu_aco.model.network import Edges, Network
-from gpu_aco.model.problem import Problem, Riders, Settings, Vehicles
+from gpu_aco.io import schema, units, windows
+from gpu_aco.io.findings import Findings
+from gpu_aco.io.frames import grid_from_pairs
+from gpu_aco.io.networks import annotate_map, network_from_tables
+from gpu_aco.io.places import Places
+from gpu_aco.io.settings import read_day_start, read_settings
+from gpu_aco.io.sources import find_tables, open_settings, open_table
+from gpu_aco.io.table import Table
+from gpu_aco.io.trips import read_riders, read_vehicles
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.network import Network
+from gpu_aco.model.problem import Problem, Riders
 
 
-def read(path: str | Path, *, network: Any = None) -> Problem:
-    """Read a folder of CSV tables."""
-    folder = Path(path)
-    tables = {}
-    for file in folder.glob("*.csv"):
-        with file.open(newline="") as lines:
-            tables[file.stem] = list(csv.DictReader(lines))
-    toml = folder / "settings.toml"
-    return from_tables(**tables, settings=tomllib.loads(toml.read_text()) if toml.exists() else None)
+def read(path: str | os.PathLike[str], *, network: Any = None) -> Problem:
+    """Read an instance: a folder of tables, or one xlsx workbook with a sheet for each.
 
-
-def _numbers(rows: Any, name: str, default: float, dtype: Any = float) -> Any:
-    return np.array([default if r.get(name) in (None, "") else float(r[name]) for r in rows]).astype(dtype)
+    `network` is a map file or a NetworkX graph, and takes the place of the edges table.
+    Raises InputError, which lists what is wrong by file and row.
+    """
+    findings = Findings()
+    return _build(find_tables(Path(path), findings), network, findings)
 
 
 def from_tables(
-    vehicles: Any, riders: Any, *, edges: Any = None, nodes: Any = None, settings: Any = None, network: Any = None
+    vehicles: Any,
+    riders: Any,
+    *,
+    edges: Any = None,
+    nodes: Any = None,
+    settings: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    network: Any = None,
 ) -> Problem:
-    """Build a problem from lists of dicts."""
-    index = {str(row["id"]): i for i, row in enumerate(nodes or [])}
-    for row in edges or []:
-        index.setdefault(str(row["from"]), len(index))
-        index.setdefault(str(row["to"]), len(index))
+    """Build a problem from tables, with the columns and the checks of `read`.
 
-    def places(rows: Any, name: str) -> Any:
-        return np.array([index[str(row[name])] for row in rows], np.int32)
+    Each table is a path, a pandas or Polars frame, a list of dicts or a dict of columns.
+    """
+    sources = {"vehicles": vehicles, "riders": riders, "edges": edges, "nodes": nodes, "settings": settings}
+    return _build(sources, network, Findings())
 
-    def windows(rows: Any, *names: str) -> Any:
-        ends = (("earliest", -math.inf), ("latest", math.inf))
-        return [_numbers(rows, f"{name}_{end}", bound) for name in names for end, bound in ends]
 
-    roads = None
-    if edges:
-        tail, head, back = places(edges, "from"), places(edges, "to"), _numbers(edges, "two_way", 0, bool)
-        length, time = _numbers(edges, "length", 0), _numbers(edges, "time", 0)
-        times = np.r_[time, time[back]] if "time" in edges[0] else None
-        roads = Edges(np.r_[tail, head[back]], np.r_[head, tail[back]], np.r_[length, length[back]], times)
-    padded = list(nodes or []) + [{}] * (len(index) - len(nodes or []))
-    geographic = "lon" in padded[0]
-    xy = None
-    if geographic or "x" in padded[0]:
-        xy = np.column_stack([_numbers(padded, c, math.nan) for c in (("lon", "lat") if geographic else "xy")])
-    net = Network(list(index), _numbers(padded, "transfer", 1, bool), np.ones(len(index), bool), xy, geographic, roads)
-    speed = 10 if geographic and (roads is None or roads.time is None) else 1
-    v, r = vehicles, riders
-    fleet = {str(row["id"]): i for i, row in enumerate(v)}
-    return Problem(
-        Vehicles(
-            list(fleet), places(v, "origin"), places(v, "destination"), _numbers(v, "capacity", 0),
-            *windows(v, "depart", "arrive"), _numbers(v, "load", 0), _numbers(v, "speed", speed),
-            _numbers(v, "unit_cost", 1), _numbers(v, "fixed_cost", 0),
-        ),
-        Riders(
-            [str(row["id"]) for row in r], places(r, "origin"), places(r, "destination"),
-            _numbers(r, "class", 1, np.int32), _numbers(r, "demand", 1), *windows(r, "pickup", "dropoff"),
-            _numbers(r, "service_time", 0), _numbers(r, "max_ride_time", math.inf),
-            _numbers(r, "max_transfers", -1, np.int32), _numbers(r, "max_wait", math.nan),
-            np.array([fleet.get(str(row.get("vehicle")), -1) for row in r], np.int32),
-        ),
-        net,
-        Settings(**(settings or {})),
-    )  # fmt: skip
+def with_rider(problem: Problem, row: Mapping[str, Any]) -> Problem:
+    """The problem with one more rider at the end, given as a row of the riders table.
+
+    On straight lines, a new latitude and longitude becomes a new node. No existing index moves.
+    """
+    if not hasattr(row, "items"):
+        raise InputError(f"a rider must be a mapping of columns to values, not this {type(row).__name__}")
+    findings, places = Findings(), Places(problem.network)
+    table = Table(grid_from_pairs("the new rider", row.items()), schema.RIDERS, findings)
+    times = windows.read_times(table)
+    clock = problem.clock if _has_times(problem) else windows.infer_clock([times], None)
+    rider = read_riders(table, places, windows.settle_windows(times, clock), problem.vehicles)
+    if rider.id[0] in problem.riders.id:
+        table.reject([0], lambda _: "duplicate id: the problem has this rider already")
+    findings.stop_if_faulty()
+    return replace(
+        problem,
+        riders=_append(problem.riders, rider),
+        network=places.network(),
+        clock=clock if clock.in_seconds else problem.clock,
+        notices=tuple(dict.fromkeys((*problem.notices, *findings.notices))),
+    )
+
+
+def _build(sources: Mapping[str, Any], road_map: Any, findings: Findings) -> Problem:
+    settings_table = open_settings(sources.get("settings"), findings)
+    settings, day_start = read_settings(settings_table), read_day_start(settings_table)
+    network, edges = _read_network(sources, road_map, findings)
+    findings.stop_if_faulty()  # on a faulty network, sound trips would seem faulty too
+    if network.edges is not None and settings.road_factor != 1:
+        findings.notice(f"{settings_table.name}: ignored road_factor, which is for straight lines")
+
+    fleet = open_table("vehicles", sources["vehicles"], schema.VEHICLES, findings)
+    requests = open_table("riders", sources["riders"], schema.RIDERS, findings)
+    fleet_times, request_times = windows.read_times(fleet), windows.read_times(requests)
+    clock = windows.infer_clock([fleet_times, request_times], day_start)
+    tables = [table for table in (settings_table, edges, fleet, requests) if table is not None]
+    if clock.in_seconds or any(map(units.names_a_unit, tables)):
+        clock = replace(clock, in_seconds=True)
+        for table in tables:
+            units.notice_plain_durations(table)
+    if clock.form == "number" and (clock.in_seconds or network.geographic):
+        windows.check_not_day_fractions([fleet_times, request_times])
+
+    places, speed = Places(network), units.read_speeds(fleet, network, clock.in_seconds)
+    vehicles = read_vehicles(fleet, places, windows.settle_windows(fleet_times, clock), speed)
+    riders = read_riders(requests, places, windows.settle_windows(request_times, clock), vehicles)
+    findings.stop_if_faulty()
+    return Problem(vehicles, riders, places.network(), settings, clock, tuple(findings.notices))
+
+
+def _read_network(
+    sources: Mapping[str, Any], road_map: Any, findings: Findings
+) -> tuple[Network, Table | None]:
+    """The network, and the edges table if it came from one."""
+
+    def optional(name: str, columns: schema.Schema) -> Table | None:
+        return None if sources.get(name) is None else open_table(name, sources[name], columns, findings)
+
+    nodes = optional("nodes", schema.NODES)
+    if road_map is None:
+        edges = optional("edges", schema.EDGES)
+        return network_from_tables(edges, nodes), edges
+    from gpu_aco.io.maps import read_map
+
+    roads, notices = read_map(road_map)
+    findings.notices += notices
+    if sources.get("edges") is not None:
+        findings.notice("ignored the edges table: the map takes its place")
+    return roads if nodes is None else annotate_map(roads, nodes), None
+
+
+def _has_times(problem: Problem) -> bool:
+    """Whether the problem has settled on a way to write times."""
+    tables = ((problem.vehicles, schema.VEHICLES), (problem.riders, schema.RIDERS))
+    bounds = (
+        getattr(trips, name) for trips, columns in tables for name in schema.names_of(columns, "moment")
+    )
+    return any(np.isfinite(values).any() for values in bounds)
+
+
+def _append(riders: Riders, more: Riders) -> Riders:
+    names = [field.name for field in fields(Riders) if field.name != "id"]
+    columns = {name: np.concatenate([getattr(riders, name), getattr(more, name)]) for name in names}
+    return Riders(id=riders.id + more.id, **columns)

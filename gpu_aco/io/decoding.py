@@ -1,0 +1,102 @@
+"""Turns a file into text, whatever its encoding."""
+
+import codecs
+import re
+from pathlib import Path
+
+from gpu_aco.io import limits
+from gpu_aco.io.findings import Findings, quote
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.text import printable
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"PAR1": "a Parquet file",
+}
+_WESTERN = "cp1252"
+_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp949"]
+_CODE_PAGES += ["gb18030", "big5", "mac_roman"]
+_SAMPLE_WORDS = 2_000
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of a regular file of at most `limit` bytes."""
+    try:
+        if not path.is_file():
+            raise InputError(
+                f"{printable(str(path))} {'is not a file' if path.exists() else 'does not exist'}"
+            )
+        limits.enforce(printable(path.name), path.stat().st_size, limit, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {printable(str(path))}: {error.strerror}") from error
+
+
+def read_text(path: Path, limit: int, findings: Findings) -> str:
+    """The text of a file, with every line end as a newline. A guessed encoding gets a notice."""
+    name, data = printable(path.name), read_bytes(path, limit)
+    for magic, kind in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise InputError(f"{name} is {kind}, not text. Save it as CSV, or as a workbook named .xlsx")
+    encoding = _unicode_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{name} is not valid {encoding} at byte {error.start:,}") from error
+        text = _decode_legacy(name, data, findings)
+    text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    if start[1::2].count(0) > len(start) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if start[::2].count(0) > len(start) / 4 else "utf-8"
+
+
+def _decode_legacy(name: str, data: bytes, findings: Findings) -> str:
+    """Decode a file in a code page, or a UTF-8 file with a few stray bytes."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(_UNDECODED.findall(text))
+    accented = len(text) - len(text.encode("ascii", "ignore")) - stray
+    if accented > stray or data.startswith(codecs.BOM_UTF8):
+        findings.notice(f"{name} is UTF-8 with stray bytes, which were read as {_WESTERN}")
+        return _UNDECODED.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode(_WESTERN, "replace"), text)
+    words = [word for word in dict.fromkeys(re.findall(rb"[^\s,;\"]+", data)) if not word.isascii()]
+    for encoding in _likely_code_pages(b" ".join(words[:_SAMPLE_WORDS])):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        findings.notice(
+            f"{name} is not UTF-8, and was read in the encoding {encoding}."
+            f" If {quote(words[0].decode(encoding, 'replace'))} looks wrong, save the file as UTF-8"
+        )
+        return text
+    raise InputError(f"{name} is in an encoding that cannot be told. Save it as UTF-8")
+
+
+def _likely_code_pages(sample: bytes) -> list[str]:
+    """Best first. A few words are too little for a detector, so plain Western accents go before it."""
+    from charset_normalizer import from_bytes
+
+    detected = [guess.encoding for guess in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+    accents = [c for c in sample.decode(_WESTERN, "replace") if not c.isascii()]
+    few_letters = (
+        all(c.isalpha() or c in "\xa0\u2019\u2013€°" for c in accents) and len(accents) < len(sample) / 2
+    )
+    return [_WESTERN, *detected] if few_letters else [*detected, _WESTERN]

@@ -1,0 +1,126 @@
+"""Builds the network from the edges and nodes tables, or from a map and a nodes table."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_aco.io import coordinates
+from gpu_aco.io.cells import ids, look_up, numbers, unique_ids, unknown_id
+from gpu_aco.io.findings import quote_some
+from gpu_aco.io.places import node_index, with_nodes
+from gpu_aco.io.table import Table
+from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.model.network import Edges, Network
+
+
+def network_from_tables(edges: Table | None, nodes: Table | None) -> Network:
+    """The listed nodes come first, in their order, then any others that edges name."""
+    if nodes is not None and (len(nodes) or edges is not None):
+        network = _read_nodes(nodes)
+    elif edges is not None:
+        network = Network([], np.ones(0, bool), np.ones(0, bool))
+    else:  # every place will be a latitude and longitude
+        return Network([], np.ones(0, bool), np.ones(0, bool), np.empty((0, 2)), geographic=True)
+    if edges is not None:
+        return _add_edges(network, edges)
+    assert nodes is not None
+    _require_coordinates(nodes, network)
+    return network
+
+
+def annotate_map(roads: Network, nodes: Table) -> Network:
+    """A map, with what a nodes table says of its nodes. A new node is joined to the nearest road."""
+    listed, index = _read_nodes(nodes), node_index(roads)
+    rows = look_up(listed.id, index)
+    is_new = rows < 0
+    if is_new.any() and roads.geographic and listed.geographic and listed.xy is not None:
+        points = np.where(is_new[:, None], listed.xy, np.nan)
+        roads = _join(roads, nodes, listed.id, points)
+        rows = look_up(listed.id, node_index(roads))
+    nodes.reject(rows < 0, lambda i: unknown_id(nodes, "id", i, index, "node on the map"))
+    nodes.findings.stop_if_faulty()
+    if roads.xy is None and listed.xy is not None:
+        xy = np.full((len(roads), 2), np.nan)
+        xy[rows] = listed.xy
+        roads = replace(roads, xy=xy, geographic=listed.geographic)
+    return replace(
+        roads,
+        transfer=_override(roads.transfer, rows, listed.transfer, nodes.filled("transfer")),
+        through=_override(roads.through, rows, listed.through, nodes.filled("through")),
+    )
+
+
+def _read_nodes(table: Table) -> Network:
+    xy, geographic = None, table.has("lon") or table.has("lat")
+    if geographic:
+        xy = coordinates.read_degrees(table)
+        coordinates.check_not_swapped(table, "", xy, coordinates.middle(xy))
+        if table.has("x") or table.has("y"):
+            table.findings.notice(f"{table.name}: used lon and lat, and ignored x and y")
+    elif table.has("x") or table.has("y"):
+        xy = coordinates.read_pair(table, "x", "y")
+    transfer, through = numbers(table, "transfer") != 0, numbers(table, "through") != 0
+    return Network(unique_ids(table), transfer, through, xy, geographic)
+
+
+def _require_coordinates(table: Table, network: Network) -> None:
+    reason = "With no edges table, vehicles go in straight lines"
+    if network.xy is None:
+        table.fault(f"it needs the columns x and y, or lon and lat. {reason}")
+        return
+    first, second = ("lon", "lat") if network.geographic else ("x", "y")
+    table.reject(
+        ~table.filled(first) & ~table.filled(second), lambda _: f"{first} and {second} are blank. {reason}"
+    )
+
+
+def _add_edges(network: Network, table: Table) -> Network:
+    if not len(table):
+        table.fault("it has no rows. Leave it out if vehicles go in straight lines")
+    tails, heads = ids(table, "from"), ids(table, "to")
+    listed = set(network.id)
+    named = dict.fromkeys(key for pair in zip(tails, heads, strict=True) for key in pair)
+    unlisted = [key for key in named if key not in listed]
+    if unlisted and network.xy is not None:
+        table.findings.notice(f"{table.name} names nodes that the nodes table lacks: {quote_some(unlisted)}")
+    network = with_nodes(network, unlisted)
+    tail, head = look_up(tails, node_index(network)), look_up(heads, node_index(network))
+    length, time, back = numbers(table, "length"), _read_edge_times(table), numbers(table, "two_way") == 1
+    edges = Edges(
+        np.append(tail, head[back]),
+        np.append(head, tail[back]),
+        np.append(length, length[back]),
+        None if time is None else np.append(time, time[back]),
+    )
+    return replace(network, edges=edges)
+
+
+def _read_edge_times(table: Table) -> Floats | None:
+    if not table.has("time"):
+        return None
+    table.reject(~table.filled("time"), lambda _: "time is blank. Give it for every edge, or for none")
+    return numbers(table, "time")
+
+
+def _join(roads: Network, table: Table, keys: list[str], points: Floats) -> Network:
+    """Add a node at each point, with a two-way road of length 0 to the nearest node of the map."""
+    from gpu_aco.io.snapping import snap  # loads SciPy
+
+    assert roads.edges is not None
+    nearest = snap(table, "", points, roads)
+    rows = np.flatnonzero(nearest >= 0)
+    added = np.arange(len(roads), len(roads) + len(rows), dtype=np.int32)
+    old, zeros = roads.edges, np.zeros(2 * len(rows))
+    edges = Edges(
+        np.concatenate([old.tail, added, nearest[rows]]),
+        np.concatenate([old.head, nearest[rows], added]),
+        np.append(old.length, zeros),
+        None if old.time is None else np.append(old.time, zeros),
+    )
+    return replace(with_nodes(roads, [keys[row] for row in rows], points[rows]), edges=edges)
+
+
+def _override(flags: Bools, rows: Ints, values: Bools, given: Bools) -> Bools:
+    result = flags.copy()
+    result[rows[given]] = values[given]
+    return result

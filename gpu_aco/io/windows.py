@@ -1,0 +1,154 @@
+"""Reads the time windows of vehicles and riders, on one clock."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.io import midnight
+from gpu_aco.io.cells import bounded, parse_distinct, plain_numbers
+from gpu_aco.io.schema import names_of
+from gpu_aco.io.table import Table
+from gpu_aco.io.times import Moment, parse_moment
+from gpu_aco.model.arrays import Floats
+from gpu_aco.model.clock import DAY, Clock, Form
+
+_TWO_DAYS_OF_MINUTES = 2 * 24 * 60
+_SMALLEST_UNIX_TIME = 1e8
+_LAST_SERIAL_DAY = 73_051  # 2100-01-01, as a spreadsheet counts
+
+
+class Times(NamedTuple):
+    """One column of times."""
+
+    table: Table
+    name: str
+    values: Floats  # NaN: blank
+    written: dict[str, Moment]  # the distinct cells that are more than plain numbers
+
+
+def read_times(table: Table) -> list[Times]:
+    """The four columns of a table's windows, as they are written."""
+    return [_read_column(table, name) for name in names_of(table.schema, "moment")]
+
+
+def infer_clock(tables: list[list[Times]], day_start: float | None) -> Clock:
+    """The clock that the vehicles and riders go by."""
+    moments = [moment for times in tables for column in times for moment in column.written.values()]
+    if not moments:
+        return Clock()
+    usual = Counter(moment._replace(seconds=0) for moment in moments).most_common(1)[0][0]
+    clock = Clock(usual.form, in_seconds=True, offset=usual.offset, separator=usual.separator)
+    if usual.form == "timestamp":
+        return clock
+    if any(moment.seconds > DAY for moment in moments):
+        return replace(clock, form="timetable", day_start=day_start or 0.0)
+    if day_start is None:
+        day_start = midnight.infer_day_start(midnight.roll_over(np.vstack(list(map(_stack, tables)))))
+    return replace(clock, day_start=day_start)
+
+
+def settle_windows(times: list[Times], clock: Clock) -> dict[str, Floats]:
+    """A table's windows on the clock, by column, with open bounds as infinities."""
+    table, windows = times[0].table, _stack(times)
+    if all([_fits_clock(column, clock) for column in times]):
+        if clock.form != "timestamp" and any(column.written for column in times):
+            windows = _past_midnight(table, windows, clock)
+        for earliest, latest in ((0, 1), (2, 3)):
+            _check_order(table, times[earliest].name, times[latest].name, windows[:, earliest : latest + 1])
+    return {
+        column.name: np.where(np.isnan(values), table.schema[column.name].default, values)
+        for column, values in zip(times, windows.T, strict=True)
+    }
+
+
+def check_not_day_fractions(tables: list[list[Times]]) -> None:
+    """Fault plain numbers that should be seconds, but are what a spreadsheet makes of unformatted times."""
+    for times in tables:
+        windows = _stack(times)
+        values = windows[np.isfinite(windows)]
+        if len(values) and 0 < np.ptp(values) < 2 and (values % 1).any() and values.max() < _LAST_SERIAL_DAY:
+            times[0].table.fault(
+                f"its times, such as {values.max():g}, look like a spreadsheet's fractions of a day, but"
+                " plain numbers are seconds here. Format the cells as times"
+            )
+
+
+def _read_column(table: Table, name: str) -> Times:
+    if not table.has(name):
+        return Times(table, name, np.full(len(table), math.nan), {})
+    values, written = plain_numbers(table, name), {}
+    if values is None:
+        parsed = parse_distinct(table, name, parse_moment)
+        values = np.array(
+            [parsed[cell].seconds if cell in parsed else math.nan for cell in table.cells(name)]
+        )
+        written = {text: moment for text, moment in parsed.items() if moment.form != "number"}
+    return Times(table, name, bounded(table, name, values), written)
+
+
+def _stack(times: list[Times]) -> Floats:
+    return np.column_stack([column.values for column in times])
+
+
+def _kind(form: Form, offset: float | None) -> str:
+    """The sorts of time that cannot be mixed, in words."""
+    if form == "timestamp":
+        return "a timestamp with no UTC offset" if offset is None else "a timestamp with a UTC offset"
+    return "a plain number" if form == "number" else "a time of day"
+
+
+def _fits_clock(column: Times, clock: Clock) -> bool:
+    """Fault the cells that are of another sort than the clock's."""
+    table, name, values, written = column
+    if clock.form == "number" and not written:
+        return True
+    given = np.isfinite(values)
+    if not written and _can_only_be_seconds(values[given], clock):
+        if values[given].any():
+            origin = "1970-01-01 00:00 UTC" if clock.form == "timestamp" else "midnight"
+            table.findings.notice(
+                f"{table.name}: times that are plain numbers were read as seconds from {origin}"
+            )
+        return True
+    cells, usual = table.cells(name), _kind(clock.form, clock.offset)
+    kinds = {text: _kind(moment.form, moment.offset) for text, moment in written.items()}
+    plain = _kind("number", None)
+    odd = [i for i in given.nonzero()[0].tolist() if kinds.get(cells[i], plain) != usual]
+    table.reject(
+        odd,
+        lambda i: (
+            f"{table.cell(name, i)} is {kinds.get(cells[i], plain)}, but the usual time here is {usual}."
+            " The mix is ambiguous: write all times in one way"
+        ),
+    )
+    return not odd
+
+
+def _can_only_be_seconds(values: Floats, clock: Clock) -> bool:
+    """Whether a column of plain numbers is too large to be days, hours or minutes."""
+    floor = _SMALLEST_UNIX_TIME if clock.form == "timestamp" else _TWO_DAYS_OF_MINUTES
+    return not values.any() or bool(values.max() > floor)
+
+
+def _past_midnight(table: Table, windows: Floats, clock: Clock) -> Floats:
+    rolled = midnight.roll_over(windows)
+    moved = midnight.start_day_at(rolled, clock.day_start)
+    if (rolled > windows).any():
+        row = int((rolled > windows).any(axis=1).argmax())
+        table.findings.notice(f"{table.where(row)}, and any trip like it, was taken to run past midnight")
+    if (moved > rolled).any():
+        table.findings.notice(
+            f"trips that start before {clock.show(clock.day_start)} were taken to follow the evening's,"
+            " on the next day. The setting day_start fixes that hour"
+        )
+    return moved
+
+
+def _check_order(table: Table, earliest: str, latest: str, window: Floats) -> None:
+    table.reject(
+        window[:, 0] > window[:, 1],
+        lambda i: f"the window is reversed: {table.cell(earliest, i)} is after {table.cell(latest, i)}",
+    )
