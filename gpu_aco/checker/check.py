@@ -1,7 +1,5 @@
 """Holds a plan against every rule."""
 
-import os
-
 import numpy as np
 
 from gpu_aco.checker.journeys import check_journeys
@@ -13,21 +11,21 @@ from gpu_aco.checker.routes import check_routes
 from gpu_aco.checker.totals import check_costs, check_counts
 from gpu_aco.checker.transfers import check_transfers
 from gpu_aco.checker.violation import Violation
+from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.roads.roads import build_roads
 
 
+@collector_paused()
 def check(problem: Problem, plan: Plan | FilePath) -> list[Violation]:
     """Every rule that a plan, or the plan in a JSON file, breaks. An empty list means that it is valid."""
     if not isinstance(plan, Plan):
         plan = Plan.load(plan)
-    roads = build_roads(problem.network, problem.settings.road_factor, os.cpu_count() or 1)
     # Open bounds, missing roads and absurd times are infinite, and may meet in one sum.
     with np.errstate(invalid="ignore", over="ignore"):
-        replay = Replay(problem, plan, roads)
-        ridden, mismatches = match_rides(replay)
+        replay = Replay(problem, plan)
+        rides, mismatches = match_rides(replay)
         return [
             *check_listing(problem, plan),
             *check_routes(replay),
@@ -36,5 +34,5 @@ def check(problem: Problem, plan: Plan | FilePath) -> list[Violation]:
             *check_transfers(replay),
             *check_omissions(replay),
             *check_counts(replay),
-            *check_costs(replay, ridden),
+            *check_costs(replay, rides.distance),
         ]

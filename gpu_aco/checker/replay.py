@@ -1,5 +1,6 @@
 """Drives a plan over the instance's roads, and keeps what happened as arrays for the rules to read."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.plan import Journey, Plan, Route, Stop
 from gpu_aco.model.problem import Problem
-from gpu_aco.roads.roads import Roads
+from gpu_aco.roads.roads import build_roads
 
 
 class Rows:
@@ -19,6 +20,10 @@ class Rows:
 
     def __contains__(self, name: str | None) -> bool:
         return name in self._row
+
+    def has_all(self, names: Iterable[str]) -> bool:
+        """Whether every one of these ids is known."""
+        return self._row.keys() >= set(names)
 
     def of(self, names: Iterable[str | None]) -> Ints:
         """The row of each id; -1 for one that is unknown."""
@@ -31,6 +36,7 @@ class Stops:
 
     records: list[Stop]
     vehicle: Ints
+    node: Ints
     rider: Ints  # -1 at depart and arrive
     time: Floats
     action: np.ndarray
@@ -60,8 +66,9 @@ class Replay:
     Routes and journeys that name an unknown id are left out: the listing rules report those.
     """
 
-    def __init__(self, problem: Problem, plan: Plan, roads: Roads) -> None:
-        self.problem, self.plan, self.roads = problem, plan, roads
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.problem, self.plan = problem, plan
+        self.roads = build_roads(problem.network, problem.settings.road_factor, os.cpu_count() or 1)
         self.nodes = Rows(problem.network.id)
         self.vehicles = Rows(problem.vehicles.id)
         self.riders = Rows(problem.riders.id)
@@ -69,12 +76,12 @@ class Replay:
         self.journeys = [journey for journey in plan.riders if self._knows_journey(journey)]
         self.stops = self._drive()
         self.legs = self._ride()
-        self.direct_time, self.direct_length = roads.pairs(
+        self.direct_time, self.direct_length = self.roads.pairs(
             problem.vehicles.origin, problem.vehicles.destination
         )
 
     def _knows_route(self, route: Route) -> bool:
-        return route.id in self.vehicles and all([stop.node in self.nodes for stop in route.stops])
+        return route.id in self.vehicles and self.nodes.has_all([stop.node for stop in route.stops])
 
     def _knows_journey(self, journey: Journey) -> bool:
         return journey.id in self.riders and all(
@@ -92,6 +99,7 @@ class Replay:
         return Stops(
             records=records,
             vehicle=vehicle,
+            node=node,
             rider=self.riders.of(stop.rider for stop in records),
             time=np.array([stop.time for stop in records], dtype=float),
             action=np.array([stop.action for stop in records], dtype=object),

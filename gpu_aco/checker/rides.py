@@ -1,6 +1,7 @@
 """The riders' legs and the vehicles' stops must tell the same story."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,21 +12,28 @@ from gpu_aco.model.arrays import Floats
 from gpu_aco.model.plan import Stop
 
 
-def match_rides(replay: Replay) -> tuple[Floats, list[Violation]]:
-    """The distance ridden on each leg (NaN if no stops bear it out), and the breaks of the rule `legs`."""
+class Rides(NamedTuple):
+    """Where each leg is found among the stops."""
+
+    span: list[tuple[int, int]]  # the indices of its two stops; both -1 if no stops bear the leg out
+    distance: Floats  # NaN in that case
+
+
+def match_rides(replay: Replay) -> tuple[Rides, list[Violation]]:
+    """Find each leg's stops, and the breaks of the rule `legs`."""
     records, lengths = replay.stops.records, replay.stops.length.tolist()
     unclaimed = _rides_in_stops(replay)
-    ridden, violations = [], []
+    spans, violations = [], []
     for journey in replay.journeys:
         for vehicle, origin, destination, board, alight in journey.legs:
             rides = unclaimed.get((vehicle, journey.id), [])
             for on, off in rides:
                 if _is_at(records[on], origin, board) and _is_at(records[off], destination, alight):
                     rides.remove((on, off))
-                    ridden.append(sum(lengths[on + 1 : off + 1]))
+                    spans.append((on, off))
                     break
             else:
-                ridden.append(math.nan)
+                spans.append((-1, -1))
                 message = (
                     f"rider {journey.id} has a leg from {origin} at {number(board)} to {destination} at "
                     f"{number(alight)} that the stops of vehicle {vehicle} do not have"
@@ -38,7 +46,8 @@ def match_rides(replay: Replay) -> tuple[Floats, list[Violation]]:
                 "and the rider has no such leg"
             )
             violations.append(Violation("legs", message, (rider, vehicle)))
-    return np.array(ridden, dtype=float), violations
+    ridden = [sum(lengths[on + 1 : off + 1]) if on >= 0 else math.nan for on, off in spans]
+    return Rides(spans, np.array(ridden, dtype=float)), violations
 
 
 def _rides_in_stops(replay: Replay) -> dict[tuple[str, str], list[tuple[int, int]]]:

@@ -3,14 +3,16 @@
 import dataclasses
 import functools
 import inspect
+import itertools
 import json
 import math
 import typing
 from collections.abc import Callable
 from pathlib import Path
 from types import UnionType
-from typing import Any, TypeVar
+from typing import Any
 
+from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.text import printable
@@ -21,34 +23,46 @@ _KEYS = {"origin": "from", "destination": "to"}  # fields that go by another nam
 _WORDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
 _REQUIRED = inspect.Parameter.empty
 
-_T = TypeVar("_T")
+_dumps = functools.partial(
+    json.dumps, ensure_ascii=False, allow_nan=False, default=lambda number: number.item()
+)
+
 _Reader = Callable[[Any], Any]
 
 
+@collector_paused()
 def to_json(plan: Any) -> str:
     """A plan as text, with a line for each vehicle and rider."""
-    dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=lambda scalar: scalar.item()).encode
     sections = [f'"format": {FORMAT}']
     for field in dataclasses.fields(plan):
         value = getattr(plan, field.name)
         if isinstance(value, list):
-            rows = ",".join([f"\n    {dumps(_plain(row))}" for row in value])
+            rows = ",".join([f"\n    {row}" for row in _write_records(value)])
             sections.append(f'"{field.name}": [{rows}]')
         else:
             present = {key: item for key, item in dataclasses.asdict(value).items() if item is not None}
-            sections.append(f'"{field.name}": {dumps(present)}')
+            sections.append(f'"{field.name}": {_dumps(present)}')
     return "{\n  " + ",\n  ".join(sections) + "\n}\n"
 
 
-def _plain(record: Any) -> dict[str, Any]:
-    return {
-        _KEYS.get(name, name): [_plain(item) for item in value] if type(value) is list else value
-        for name, value in zip(record._fields, record, strict=True)
-        if value is not None
-    }
+def _write_records(records: list[Any]) -> list[str]:
+    """Named tuples of one type as JSON objects, made a column at a time for speed. None is left out."""
+    columns: list[list[str]] = []
+    for name, values in zip(records[0]._fields if records else (), zip(*records, strict=True), strict=True):
+        label = f'{", " if columns else "{"}"{_KEYS.get(name, name)}": '
+        columns.append(["" if text == "null" else label + text for text in _write_column(values)])
+    return list(map("".join, zip(*columns, itertools.repeat("}", len(records)), strict=True)))
 
 
-def from_file(kind: type[_T], path: FilePath) -> _T:
+def _write_column(values: tuple[Any, ...]) -> list[str]:
+    if not isinstance(values[0], list):
+        return _dumps(values, separators=("\n", ":"))[1:-1].split("\n")  # JSON text holds no raw line break
+    inner = iter(_write_records([record for records in values for record in records]))
+    return [f"[{', '.join(itertools.islice(inner, len(records)))}]" for records in values]
+
+
+@collector_paused()
+def from_file(kind: Any, path: FilePath) -> Any:
     """Read a plan. Unknown fields are ignored, and those with a default may be absent."""
     document = _parse(path)
     if not isinstance(document, dict) or "format" not in document:
@@ -58,9 +72,13 @@ def from_file(kind: type[_T], path: FilePath) -> _T:
         advice = "; upgrade gpu-aco" if type(version) is int and version > FORMAT else ""
         raise InputError(f"{path} is in format {_shown(version)}, and only format {FORMAT} is known{advice}")
     try:
-        return typing.cast(_T, _reader(typing.cast(Any, kind))(document))
+        return _reader(kind)(_fresh_defaults(kind) | document)
     except _Misfit as misfit:
         raise InputError(f"{path}: {printable(misfit.place.lstrip('.'))} {misfit}") from None
+
+
+def _fresh_defaults(kind: Any) -> dict[str, Any]:
+    return {f.name: f.default_factory() for f in dataclasses.fields(kind) if callable(f.default_factory)}
 
 
 def _parse(path: FilePath) -> Any:
@@ -100,23 +118,26 @@ def _reader(kind: Any) -> _Reader:
     if kind in _WORDS:
         return functools.partial(_expect, kind)
     fields = [
-        (field.name, _KEYS.get(field.name, field.name), _reader(field.annotation), field.default is _REQUIRED)
+        (_KEYS.get(field.name, field.name), _reader(field.annotation), field.default)
         for field in inspect.signature(kind).parameters.values()
     ]
-    return lambda value: kind(**_read_fields(fields, value))
+    return lambda value: kind(*_read_fields(fields, value))
 
 
-def _read_fields(fields: list[tuple[str, str, _Reader, bool]], value: Any) -> dict[str, Any]:
+def _read_fields(fields: list[tuple[str, _Reader, Any]], value: Any) -> list[Any]:
+    """The values of an object, given each field's key, reader and default."""
     _expect(dict, value)
-    found = {}
-    for name, key, read, required in fields:
-        try:
+    found = []
+    try:
+        for key, read, default in fields:
             if key in value:
-                found[name] = read(value[key])
-            elif required:
+                found.append(read(value[key]))
+            elif default is _REQUIRED:
                 raise _Misfit("is missing")
-        except _Misfit as misfit:
-            raise misfit.within(f".{key}") from None
+            else:
+                found.append(default)
+    except _Misfit as misfit:
+        raise misfit.within(f".{key}") from None
     return found
 
 
@@ -131,7 +152,8 @@ def _read_list(read: _Reader, value: Any) -> list[Any]:
 
 
 def _read_class_counts(value: Any) -> dict[str, int]:
-    return _read_fields([(name, name, _read_count, True) for name in ("1", "2")], value)
+    first, second = _read_fields([("1", _read_count, _REQUIRED), ("2", _read_count, _REQUIRED)], value)
+    return {"1": first, "2": second}
 
 
 def _read_number(value: Any) -> float:
