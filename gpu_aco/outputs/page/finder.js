@@ -1,0 +1,61 @@
+// The searchable list of riders and vehicles.
+
+const MOST_LISTED = 200;
+
+const entries = [
+  ...data.riders.map((item) => ({ kind: "rider", item })),
+  ...data.vehicles.map((item) => ({ kind: "vehicle", item })),
+];
+
+const isUnserved = ({ kind, item }) => kind === "rider" && !item.legs;
+const reasonFilter = (reason) => `Unserved: ${reason}`;
+const reasons = new Set(entries.filter(isUnserved).map(({ item }) => item.reason));
+
+const filters = new Map([
+  ["Riders and vehicles", () => true],
+  ["Served riders", ({ item }) => item.legs],
+  ["Riders who transfer", ({ item }) => item.legs?.length > 1],
+  ["Unserved riders", isUnserved],
+  ...[...reasons].map((reason) => [reasonFilter(reason), (entry) => isUnserved(entry) && entry.item.reason === reason]),
+  ["Vehicles", ({ kind }) => kind === "vehicle"],
+  ["Skipped vehicles", ({ kind, item }) => kind === "vehicle" && "reason" in item],
+]);
+
+function gist({ kind, item }) {
+  if ("reason" in item) return item.reason;
+  if (kind === "vehicle") return plural(ridersOf(item), "rider");
+  return item.legs.length > 1 ? plural(item.legs.length - 1, "transfer") : "direct";
+}
+
+function listResults() {
+  const wanted = $("search").value.trim().toLowerCase();
+  const passes = filters.get($("filter").value);
+  const found = entries.filter((entry) => passes(entry) && entry.item.id.toLowerCase().includes(wanted));
+  const isExact = ({ item }) => item.id.toLowerCase() === wanted;
+  const listed = [...found.filter(isExact), ...found.filter((entry) => !isExact(entry))].slice(0, MOST_LISTED);
+  const row = (entry) =>
+    element(
+      "a",
+      { href: address(entry.kind, entry.item) },
+      element("span", {}, `${entry.kind} `, element("b", {}, entry.item.id)),
+      element("small", {}, gist(entry)),
+    );
+  $("results").replaceChildren(...listed.map(row));
+  $("count").textContent = `${listed.length < found.length ? `The first ${listed.length} of ` : ""}${whole(found.length)} found`;
+}
+
+function startFinder() {
+  $("filter").append(...[...filters.keys()].map((name) => new Option(name, name)));
+  $("filter").onchange = $("search").oninput = listResults;
+  $("search").onkeydown = (event) => {
+    if (event.key === "Enter") $("results").firstElementChild?.click();
+  };
+  for (const button of document.querySelectorAll(".reason")) {
+    button.onclick = () => {
+      $("filter").value = reasonFilter(button.value);
+      $("search").value = location.hash = "";
+      listResults();
+    };
+  }
+  listResults();
+}

@@ -1,0 +1,114 @@
+"""A plan laid over its instance's roads: what every table and picture is made from."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.checker.journeys import check_journeys
+from gpu_aco.checker.listing import check_listing
+from gpu_aco.checker.replay import Replay
+from gpu_aco.checker.rides import match_rides
+from gpu_aco.checker.routes import check_routes
+from gpu_aco.model.arrays import Ints
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.plan import Journey, Leg, Plan, Route
+from gpu_aco.model.problem import Problem
+from gpu_aco.model.text import printable
+
+# A plan that is merely late or overfull can be shown. One that breaks these tells of another instance.
+_RULES_OF_BELONGING = ("unknown_id", "listed_once", "route", "legs", "journey")
+
+
+class Trip(NamedTuple):
+    """A vehicle's route, measured. Its stops are `first` to `last` among those of all routes."""
+
+    route: Route
+    first: int
+    last: int
+    distance: float
+    direct_distance: float  # of the driver's own trip
+
+
+class Ride(NamedTuple):
+    """A leg, measured. It runs from stop `first` to stop `last`."""
+
+    leg: Leg
+    first: int
+    last: int
+    distance: float
+    wait: float | None  # at the transfer before it
+
+
+class Paths(NamedTuple):
+    """The distinct road paths that a plan uses."""
+
+    nodes: list[list[int]]
+    to_stop: Ints  # for each stop, the path from the stop before
+    direct: Ints  # for each trip, the path of the driver's own trip
+
+
+class Scene:
+    """Raises InputError if the plan is not one for this problem."""
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.problem, self.plan = problem, plan
+        self.replay = replay = Replay(problem, plan)
+        self._rides, mismatches = match_rides(replay)
+        for fault in chain(
+            check_listing(problem, plan), check_routes(replay), check_journeys(replay), mismatches
+        ):
+            if fault.rule in _RULES_OF_BELONGING or (
+                fault.rule == "travel_time" and np.isinf(replay.stops.length).any()
+            ):
+                raise InputError(f"the plan does not belong to this instance: {printable(fault.message)}")
+
+    @cached_property
+    def trips(self) -> list[Trip]:
+        """The routes, in the plan's order."""
+        stops = self.replay.stops
+        starts, lengths = np.flatnonzero(stops.first), stops.length.tolist()
+        direct = self.replay.direct_length[stops.vehicle[starts]].tolist()
+        spans = pairwise([*starts.tolist(), len(lengths)])
+        return [
+            Trip(route, start, end - 1, sum(lengths[start:end]), alone)
+            for route, (start, end), alone in zip(self.plan.vehicles, spans, direct, strict=True)
+        ]
+
+    def journeys(self) -> Iterator[tuple[Journey, list[Ride]]]:
+        """The served riders, in the plan's order."""
+        measures = zip(self._rides.span, self._rides.distance.tolist(), strict=True)
+        for journey in self.plan.riders:
+            rides: list[Ride] = []
+            for leg, ((first, last), distance) in zip(journey.legs, measures, strict=False):
+                wait = leg.board - rides[-1].leg.alight if rides else None
+                rides.append(Ride(leg, first, last, distance, wait))
+            yield journey, rides
+
+    @cached_property
+    def paths(self) -> Paths:
+        """The road path of every hop and of every driver's own trip."""
+        stops, size = self.replay.stops, len(self.problem.network)
+        node = stops.node.astype(np.int64)
+        tails = np.concatenate([np.where(stops.first, node, np.roll(node, 1)), node[stops.first]])
+        heads = np.concatenate([node, node[np.roll(stops.first, -1)]])
+        pairs, which = np.unique(tails * size + heads, return_inverse=True)
+        starts, nodes = self.replay.roads.paths(*np.divmod(pairs, size))
+        flat = nodes.tolist()
+        return Paths(
+            [flat[a:b] for a, b in pairwise(starts.tolist())], which[: len(node)], which[len(node) :]
+        )
+
+    def path(self, stretch: Trip | Ride) -> list[int]:
+        """The nodes that are passed, in order."""
+        nodes = [int(self.replay.stops.node[stretch.first])]
+        for hop in self.paths.to_stop[stretch.first + 1 : stretch.last + 1].tolist():
+            nodes += self.paths.nodes[hop][1:]
+        return nodes
+
+    @property
+    def transfer_nodes(self) -> Ints:
+        """The node of each transfer."""
+        return self.replay.legs.origin[~self.replay.legs.first]

@@ -1,0 +1,109 @@
+"""The tables of journeys and of stops, as DataFrames and as CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gpu_aco.model.bulk import collector_paused
+from gpu_aco.model.errors import import_extra
+from gpu_aco.model.plan import Plan
+from gpu_aco.model.problem import Problem, wait_price
+from gpu_aco.outputs.scene import Scene
+
+if TYPE_CHECKING:
+    import pandas
+
+_DECIMALS = 6
+_FORMULA = re.compile(r"(?!-\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r\n])")  # a plain negative number is no formula
+
+
+class Table(NamedTuple):
+    """Column names, and rows in which None is a blank."""
+
+    columns: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
+
+
+@collector_paused()
+def journeys_table(problem: Problem, plan: Plan) -> "pandas.DataFrame":
+    """A row for each leg of each served rider, then one for each unserved rider. Needs the frames extra."""
+    return _frame(journeys(Scene(problem, plan))).astype({"leg": "Int64"})
+
+
+@collector_paused()
+def stops_table(problem: Problem, plan: Plan) -> "pandas.DataFrame":
+    """A row for each stop of each vehicle, in driving order. Needs the frames extra."""
+    return _frame(stops(Scene(problem, plan)))
+
+
+def journeys(scene: Scene) -> Table:
+    """The table of journeys."""
+    columns = "rider class leg vehicle from to board alight wait distance cost reason detail"
+    return Table(tuple(columns.split()), [*_leg_rows(scene), *_unserved_rows(scene)])
+
+
+def stops(scene: Scene) -> Table:
+    """The table of stops."""
+    columns = "vehicle stop node time action rider load distance"
+    return Table(tuple(columns.split()), list(_stop_rows(scene)))
+
+
+def to_csv(table: Table) -> str:
+    """Text that a spreadsheet opens as it stands: no cell runs as a formula, and no letter is garbled."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(table.columns)
+    writer.writerows([_cell(value) for value in row] for row in table.rows)
+    text = buffer.getvalue()
+    return text if text.isascii() else "\N{BYTE ORDER MARK}" + text
+
+
+def shown_time(problem: Problem, time: float) -> float | str:
+    """A time in the form that the instance gave its own: a number stays a number."""
+    return time if problem.clock.form == "number" else problem.clock.show(time)
+
+
+def _leg_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
+    problem, price = scene.problem, wait_price(scene.problem)
+    classes = dict(zip(problem.riders.id, problem.riders.rider_class.tolist(), strict=True))
+    unit_costs = dict(zip(problem.vehicles.id, problem.vehicles.unit_cost.tolist(), strict=True))
+    for journey, rides in scene.journeys():
+        for number, (leg, _, _, distance, wait) in enumerate(rides, 1):
+            who = journey.id, classes[journey.id], number, leg.vehicle
+            times = shown_time(problem, leg.board), shown_time(problem, leg.alight), wait
+            cost = unit_costs[leg.vehicle] * distance + price * (wait or 0)
+            yield *who, leg.origin, leg.destination, *times, distance, cost, None, None
+
+
+def _unserved_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
+    riders, nodes, unserved = scene.problem.riders, scene.problem.network.id, scene.plan.unserved
+    for (name, reason, detail), row in zip(
+        unserved, scene.replay.riders.of(u.id for u in unserved), strict=True
+    ):
+        places = nodes[riders.origin[row]], nodes[riders.destination[row]]
+        yield name, int(riders.rider_class[row]), None, None, *places, *[None] * 5, reason, detail
+
+
+def _stop_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
+    problem, lengths = scene.problem, scene.replay.stops.length.tolist()
+    demands = dict(zip(problem.riders.id, problem.riders.demand.tolist(), strict=True))
+    loads = dict(zip(problem.vehicles.id, problem.vehicles.load.tolist(), strict=True))
+    for route, first, *_ in scene.trips:
+        load, distance = loads[route.id], 0.0
+        for index, (node, time, action, rider) in enumerate(route.stops):
+            if rider is not None and action in ("board", "alight"):
+                load += demands[rider] if action == "board" else -demands[rider]
+            distance += lengths[first + index]
+            yield route.id, index + 1, node, shown_time(problem, time), action, rider, load, distance
+
+
+def _frame(table: Table) -> "pandas.DataFrame":
+    return import_extra("pandas", "frames", "A DataFrame").DataFrame(table.rows, columns=list(table.columns))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:z.{_DECIMALS}f}".rstrip("0").rstrip(".")
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

@@ -1,0 +1,38 @@
+"""Journeys and distances in words."""
+
+from itertools import pairwise
+
+from gpu_aco.model.plan import Journey
+from gpu_aco.model.problem import Problem
+from gpu_aco.model.text import printable
+
+
+def describe_journey(problem: Problem, journey: Journey) -> str:
+    """One sentence that follows a rider from the first boarding to the last alighting."""
+    clock, first, last = problem.clock, journey.legs[0], journey.legs[-1]
+    steps = [f"boards vehicle {first.vehicle} at node {first.origin} ({_at(problem, first.board)})"]
+    for left, joined in pairwise(journey.legs):
+        wait = clock.show_duration(joined.board - left.alight)
+        steps.append(
+            f"changes to vehicle {joined.vehicle} at node {joined.origin} "
+            f"({_at(problem, joined.board)}, after a wait of {wait})"
+        )
+    end = f"alights at node {last.destination} ({_at(problem, last.alight)})"
+    return printable(f"Rider {journey.id} {', '.join(steps)} and {end}.")
+
+
+def show_distance(problem: Problem, distance: float) -> str:
+    """In kilometres where the instance is known to be in metres, and as a plain number otherwise."""
+    if problem.clock.in_seconds or (problem.network.geographic and problem.network.edges is None):
+        return f"{show_amount(distance / 1000)} km"
+    return show_amount(distance)
+
+
+def show_amount(amount: float) -> str:
+    """A cost or distance, with decimals only where it is small."""
+    return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:z.2f}".rstrip("0").rstrip(".")
+
+
+def _at(problem: Problem, time: float) -> str:
+    shown = problem.clock.show(time)
+    return f"time {shown}" if problem.clock.form == "number" else shown
