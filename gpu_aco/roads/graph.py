@@ -42,8 +42,16 @@ def build_graph(edges: Edges, through: Bools) -> Graph:
 
 
 def is_symmetric(graph: Graph) -> bool:
-    """Whether every arc has a twin that goes back in the same time."""
-    tail, head = graph.tail, graph.node[graph.head]
+    """Whether every road has a twin that goes back in the same time."""
+    return _has_twins(graph.tail, graph.node[graph.head], graph.time)
+
+
+def is_undirected(graph: Graph) -> bool:
+    """Whether every arc has a twin that goes back in the same time and length."""
+    return _has_twins(graph.tail, graph.head, np.column_stack((graph.time, graph.length)))
+
+
+def _has_twins(tail: Ints, head: Ints, weight: Floats) -> bool:
     there, back = np.lexsort((head, tail)), np.lexsort((tail, head))
-    twins = ((tail, head), (head, tail), (graph.time, graph.time))
+    twins = ((tail, head), (head, tail), (weight, weight))
     return all(np.array_equal(one[there], other[back]) for one, other in twins)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cpu_fallback.jit import inner
+from cpu_fallback.jit import inline
 from gpu_aco.model.arrays import Records
 from gpu_aco.roads.legs import better
 
-ITEM = np.dtype([("time", np.float64), ("length", np.float64), ("vertex", np.int64)], align=True)
+ITEM = np.dtype([("time", np.float64), ("length", np.float64), ("vertex", np.uint32)], align=True)
 
 
-@inner
+@inline
 def push(heap: Records, size: int, time: float, length: float, vertex: int) -> int:
     """Add an item, and return the new size."""
     hole = size
@@ -24,12 +24,12 @@ def push(heap: Records, size: int, time: float, length: float, vertex: int) -> i
     return size + 1
 
 
-@inner
+@inline
 def pop(heap: Records, size: int) -> tuple[int, float, float, int]:
     """Remove the best item. Returns the new size, and the item's time, length and vertex."""
     size -= 1
     top, last = heap[0], heap[size]
-    result = size, top.time, top.length, top.vertex
+    result = size, top.time, top.length, np.int64(top.vertex)
     hole, child = 0, 1
     while child < size:
         left, right = heap[child], heap[child + 1]

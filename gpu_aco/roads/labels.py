@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inner, kernel
-from gpu_aco.model.arrays import Bools, Ints, Records
+from cpu_fallback.jit import inline, kernel
+from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.hierarchy import Hierarchy
-from gpu_aco.roads.legs import LEG, better
+from gpu_aco.roads.legs import LEG, NOISE, better
+from gpu_aco.roads.links import IN, OUT
 from gpu_aco.roads.oracle import END
 
 _OFFER = np.dtype([("time", np.float64), ("length", np.float64), ("link", np.int32)], align=True)
+_USUAL_LABEL, _MOST_RESERVED = 128, 1 << 26  # entries
 
 
 class Entries(NamedTuple):
@@ -27,44 +29,48 @@ class Entries(NamedTuple):
     link: Ints  # the first upward arc on the way between the label's vertex and the hub
 
 
+class _Scratch(NamedTuple):
+    stack: Ints  # (vertices,) those that wait for a vertex above them to be labelled
+    found: Ints  # (vertices,) the hubs that have an offer
+    offers: Records  # (vertices,) the best drive to or from each hub so far; of infinite time between labels
+
+
 class Labels:
     """The labels made so far. They are only ever added to, so a reader needs no lock."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         self._hierarchy = hierarchy
         vertices, nodes = len(hierarchy.node), len(hierarchy.vertex)
-        self.start = np.zeros(2 * vertices, np.int32)  # of a vertex's two labels; 0 until they are made
+        self.start = np.zeros(2 * vertices, np.uint32)  # of a vertex's two labels; 0 until they are made
         self._used = 2 * nodes + 1
-        self.entries = Entries(*(np.zeros(self._used, kind) for kind in (np.int32, LEG, np.int32)))
+        self.entries = Entries(*(np.zeros(self._used, kind) for kind in (np.uint32, LEG, np.uint32)))
         self.entries.hubs[:-1], self.entries.hubs[-1] = 2 * nodes, END  # every node has the empty label
-        self._seen = np.zeros(vertices, np.bool_)
-        self._found = np.empty(vertices, np.int32)
-        self._offers = np.full(vertices, np.array((math.inf, math.inf, 0), _OFFER))
+        self._scratch = _Scratch(
+            np.empty(vertices, np.int32),
+            np.empty(vertices, np.uint32),
+            np.full(vertices, np.array((math.inf, math.inf, 0), _OFFER)),
+        )
 
     def add(self, nodes: Ints) -> None:
         """Label these nodes, and every vertex above them."""
-        hierarchy = self._hierarchy
-        vertices = hierarchy.vertex[nodes]
-        count = _climb(hierarchy.first, hierarchy.links, vertices.ravel(), self._seen, self._found)
-        pending = np.sort(self._found[:count])[::-1]
-        wanted = (2 * pending[:, None] + np.arange(2)).ravel()
-        try:
-            while len(wanted):
-                done, self._used = _label(
-                    hierarchy.first, hierarchy.links, wanted, self.start, self.entries, self._used,
-                    self._offers, self._found,
-                )  # fmt: skip
-                wanted = wanted[done:]
-                if len(wanted):
-                    self._resize(2 * len(self.entries.hubs) + len(self._found))
-        finally:
-            self._seen[wanted // 2] = False
-        self.entries.hubs[2 * nodes[:, None] + np.arange(2)] = self.start[2 * vertices + np.arange(2)]
+        vertices = self._hierarchy.vertex[nodes]
+        wanted = vertices.ravel()
+        while True:
+            done, self._used = _label(
+                self._hierarchy, wanted, self.start, self.entries, self._used, self._scratch
+            )
+            wanted = wanted[done:]
+            if not len(wanted):
+                break
+            self._grow()
+        self.entries.hubs[2 * nodes[:, None] + [OUT, IN]] = self.start[2 * vertices + [OUT, IN]]
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"entries": Entries(*(column[: self._used] for column in self.entries))}
 
-    def _resize(self, size: int) -> None:
+    def _grow(self) -> None:
+        """Move to larger arrays. Room that is never written to takes no memory, but a move does."""
+        size = max(2 * len(self.entries.hubs), min(_USUAL_LABEL * len(self.start), _MOST_RESERVED))
         larger = Entries(*(np.empty(size, column.dtype) for column in self.entries))
         for new, old in zip(larger, self.entries, strict=True):
             new[: self._used] = old[: self._used]
@@ -72,64 +78,44 @@ class Labels:
 
 
 @kernel
-def _climb(first: Ints, links: Records, vertices: Ints, seen: Bools, found: Ints) -> int:
-    """List and count the vertices, at or above these, that were not seen before."""
-    count = 0
-    for vertex in vertices:
-        if not seen[vertex]:
-            seen[vertex], found[count] = True, vertex
-            count += 1
-    done = 0
-    while done < count:
-        for position in range(first[2 * found[done]], first[2 * found[done] + 2]):
-            vertex = links[position].other
-            if not seen[vertex]:
-                seen[vertex], found[count] = True, vertex
-                count += 1
-        done += 1
-    return count
-
-
-@kernel
 def _label(
-    first: Ints,
-    links: Records,
-    wanted: Ints,
-    start: Ints,
-    entries: Entries,
-    used: int,
-    offers: Records,
-    found: Ints,
+    hierarchy: Hierarchy, wanted: Ints, start: Ints, entries: Entries, used: int, scratch: _Scratch
 ) -> tuple[int, int]:
-    """Make the wanted labels until `entries` is full. Returns how many were made, and the entries used."""
+    """Label the wanted vertices until `entries` is full. Returns how many are done, and the entries used.
+
+    Going depth first keeps the work in one part of the map, whose labels then stay in the cache.
+    """
+    _, _, first, links, inward = hierarchy
     hubs, legs, link = entries
+    stack, found, offers = scratch
     for done in range(len(wanted)):
-        if used + len(found) + 1 > len(hubs):
-            return done, used
-        label = wanted[done]
-        count = _gather(first, links, label, start, hubs, legs, offers, found)
-        start[label] = used
-        hubs[used], legs[used].time, legs[used].length = label >> 1, 0.0, 0.0
-        used += 1
-        for hub in found[:count]:
-            if _is_needed(hubs, legs, start[2 * hub + 1 - (label & 1)], offers):
-                hole = used
-                while hubs[hole - 1] > hub:
-                    hubs[hole] = hubs[hole - 1]
-                    hole -= 1
-                hubs[hole] = hub
-                used += 1
-        for entry in range(start[label] + 1, used):
-            offer = offers[hubs[entry]]
-            legs[entry].time, legs[entry].length, link[entry] = offer.time, offer.length, offer.link
-        hubs[used] = END
-        used += 1
-        for hub in found[:count]:
-            offers[hub].time = math.inf
+        stack[0] = wanted[done]
+        depth = 0 if start[2 * wanted[done] + IN] else 1
+        while depth:
+            vertex = stack[depth - 1]
+            position, stop = first[2 * vertex], first[2 * vertex + 2]
+            while position < stop and start[2 * links[position].other + IN]:
+                position += 1
+            if position < stop:
+                stack[depth] = links[position].other
+                depth += 1
+                continue
+            for label in range(2 * vertex, 2 * vertex + inward + 1):
+                count = _gather(first, links, label, start, hubs, legs, offers, found)
+                room = used + count + 2 <= len(hubs)
+                if room:
+                    start[label] = used
+                    used = _write(label, start, hubs, legs, link, offers, found, count)
+                for i in range(count):
+                    offers[found[i]].time = math.inf
+                if not room:
+                    return done, used
+            start[2 * vertex + IN] = start[2 * vertex + inward]
+            depth -= 1
     return len(wanted), used
 
 
-@inner
+@inline
 def _gather(
     first: Ints,
     links: Records,
@@ -144,27 +130,55 @@ def _gather(
     count = 0
     for position in range(first[label], first[label + 1]):
         link = links[position]
+        link_time, link_length = link.time, link.length
         entry = np.uint64(start[2 * link.other + (label & 1)])
         while hubs[entry] != END:
-            offer = offers[np.uint32(hubs[entry])]
-            time, length = link.time + legs[entry].time, link.length + legs[entry].length
-            if offer.time == math.inf:
+            offer = offers[hubs[entry]]
+            time, length = link_time + legs[entry].time, link_length + legs[entry].length
+            if time <= offer.time * NOISE:
                 found[count] = hubs[entry]
-                count += 1
-            if better(time, length, offer.time, offer.length):
-                offer.time, offer.length, offer.link = time, length, position
+                count += offer.time == math.inf
+                if better(time, length, offer.time, offer.length):
+                    offer.time, offer.length, offer.link = time, length, position
             entry += np.uint64(1)
     return count
 
 
-@inner
+@inline
+def _write(
+    label: int, start: Ints, hubs: Ints, legs: Records, link: Ints, offers: Records, found: Ints, count: int
+) -> int:
+    """Write a label: its own vertex, then the needed hubs in rising order. Returns where it stops."""
+    own = np.int64(start[label])
+    hubs[own], legs[own].time, legs[own].length = label >> 1, 0.0, 0.0
+    stop = own + 1
+    for i in range(count):
+        hub = found[i]
+        if _is_needed(hubs, legs, start[2 * hub + 1 - (label & 1)], offers):
+            hole = np.uint64(stop)
+            while hubs[hole - np.uint64(1)] > hub:
+                hubs[hole] = hubs[hole - np.uint64(1)]
+                hole -= np.uint64(1)
+            hubs[hole] = hub
+            stop += 1
+    for entry in range(own + 1, stop):
+        offer = offers[hubs[entry]]
+        legs[entry].time, legs[entry].length, link[entry] = offer.time, offer.length, offer.link
+    hubs[stop] = END
+    return stop + 1
+
+
+@inline
 def _is_needed(hubs: Ints, legs: Records, opposite: int, offers: Records) -> bool:
     """Whether a hub's offer beats every way through a higher hub. `opposite` starts the hub's own label."""
     direct = offers[hubs[opposite]]
     entry = np.uint64(opposite + 1)
     while hubs[entry] != END:
-        offer, leg = offers[np.uint32(hubs[entry])], legs[entry]
-        if not better(direct.time, direct.length, offer.time + leg.time, offer.length + leg.length):
+        offer = offers[hubs[entry]]
+        time = offer.time + legs[entry].time
+        if time <= direct.time * NOISE and not better(
+            direct.time, direct.length, time, offer.length + legs[entry].length
+        ):
             return False
         entry += np.uint64(1)
     return True

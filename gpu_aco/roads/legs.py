@@ -7,10 +7,10 @@ from cpu_fallback.jit import inline
 LEG = np.dtype([("time", np.float64), ("length", np.float64)], align=True)
 
 # Times this close are one sum added up in two orders. Whole numbers below 1e12 stay apart.
-_NOISE = 1 + 1e-12
+NOISE = 1 + 1e-12
 
 
 @inline
 def better(time: float, length: float, other_time: float, other_length: float) -> bool:
     """Whether the first drive is faster than the other, or as fast and shorter."""
-    return time <= other_time * _NOISE and (time * _NOISE < other_time or length * _NOISE < other_length)
+    return (time <= other_time * NOISE) & ((time * NOISE < other_time) | (length * NOISE < other_length))

@@ -1,4 +1,7 @@
-"""Lists of arcs that can grow and shrink inside compiled code. Each is a slice of one shared pool."""
+"""Lists of arcs that can grow and shrink inside compiled code.
+
+Each is a slice of one shared pool, and is kept sorted by time so that a search can stop reading it early.
+"""
 
 import numpy as np
 
@@ -8,16 +11,17 @@ from gpu_aco.roads.base import run_starts
 from gpu_aco.roads.graph import Graph
 
 # Vertex v has two lists: 2 * v + OUT holds the arcs that leave it, 2 * v + IN those that enter it.
+# In an undirected graph the two are alike, and contraction keeps only the first up to date. So it names the
+# second by a variable, `inward`, which is then OUT.
 OUT, IN = 0, 1
 ROAD = -1  # the `middle` of an arc that is no shortcut
 
 LINK = np.dtype(
     [
-        ("other", np.int32),  # the vertex at the far end
+        ("other", np.uint32),  # the vertex at the far end
         ("middle", np.int32),  # the vertex that a shortcut skips
         ("time", np.float64),
         ("length", np.float64),
-        ("roads", np.float64),  # how many roads the arc stands for
     ],
     align=True,
 )
@@ -28,11 +32,11 @@ LIST = np.dtype([("start", np.uint32), ("stop", np.uint32), ("limit", np.uint32)
 def link_lists(graph: Graph) -> tuple[Records, Records]:
     """The lists and the pool for a graph."""
     owner = np.concatenate((2 * graph.tail + OUT, 2 * graph.head + IN))
-    order = np.argsort(owner, kind="stable")
+    order = np.lexsort((np.tile(graph.time, 2), owner))
     links = np.empty(len(owner), LINK)
     links["other"] = np.concatenate((graph.head, graph.tail))[order]
     links["time"], links["length"] = np.tile(graph.time, 2)[order], np.tile(graph.length, 2)[order]
-    links["middle"], links["roads"] = ROAD, 1
+    links["middle"] = ROAD
     starts = run_starts(np.bincount(owner, minlength=2 * len(graph.node)))
     lists = np.empty(len(starts), LIST)
     lists["start"] = starts
@@ -58,18 +62,28 @@ def repacked(lists: Records, links: Records) -> Records:
 
 
 @inner
-def link_to(own: Record, free: Record, links: Records, other: int) -> Record:
-    """The list's link to a vertex; a new one at its end if it has none. A full list moves to free space."""
+def remove(own: Record, links: Records, other: int) -> None:
+    """Remove a list's link to a vertex, if it has one."""
+    kept = np.int64(own.start)
     for position in range(own.start, own.stop):
-        if links[position].other == other:
-            return links[position]
+        links[kept] = links[position]
+        kept += links[position].other != other
+    own.stop = kept
+
+
+@inner
+def insert(own: Record, free: Record, links: Records, time: float) -> Record:
+    """A new link of this time in a list, for the caller to fill in. A full list moves to free space."""
     if own.stop == own.limit:
         size = own.stop - own.start
         for offset in range(size):
             links[free.start + offset] = links[own.start + offset]
         own.start, own.stop, own.limit = free.start, free.start + size, free.start + 2 * size + 1
         free.start = own.limit
+    hole = np.int64(own.stop)
     own.stop += 1
-    link = links[own.stop - 1]
-    link.other = other
-    return link
+    while hole > own.start and links[hole - 1].time > time:
+        links[hole] = links[hole - 1]
+        hole -= 1
+    links[hole].time = time
+    return links[hole]

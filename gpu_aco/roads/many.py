@@ -13,7 +13,7 @@ from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.links import IN, OUT
 from gpu_aco.roads.oracle import END, Oracle
 
-_LANES = 64
+_LANES = 256
 
 
 def fill_matrix(oracle: Oracle, vertices: int, sources: Ints, targets: Ints, times: Floats) -> None:
@@ -21,9 +21,9 @@ def fill_matrix(oracle: Oracle, vertices: int, sources: Ints, targets: Ints, tim
     few, many, view = 2 * sources + OUT, 2 * targets + IN, times
     if len(sources) > len(targets):
         few, many, view = many, few, times.T
-    row, best = np.zeros(vertices, np.int32), np.empty(min(_LANES, len(few)))
+    row, best = np.zeros(vertices, np.uint32), np.empty(min(_LANES, len(few)), np.float32)
     block = np.empty((len(many), len(best)), np.float32)
-    table = np.empty((vertices + 1, len(best)))  # only the rows that are used take up memory
+    table = np.empty((vertices + 1, len(best)), np.float32)  # only the rows that are used take up memory
     for first in range(0, len(few), _LANES):
         lanes = few[first : first + _LANES]
         _fill_block(oracle.hubs, oracle.legs, lanes, many, row, table, best, block)
@@ -52,7 +52,7 @@ def _fill_block(
             best[lane] = math.inf
         entry = hubs[many[i]]
         while hubs[entry] != END:
-            at, time = np.uint32(row[hubs[entry]]), legs[entry].time
+            at, time = row[hubs[entry]], np.float32(legs[entry].time)
             if at:
                 for lane in range(lanes):
                     total = time + table[at, lane]

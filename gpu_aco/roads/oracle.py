@@ -31,7 +31,7 @@ class Oracle(NamedTuple):
     legs: Records = np.empty(0, LEG)
     # LABELS: [2 * node] and [2 * node + 1] say where, further on, the node's outward and inward labels start.
     # A label is a rising run of hubs, closed by END.
-    hubs: Ints = np.empty(0, np.int32)
+    hubs: Ints = np.empty(0, np.uint32)
     memo: Records = np.empty(0, MEMO)  # LABELS: (2 ** MEMO_BITS,) recent answers; one thread's own
     points: Records = np.empty(0, POINT)  # PLANE: (nodes,) with z = 0. SPHERE: unit vectors
 

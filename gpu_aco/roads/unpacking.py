@@ -38,7 +38,7 @@ def _unpack(
     nodes: Ints,
 ) -> int:
     """Write the paths from pair `done` on, until `nodes` is full. Returns how many pairs are done."""
-    node, vertex, first, links = hierarchy
+    node, vertex, first, links, _ = hierarchy
     for pair in range(done, len(a)):
         source, target = vertex[a[pair], OUT], vertex[b[pair], IN]
         if a[pair] == b[pair]:

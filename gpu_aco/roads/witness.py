@@ -5,8 +5,8 @@ import numpy as np
 from cpu_fallback.jit import inner
 from gpu_aco.model.arrays import Record, Records
 from gpu_aco.roads.heap import pop, push
-from gpu_aco.roads.legs import better
-from gpu_aco.roads.links import IN, OUT
+from gpu_aco.roads.legs import NOISE, better
+from gpu_aco.roads.links import OUT
 
 SHORTCUT = np.dtype([("into", np.uint32), ("out_of", np.uint32)], align=True)  # the two links that it joins
 VISIT = np.dtype(
@@ -23,14 +23,21 @@ _MOST_SETTLED = 500  # a search that gives up costs a needless shortcut, never a
 
 @inner
 def find_shortcuts(
-    lists: Records, links: Records, visits: Records, heap: Records, shortcuts: Records, vertex: int
+    lists: Records,
+    links: Records,
+    visits: Records,
+    heap: Records,
+    shortcuts: Records,
+    vertex: int,
+    inward: int,
 ) -> int:
     """Count the shortcuts, and write down as many as fit."""
-    entering, leaving = lists[2 * vertex + IN], lists[2 * vertex + OUT]
+    entering, leaving = lists[2 * vertex + inward], lists[2 * vertex + OUT]
     count = 0
     for into in range(entering.start, entering.stop):
-        _search_around(lists, links, visits, heap, links[into], vertex)
-        for out_of in range(leaving.start, leaving.stop):
+        stop = into if inward == OUT else leaving.stop  # undirected: each pair of neighbours once
+        _search_around(lists, links, visits, heap, links[into], vertex, links[leaving.start : stop])
+        for out_of in range(leaving.start, stop):
             visit = visits[links[out_of].other]
             if visit.needed:
                 visit.needed = False
@@ -42,13 +49,12 @@ def find_shortcuts(
 
 @inner
 def _search_around(
-    lists: Records, links: Records, visits: Records, heap: Records, into: Record, vertex: int
+    lists: Records, links: Records, visits: Records, heap: Records, into: Record, vertex: int, onward: Records
 ) -> None:
-    """Mark as needed the vertex's successors that the tail of `into` reaches no other way as well."""
+    """Mark as needed the heads of `onward` that the tail of `into` reaches best through the vertex."""
     visits[-1].search += 1
-    search, leaving = visits[-1].search, lists[2 * vertex + OUT]
-    for position in range(leaving.start, leaving.stop):
-        link = links[position]
+    search = visits[-1].search
+    for link in onward:
         visit = visits[link.other]
         visit.time, visit.length = into.time + link.time, into.length + link.length
         visit.search, visit.needed = search, True
@@ -61,8 +67,8 @@ def _search_around(
     for _ in range(_MOST_SETTLED):
         if stale:
             horizon, stale = -1.0, False
-            for position in range(leaving.start, leaving.stop):
-                visit = visits[links[position].other]
+            for link in onward:
+                visit = visits[link.other]
                 if visit.needed and visit.time > horizon:
                     horizon = visit.time
         if size == 0 or heap[0].time > horizon:
@@ -72,8 +78,10 @@ def _search_around(
             continue
         for position in range(lists[2 * at + OUT].start, lists[2 * at + OUT].stop):
             link = links[position]
-            visit = visits[np.uint32(link.other)]
             new_time, new_length = time + link.time, length + link.length
+            if new_time > horizon * NOISE:
+                break
+            visit = visits[link.other]
             if visit.search == search:
                 if better(visit.time, visit.length, new_time, new_length):
                     continue

@@ -36,6 +36,10 @@ def random_rows(rng, count):
     return np.column_stack((rng.integers(count, size=(size, 2)), rng.integers(4, size=(size, 2)))).tolist()
 
 
+def both_ways(rows):
+    return rows + [[b, a, time, length] for a, b, time, length in rows]
+
+
 def grid_rows(rng, side):
     streets = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).to_directed()
     return [(a, b, rng.integers(1, 5), rng.integers(1, 9)) for a, b in streets.edges]
@@ -73,10 +77,17 @@ def test_times_and_lengths_are_exact_on_random_graphs(kind, seed):
     assert_exact(build_roads(network_of(50, rows, closed)), 50, rows, closed)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_times_and_lengths_are_exact_on_undirected_graphs(kind, seed):
+    rows = both_ways(random_rows(np.random.default_rng(seed), 60))
+    assert_exact(build_roads(network_of(60, rows)), 60, rows)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_paths_follow_edges_avoid_closed_nodes_and_add_up(kind, seed):
     rng = np.random.default_rng(seed)
     rows, closed = random_rows(rng, 40), rng.integers(40, size=seed % 3 * 4).tolist()
+    rows = both_ways(rows) if seed % 2 else rows
     best = {(a, b): (time, length) for a, b, time, length in sorted(rows, reverse=True)}
     found, (tails, heads) = build_roads(network_of(40, rows, closed)), all_pairs(40)
     starts, nodes = found.paths(tails, heads)
