@@ -74,15 +74,15 @@ class _Map:
             self.axes.scatter(*self.xy[nodes].T, size, colour, marker=marker, label=label, **style)
 
     def ends(self, origin: int, destination: int) -> None:
-        self.points([origin], "origin", COLOURS["ink"], "o")
-        self.points([destination], "destination", COLOURS["ink"], "s")
+        self.points([origin], "origin", COLOURS["ink"], "o", 130)
+        self.points([destination], "destination", COLOURS["ink"], "s", 130)
 
     def finish(self, title: str) -> None:
         self.axes.margins(0.08)
         self.axes.autoscale_view()
         self.axes.set_title(_text(title), loc="left", wrap=True)
         self.axes.text(0, 1, self.note, transform=self.axes.transAxes, va="top", color=COLOURS["direct"])
-        self.axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+        self.axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
 
 
 def _fleet(scene: Scene) -> "Figure":
@@ -112,10 +112,11 @@ def _rider(scene: Scene, name: str) -> "Figure":
         raise InputError(f"there is no rider {printable(name)}")
     rides = next((rides for journey, rides in scene.journeys() if journey.id == name), [])
     figure = _figure(8, 8)
-    top, *below = figure.subplots(2, height_ratios=(5, 1)) if rides else [figure.subplots()]
+    top, *below = figure.subplots(2, height_ratios=(18, len(rides))) if rides else [figure.subplots()]
     view = _Map(top, scene.problem)
     for ride, colour in zip(rides, cycle(LEG_COLOURS)):
-        view.line(scene.path(ride), f"vehicle {ride.leg.vehicle}", colour, linewidth=3)
+        times = " to ".join(map(scene.problem.clock.show, (ride.leg.board, ride.leg.alight)))
+        view.line(scene.path(ride), f"vehicle {ride.leg.vehicle}: {times}", colour, linewidth=3)
     view.ends(riders.origin[row], riders.destination[row])
     view.points([scene.path(ride)[0] for ride in rides[1:]], "transfer", COLOURS["transfer"], "D")
     if rides:
@@ -131,8 +132,7 @@ def _timeline(axes: Any, problem: Problem, rides: list[Ride]) -> None:
         axes.barh(row, leg.alight - leg.board, 0.6, leg.board, color=colour)
     for row, (left, joined) in enumerate(pairwise(legs), 1):
         axes.barh(row, joined.board - left.alight, 0.2, left.alight, color=COLOURS["transfer"])
-    labels = [_text(f"vehicle {leg.vehicle}: {show(leg.board)} to {show(leg.alight)}") for leg in legs]
-    axes.set_yticks(range(len(legs)), labels)
+    axes.set_yticks(range(len(legs)), [_text(leg.vehicle) for leg in legs])
     axes.set_xticks([legs[0].board, legs[-1].alight], [show(legs[0].board), show(legs[-1].alight)])
     axes.invert_yaxis()
     axes.spines[["top", "right", "left"]].set_visible(False)
@@ -152,7 +152,7 @@ def _vehicle(scene: Scene, name: str) -> "Figure":
     view.ends(path[0], path[-1])
     for action, colour, marker in (("board", LEG_COLOURS[1], "^"), ("alight", LEG_COLOURS[2], "v")):
         nodes = scene.replay.nodes.of(stop.node for stop in trip.route.stops if stop.action == action)
-        view.points(nodes, action, colour, marker, 110)
+        view.points(nodes, action, colour, marker)
     view.finish(f"Vehicle {name}")
     return figure
 

@@ -27,7 +27,7 @@ def test_the_fleet_is_drawn_thicker_where_it_is_busier(tmp_path):
 
 def test_a_rider_is_drawn_leg_by_leg_over_a_timeline(tmp_path):
     figure = plot(*example(tmp_path), rider="hopper")
-    assert lines(figure)["vehicle v2"] == [[100, 0], [200, 0]]
+    assert lines(figure)["vehicle v2: 40 to 52"] == [[100, 0], [200, 0]]
     assert [(bar.get_x(), bar.get_width()) for bar in figure.axes[1].patches] == [(0, 32), (40, 12), (32, 8)]
 
 

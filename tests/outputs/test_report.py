@@ -75,7 +75,7 @@ def test_a_rider_is_shown_with_legs_transfer_and_timeline(visit, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("v1", ["own trip: 100", "with 2 riders: 300"]), ("stuck", ["no road"]), ("left", ["no_connection"])],
+    [("v1", ["(own trip): 100", "with 2 riders: 300"]), ("stuck", ["no road"]), ("left", ["no_connection"])],
 )
 def test_vehicles_and_those_left_out_are_shown(visit, tmp_path, name, words):
     details = choose(visit(*example(tmp_path)), name)

@@ -1,6 +1,7 @@
 // Timelines, and the curves of the search's progress.
 
-const axis = (left, right) => element("div", { className: "axis" }, element("span", {}, left), element("span", {}, right));
+const axis = (left, right) =>
+  element("div", { className: "axis" }, element("span", {}, left), element("span", {}, right));
 
 /** Bars between two stops. A row is { label, bars: [{ first, last, colour }] }. */
 function timeline(start, end, rows) {

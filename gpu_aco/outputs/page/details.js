@@ -54,7 +54,7 @@ function vehicleDetails(vehicle) {
   const driver = { label: element("span", {}, "driver"), bars: [{ ...vehicle, colour: colours.direct }] };
   return [
     heading,
-    element("p", {}, "Before trimming, the driver's own trip: ", element("b", {}, vehicle.before)),
+    element("p", {}, "Before trimming (own trip): ", element("b", {}, vehicle.before)),
     element("p", {}, `After, with ${plural(aboard.size, "rider")}: `, element("b", {}, vehicle.after)),
     timeline(vehicle.first, vehicle.last, [driver, ...rows]),
     element("ol", {}, ...steps),

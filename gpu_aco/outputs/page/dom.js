@@ -24,5 +24,6 @@ const ridersOf = (vehicle) => (vehicle.last - vehicle.first - 1) / 2;
 
 /** The nodes that a leg or a route passes, in order. */
 function pathOf({ first, last }) {
-  return [stops.node[first], ...range(first + 1, last).flatMap((stop) => data.paths[stops.path[stop]].slice(1))];
+  const onward = range(first + 1, last).flatMap((stop) => data.paths[stops.path[stop]].slice(1));
+  return [stops.node[first], ...onward];
 }

@@ -2,8 +2,9 @@
 
 const MOST_LISTED = 200;
 
+const mostLegsFirst = (a, b) => (b.legs?.length ?? 0) - (a.legs?.length ?? 0);
 const entries = [
-  ...data.riders.map((item) => ({ kind: "rider", item })),
+  ...[...data.riders].sort(mostLegsFirst).map((item) => ({ kind: "rider", item })),
   ...data.vehicles.map((item) => ({ kind: "vehicle", item })),
 ];
 
@@ -41,7 +42,8 @@ function listResults() {
       element("small", {}, gist(entry)),
     );
   $("results").replaceChildren(...listed.map(row));
-  $("count").textContent = `${listed.length < found.length ? `The first ${listed.length} of ` : ""}${whole(found.length)} found`;
+  const cut = listed.length < found.length ? `The first ${listed.length} of ` : "";
+  $("count").textContent = `${cut}${whole(found.length)} found`;
 }
 
 function startFinder() {

@@ -4,8 +4,8 @@ const SHAPES = { square: [1, 3, 5, 7], diamond: [0, 2, 4, 6], up: [0, 8 / 3, 16 
 const END_KEYS = [["●", colours.ink, "origin"], ["■", colours.ink, "destination"]];
 
 function paintEnds(pen, origin, destination) {
-  pen.mark(origin, colours.ink, 8);
-  pen.mark(destination, colours.ink, 8, SHAPES.square);
+  pen.mark(origin, colours.ink, 9);
+  pen.mark(destination, colours.ink, 9, SHAPES.square);
 }
 
 function paintLabels(pen, nodes) {
@@ -28,7 +28,11 @@ function fleetLayer() {
   const spread = busiest > 3 ? 4.5 : 0.3;
   return {
     nodes: [...stops.node, ...unserved],
-    legend: [["━", colours.traffic, "vehicles' routes"], ["◆", colours.transfer, "transfers"], ["●", colours.unserved, "unserved riders"]],
+    legend: [
+      ["━", colours.traffic, "vehicles' routes"],
+      ["◆", colours.transfer, "transfers"],
+      ["●", colours.unserved, "unserved riders"],
+    ],
     paint(pen) {
       pen.lines(data.roads, colours.road, 1);
       for (const [a, b, count] of data.traffic) {
@@ -67,7 +71,7 @@ function vehicleLayer(vehicle) {
   if ("reason" in vehicle) return fleetLayer();
   const [route, direct] = [pathOf(vehicle), data.paths[vehicle.direct]];
   const own = range(vehicle.first, vehicle.last);
-  const marks = { board: [legColour(1), 7, SHAPES.up], alight: [legColour(2), 7, SHAPES.down] };
+  const marks = { board: [legColour(1), 6, SHAPES.up], alight: [legColour(2), 6, SHAPES.down] };
   return {
     nodes: [...route, ...direct],
     legend: [

@@ -11,7 +11,8 @@ function showChosen() {
   const asked = new URLSearchParams(location.hash.slice(1));
   const chosen = entries.find(({ kind, item }) => asked.get(kind) === item.id);
   const layer = chosen ? VIEWS[chosen.kind].layer(chosen.item) : fleetLayer();
-  const key = ([symbol, colour, words]) => element("span", {}, element("b", { style: `color: ${colour}` }, symbol), words);
+  const key = ([symbol, colour, words]) =>
+    element("span", {}, element("b", { style: `color: ${colour}` }, symbol), words);
   const back = element("a", { href: "#all" }, "← All riders and vehicles");
   $("details").replaceChildren(...(chosen ? [back, ...VIEWS[chosen.kind].details(chosen.item)] : []));
   $("details").hidden = !chosen;

@@ -1,7 +1,7 @@
 // A canvas that pans and zooms. What it shows is a layer: { nodes to fit, paint(pen) }.
 
 const SETTLE_MS = 120;
-const MARGIN = 56; // pixels around a fitted layer
+const MARGIN = 72; // pixels around a fitted layer
 const SCALES = { least: 1e-5, most: 10, onePlace: 4e-3 }; // pixels for each unit of position
 
 /** Draws by node, in screen pixels. */
