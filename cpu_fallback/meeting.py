@@ -1,0 +1,101 @@
+"""Compiled forms of the colony's meeting and harvest. The array forms in gpu_aco.colony are the definition."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_fallback.jit import inline, kernel
+
+_NOBODY = 2**31 - 1
+
+
+@inline
+def _disjoint(seats: Any, seat: int, other: int) -> bool:
+    mine = seat
+    while mine >= 0:
+        theirs = other
+        while theirs >= 0:
+            shared = mine == seat and theirs == other
+            if seats.site[mine] == seats.site[theirs] or (seats.car[mine] == seats.car[theirs] and not shared):
+                return False
+            theirs = seats.parent[theirs]
+        mine = seats.parent[mine]
+    return True
+
+
+@kernel
+def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
+    web, ants, seats, spots = colony.web, colony.ants, colony.seats, colony.spots
+    mask = spots.shape[2] - 1
+    if two_way:
+        for swarm in range(spots.shape[1]):
+            for spot in range(spots.shape[2]):
+                spots[changes, swarm, spot] = _NOBODY
+        for ant in range(len(ants.swarm) - 1, -1, -1):
+            if ants.walking[ant]:
+                spots[changes, ants.swarm[ant], seats.car[first_seat + ant] & mask] = first_seat + ant
+    for ant in range(len(ants.swarm)):
+        if not ants.walking[ant]:
+            continue
+        seat, swarm = first_seat + ant, ants.swarm[ant]
+        gap, limit = seats.gap[seat], colony.swarms.max_transfers[swarm]
+        ants.walking[ant] = (2 * changes if two_way else changes) < limit
+        for their_changes in range(min(changes, limit - changes) + 1 if two_way else 1):
+            other = spots[their_changes, swarm ^ 1, seats.car[seat] & mask]
+            if other == _NOBODY:
+                continue
+            their_gap = len(web.gaps.car) - 1 - seats.gap[other]
+            if not gap <= their_gap <= web.gaps.reach[colony.swarms.party[swarm], gap]:
+                continue
+            apart = seats.time[seat] + seats.time[other]
+            if gap == their_gap:
+                direct = web.times[1 - (swarm & 1), seats.site[other], seats.site[seat]]
+                ride = min(direct * web.gaps.pace[gap], web.far)
+            else:
+                ride = (seats.lag[seat] + seats.lag[other]) - apart
+            if apart + ride <= 0 and _disjoint(seats, seat, np.int64(other)):
+                ants.partner[ant], ants.transfers[ant], ants.walking[ant] = other, changes + their_changes, False
+                ants.trip[ant] = max(seats.spent[seat] + seats.spent[other] + ride, np.float32(0))
+                break
+
+
+@inline
+def _trail(seats: Any, seat: int) -> tuple[int, int]:
+    """The sum of a trail's cars, and its number of changes."""
+    cars, changes = 0, -1
+    while seat >= 0:
+        cars += seats.car[seat]
+        changes += 1
+        seat = seats.parent[seat]
+    return cars, changes
+
+
+@inline
+def _write(seats: Any, seat: int, itinerary: Any, column: int, sign: int) -> None:
+    while seats.parent[seat] >= 0:
+        itinerary[column], itinerary[column + sign] = seats.car[seat], seats.site[seat]
+        column += 2 * sign
+        seat = seats.parent[seat]
+    itinerary[column] = seats.car[seat]
+
+
+@kernel
+def gather(colony: Any, harvest: Any, most_changes: int) -> None:
+    ants, seats = colony.ants, colony.seats
+    for ant in range(len(ants.swarm)):
+        if ants.partner[ant] < 0:
+            continue
+        from_origin, from_destination = ants.seat[ant], ants.partner[ant]
+        if ants.swarm[ant] & 1:
+            from_origin, from_destination = from_destination, from_origin
+        cars, changes = _trail(seats, from_origin)
+        cars += _trail(seats, from_destination)[0] - seats.car[from_origin]
+        rider, place = ants.swarm[ant] // 2, cars % harvest.rank.shape[1]
+        rank = np.int64(ants.transfers[ant]) << 32 | np.float32(ants.trip[ant]).view(np.int32)
+        if rank < harvest.rank[rider, place]:
+            harvest.rank[rider, place] = rank
+            itinerary = harvest.itineraries[rider, place]
+            for column in range(len(itinerary)):
+                itinerary[column] = -1
+            _write(seats, from_origin, itinerary, 2 * changes, -1)
+            _write(seats, from_destination, itinerary, 2 * changes, 1)

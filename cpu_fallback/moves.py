@@ -1,0 +1,179 @@
+"""Compiled forms of the colony's sampling steps.
+
+The array forms in gpu_aco.colony are the definition, and say what each array holds. These give the same
+bits, but skip dead ants and refused edges, and build no (ants, edges) arrays.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_fallback.jit import inline, kernel
+
+ZERO = np.float32(0)
+unsigned = np.uint32  # an unsigned index spares Numba's test for a negative one
+
+
+def leave_nests(colony: Any, bits: Any, turn: Any) -> None:
+    _leave_nests(colony, bits, turn, np.empty(colony.nest_sight.shape[1], np.int64))
+
+
+def advance(colony: Any, changes: int, first_seat: int, bits: Any) -> None:
+    edges = colony.law.edges
+    lists = np.empty(edges, np.int64), np.empty(edges, np.uint32), np.empty(edges, np.float32)
+    _advance(colony, changes, first_seat, bits, *lists)
+
+
+@inline
+def _locate(running: Any, count: int, target: int) -> int:
+    passed = 0
+    for column in range(count):
+        passed += running[column] <= target
+    return passed
+
+
+@inline
+def _roulette(running: Any, count: int, bits: int) -> int:
+    return _locate(running, count, np.int64(np.float64(running[count - 1]) * (np.float64(bits) * 2.0**-32)))
+
+
+@inline
+def _clipped(value: Any, count: int) -> Any:
+    return unsigned(min(max(value, ZERO), np.float32(count - 1)))
+
+
+@inline
+def _thin(most: int, first: int, last: int, bits: int) -> tuple[int, int]:
+    """The first row and the stride."""
+    if last - first <= most:
+        return first, 1
+    stride = np.int64(unsigned(last - first + most - 1) // unsigned(most))
+    return first + np.int64(unsigned(bits & 0xFFFF) % unsigned(stride)), stride
+
+
+@kernel
+def _leave_nests(colony: Any, bits: Any, turn: Any, running: Any) -> None:
+    ants, width, slots = colony.ants, len(running), colony.pheromone.shape[1] // 2
+    swarm, count = -1, 0
+    for ant in range(len(ants.swarm)):
+        if ants.swarm[ant] != swarm:
+            swarm, total, count = ants.swarm[ant], 0, 0
+            for nest in range(width):
+                weight = colony.nest_sight[swarm, nest]
+                if weight:
+                    slot = slots + (colony.seats.car[swarm * width + nest] & (slots - 1))
+                    total += 1 if turn[ant] >= 0 else weight * colony.law.smell[colony.pheromone[swarm, slot]]
+                    count = nest + 1
+                running[nest] = total
+        nest = count
+        if count:
+            nest = _locate(running, count, turn[ant]) if turn[ant] >= 0 else _roulette(running, count, bits[ant])
+        ants.walking[ant] = nest < count
+        ants.seat[ant] = swarm * width + nest if nest < count else -1
+        ants.partner[ant] = -1
+        ants.moves[ant] += nest < count
+
+
+@inline
+def _in_trail(values: Any, parents: Any, seat: int, changes: int, value: int) -> bool:
+    for _ in range(changes - 1):
+        seat = parents[seat]
+        if values[seat] == value:
+            return True
+    return False
+
+
+@inline
+def _list_rides(colony: Any, ant: int, changes: int, bits: int, running: Any, rows: Any, times: Any) -> int:
+    web, law, swarms, seats, points = colony.web, colony.law, colony.swarms, colony.seats, colony.web.points
+    swarm, seat = colony.ants.swarm[ant], colony.ants.seat[ant]
+    gap, site, time, lag = seats.gap[seat], seats.site[seat], seats.time[seat], seats.lag[seat]
+    goal, deadline, service = swarms.goal[swarm], swarms.deadline[swarm], swarms.service[swarm]
+    from_here, to_goal = web.times[swarm & 1, site], web.times[1 - (swarm & 1), goal]
+    pace, per_level, pheromone = web.gaps.pace[gap], swarms.per_level[swarm], colony.pheromone[swarm]
+    mask = unsigned(len(pheromone) // 2 - 1)
+    same_gap, last = web.gaps.points[gap + 1], web.gaps.points[web.gaps.reach[swarms.party[swarm], gap] + 1]
+    row, stride = _thin(law.edges, np.int64(web.gaps.points[gap]), np.int64(last), bits)
+    count, total = 0, 0
+    while row < last:
+        point = unsigned(row)
+        hub = unsigned(points.hub[point])
+        if row < same_gap:
+            arrival = time + min(from_here[hub] * pace, web.far)
+        else:
+            arrival = max(points.early[point], lag + points.clock[point])
+        row += stride
+        to_go = min(to_goal[hub] * web.best_pace, web.far)
+        allowed = (arrival + service <= points.late[point]) & (arrival + to_go <= deadline)
+        if allowed & (hub != goal) & (hub != site) and not _in_trail(seats.site, seats.parent, seat, changes, hub):
+            effort = (arrival - time) + law.foresight * to_go + law.thrift * points.detour[point]
+            total += law.smell[pheromone[hub & mask]] * law.sight[_clipped(effort * per_level, len(law.sight))]
+            running[unsigned(count)], rows[unsigned(count)], times[unsigned(count)] = total, point, arrival
+            count += 1
+    return count
+
+
+@inline
+def _list_changes(
+    colony: Any, ant: int, changes: int, point: int, arrival: Any, bits: int, running: Any, rows: Any, times: Any
+) -> int:
+    web, law, swarms, seats, boardings = colony.web, colony.law, colony.swarms, colony.seats, colony.web.boardings
+    swarm, seat, hub = colony.ants.swarm[ant], colony.ants.seat[ant], web.points.hub[point]
+    service, demand, own_car = swarms.service[swarm], swarms.demand[swarm], seats.car[seat]
+    to_goal, per_level = web.times[1 - (swarm & 1), swarms.goal[swarm]], swarms.per_level[swarm]
+    pheromone = colony.pheromone[swarm]
+    slots = len(pheromone) // 2
+    opens = arrival + swarms.min_wait[swarm]
+    closes = min(
+        (web.points.late[point] - service) + swarms.max_wait[swarm],
+        swarms.deadline[swarm] - min(to_goal[hub] * web.best_pace, web.far),
+    )
+    shift, buckets = np.float32(swarm & 1) * web.horizon, boardings.first.shape[2]
+    first = boardings.first[swarm & 1, hub, _clipped((opens + shift) * web.per_bucket, buckets)]
+    last = boardings.last[swarm & 1, hub, _clipped((closes + shift) * web.per_bucket, buckets)]
+    next_row, stride = _thin(law.edges, np.int64(first), np.int64(last), bits)
+    count, total = 0, 0
+    while next_row < last:
+        row = unsigned(next_row)
+        next_row += stride
+        board, car = max(opens, boardings.early[row]), boardings.car[row]
+        allowed = (board <= closes) & (board + service <= boardings.late[row]) & (boardings.free[row] >= demand)
+        if allowed & (car != own_car) and not _in_trail(seats.car, seats.parent, seat, changes, car):
+            to_go = min(to_goal[unsigned(boardings.heading[row])] * web.best_pace, web.far)
+            effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
+            smell = law.smell[pheromone[unsigned(slots + (car & (slots - 1)))]]
+            total += smell * law.sight[_clipped(effort * per_level, len(law.sight))]
+            running[unsigned(count)], rows[unsigned(count)], times[unsigned(count)] = total, row, board
+            count += 1
+    return count
+
+
+@kernel
+def _advance(colony: Any, changes: int, first_seat: int, bits: Any, running: Any, rows: Any, times: Any) -> None:
+    ants, seats, points, boardings = colony.ants, colony.seats, colony.web.points, colony.web.boardings
+    for ant in range(len(ants.swarm)):
+        new = first_seat + ant
+        seats.gap[new] = -1
+        if not ants.walking[ant]:
+            continue
+        ants.walking[ant] = False
+        count = _list_rides(colony, ant, changes, bits[0, ant], running, rows, times)
+        if count == 0:
+            continue
+        chosen = _roulette(running, count, bits[0, ant])
+        point, arrival = rows[chosen], times[chosen]
+        ants.moves[ant] += 1
+        count = _list_changes(colony, ant, changes, point, arrival, bits[1, ant], running, rows, times)
+        if count == 0:
+            continue
+        chosen = _roulette(running, count, bits[1, ant])
+        row, board = rows[chosen], times[chosen]
+        swarm, before = ants.swarm[ant], ants.seat[ant]
+        service = colony.swarms.service[swarm]
+        wait = max(board - (points.late[point] - service), colony.swarms.min_wait[swarm])
+        detours = points.detour[point] + boardings.detour[row]
+        seats.spent[new] = seats.spent[before] + (arrival - seats.time[before]) + wait + colony.law.thrift * detours
+        seats.gap[new], seats.car[new], seats.site[new] = boardings.gap[row], boardings.car[row], points.hub[point]
+        seats.time[new], seats.lag[new] = board + service, (board + service) + boardings.lead[row]
+        seats.parent[new], ants.seat[ant], ants.walking[ant] = before, new, True
+        ants.moves[ant] += 1

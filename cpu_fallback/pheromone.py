@@ -1,0 +1,42 @@
+"""The compiled form of deposit and evaporation. The array form in gpu_aco.colony is the definition."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_fallback.jit import kernel
+
+_SHIFT, _TRIP_SHIFT = 12, 19
+
+
+@kernel
+def reinforce(colony: Any, most_changes: int) -> None:
+    ants, seats, law, gain, merit = colony.ants, colony.seats, colony.law, colony.gain, colony.web.gaps.merit
+    slots = gain.shape[1] // 2
+    for ant in range(len(ants.swarm)):
+        swarm, seat, reward = ants.swarm[ant], ants.seat[ant], 0
+        if ants.partner[ant] >= 0:
+            reward = law.by_transfers[colony.swarms.max_transfers[swarm], ants.transfers[ant]]
+            reward = reward * law.by_trip[np.float32(ants.trip[ant]).view(np.int32) >> _TRIP_SHIFT] >> _SHIFT
+        while seat >= 0:
+            parent = seats.parent[seat]
+            slot = slots + (seats.car[seat] & (slots - 1))
+            gain[swarm ^ 1, slot] += law.scent
+            if reward:
+                gain[swarm, slot] += reward * merit[seats.gap[seat]] >> _SHIFT
+            if parent >= 0:
+                slot = seats.site[seat] & (slots - 1)
+                gain[swarm ^ 1, slot] += law.scent
+                if reward:
+                    gain[swarm, slot] += reward * merit[seats.gap[parent]] >> _SHIFT
+            seat = parent
+
+    ceiling = len(law.smell) - 1
+    enough = ceiling << _SHIFT >> 5  # lifts any pheromone to the ceiling, and keeps the product in 32 bits
+    for swarm in range(gain.shape[0]):
+        pheromone, gained = colony.pheromone[swarm], gain[swarm]
+        for slot in range(len(gained)):
+            factor = min(np.uint32(gained[slot] + law.keep), np.uint32(enough))
+            grown = np.uint32(np.uint32(pheromone[slot] * factor) >> _SHIFT)
+            pheromone[slot] = min(max(grown, np.uint32(law.floor)), np.uint32(ceiling))
+            gained[slot] = 0

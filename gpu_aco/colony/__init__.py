@@ -1,0 +1,1 @@
+"""The ant colony, as array operations that run on either backend."""

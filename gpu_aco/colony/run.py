@@ -1,0 +1,118 @@
+"""Runs the colonies of one batch of riders, from the screening of nests to the harvest."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.backend.base import Array, Backend, Namespace
+from gpu_aco.colony.chance import draw, scramble
+from gpu_aco.colony.harvest import UNFILLED, Harvest, gather
+from gpu_aco.colony.meeting import meet
+from gpu_aco.colony.moves import advance
+from gpu_aco.colony.nests import leave_nests, screen
+from gpu_aco.colony.params import Law, Params
+from gpu_aco.colony.pheromone import reinforce
+from gpu_aco.colony.state import Ants, Colony, Seats
+from gpu_aco.colony.web import Gates, Swarms, Web
+
+SPOTS = 512  # the width of Colony.spots; a power of two, as the number of pheromone slots must be
+
+
+class Batch(NamedTuple):
+    """Some riders to search for."""
+
+    swarms: Swarms
+    gates: Gates
+    pheromone: Array  # as Colony.pheromone
+
+
+class Outcome(NamedTuple):
+    harvest: Harvest
+    pheromone: Array
+    moves: Array  # one number
+
+
+def run_batch(
+    backend: Backend, web: Web, law: Law, params: Params, batch: Batch, halt: Callable[[], bool] = lambda: False
+) -> Outcome:
+    """Search for a batch, which is on the host, as is the outcome. `web` and `law` are on the device.
+
+    Between those two crossings nothing is read back, so the host never waits for the device.
+    """
+    xp = backend.xp
+    max_transfers = int(batch.swarms.max_transfers.max())
+    most_changes = (max_transfers + 1) // 2 if params.two_way else max_transfers
+    batch = backend.to_device(batch)
+    colony = found_colony(xp, web, law, params, batch, most_changes)
+    screen(xp, colony, batch.gates, params.radius)
+
+    number = xp.arange(len(colony.ants.swarm), dtype=np.int32) % ants_per_swarm(params)
+    keys = scramble(batch.swarms.key[colony.ants.swarm] ^ scramble(number.astype(np.uint32)))
+    turn = number // _ants_per_end(params) if params.per_nest else xp.full(len(number), -1, np.int32)
+    shape = len(batch.pheromone) // 2, params.proposals
+    harvest = Harvest(xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 2 * max_transfers + 1), -1, np.int32))
+
+    for iteration in range(params.iterations):
+        counter = 16 * iteration
+        leave_nests(backend, colony, draw(keys, counter), turn)
+        for changes in range(1, most_changes + 1):
+            first_seat = colony.nest_sight.size + (changes - 1) * len(keys)
+            bits = xp.stack([draw(keys, counter + 2 * changes - 1), draw(keys, counter + 2 * changes)])
+            advance(backend, colony, changes, first_seat, bits)
+            meet(backend, colony, changes, first_seat, params.two_way)
+        reinforce(backend, colony, most_changes)
+        gather(backend, colony, harvest, most_changes)
+        if halt():
+            break
+    return backend.to_host(Outcome(harvest, colony.pheromone, xp.sum(colony.ants.moves)))
+
+
+def _ants_per_end(params: Params) -> int:
+    return (params.ants + 1) // 2 if params.two_way else params.ants
+
+
+def ants_per_swarm(params: Params) -> int:
+    return _ants_per_end(params) * (params.nests if params.per_nest else 1)
+
+
+def bytes_per_rider(params: Params, slots: int, compiled: bool) -> int:
+    """A bound on the memory that one rider's colony takes. The array form holds some rows for each edge."""
+    ants = ants_per_swarm(params) * (2 if params.two_way else 1)
+    per_ant = 160 if compiled else 160 + 96 * max(params.edges, params.nests)
+    return ants * per_ant + 2 * (slots * (6 if compiled else 32) + 16 * SPOTS + 256 * params.nests)
+
+
+def found_colony(xp: Namespace, web: Web, law: Law, params: Params, batch: Batch, most_changes: int) -> Colony:
+    """Allocate a batch's arrays. In a one-way colony, only the swarms at the origins have ants."""
+    swarms, each = len(batch.pheromone), ants_per_swarm(params)
+    step = 1 if params.two_way else 2
+    count = swarms // step * each
+    seats = swarms * params.nests + most_changes * count
+    return Colony(
+        web,
+        law,
+        batch.swarms,
+        Seats(
+            gap=xp.full(seats, -1, np.int32),
+            car=xp.zeros(seats, np.int32),
+            site=xp.zeros(seats, np.int32),
+            time=xp.zeros(seats, np.float32),
+            lag=xp.zeros(seats, np.float32),
+            spent=xp.zeros(seats, np.float32),
+            parent=xp.full(seats, -1, np.int32),
+        ),
+        Ants(
+            swarm=xp.arange(count, dtype=np.int32) // each * step,
+            seat=xp.zeros(count, np.int32),
+            walking=xp.zeros(count, np.bool_),
+            partner=xp.zeros(count, np.int32),
+            trip=xp.zeros(count, np.float32),
+            transfers=xp.zeros(count, np.int32),
+            moves=xp.zeros(count, np.int64),
+        ),
+        nest_sight=xp.zeros((swarms, params.nests), np.int64),
+        pheromone=batch.pheromone.copy(),
+        gain=xp.zeros(batch.pheromone.shape, np.int32),
+        spots=xp.zeros((most_changes + 1 if params.two_way else 1, swarms, SPOTS), np.int32),
+    )

@@ -1,0 +1,49 @@
+"""The arrays in which one batch of colonies lives."""
+
+from typing import NamedTuple
+
+from gpu_aco.backend.base import Array
+from gpu_aco.colony.params import Law
+from gpu_aco.colony.web import Swarms, Web
+
+NOBODY = 2**31 - 1  # an empty place in a table that keeps the least entry
+
+
+class Seats(NamedTuple):
+    """An ant that has just boarded a car is in a seat. Nests come first, then a row for each ant and change."""
+
+    gap: Array  # -1: no such seat
+    car: Array
+    site: Array  # where it boarded
+    time: Array  # the earliest that the car can leave there
+    lag: Array  # how far behind its route's clock the car then runs
+    spent: Array  # the trip time so far
+    parent: Array  # the seat before; -1 in a nest
+
+
+class Ants(NamedTuple):
+    """A row for each ant. Each swarm's ants are consecutive."""
+
+    swarm: Array
+    seat: Array  # the last one that it reached; -1 if it had no nest
+    walking: Array  # bool
+    partner: Array  # the seat of the other direction that completes its journey; -1: none
+    trip: Array  # of a completed journey
+    transfers: Array  # of a completed journey
+    moves: Array  # int64: nests left, rides taken and changes made, in all iterations
+
+
+class Colony(NamedTuple):
+    """All that a step of the ants reads and writes."""
+
+    web: Web
+    law: Law
+    swarms: Swarms
+    seats: Seats
+    ants: Ants
+    nest_sight: Array  # (swarms, nests) int64: each nest's eta ** beta; 0 where there is none
+    # (swarms, 2 x slots) uint16: pheromone on riding to a hub, then on boarding a car, each by its number
+    # modulo slots. Hubs and cars outlast the routes' changes, so what is learned carries over between waves.
+    pheromone: Array
+    gain: Array  # int32, shaped like pheromone: this iteration's deposits, as fixed-point shares
+    spots: Array  # (changes + 1, swarms, any) the first seat in each car, by its number modulo the width

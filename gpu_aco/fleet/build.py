@@ -1,0 +1,146 @@
+"""Turns a problem into empty routes."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_aco.fleet.state import (
+    ARRIVE,
+    CAR,
+    DEPART,
+    EPSILON,
+    MAX_LEGS,
+    NONE,
+    PROMISED,
+    RIDER,
+    STOP,
+    Routes,
+)
+from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.problem import Problem, transfer_limits, wait_limits, wait_price
+from gpu_aco.roads.roads import Roads
+
+# A driver with no earliest departure may set out this many of the longest trips before the first given time.
+_HEAD_START_TRIPS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """How routes relate to their problem. Riders keep their rows."""
+
+    vehicle_rows: Ints  # of each car; drivers who cannot make their own trip have no car
+    trip_times: Floats  # each vehicle's own trip, at its own speed
+    time_origin: float  # the instance's time at our time 0
+    horizon: float  # the last given time, in ours
+    top_speed: float
+
+    @property
+    def car_of_vehicle(self) -> Ints:
+        cars = np.full(len(self.trip_times), NONE, np.int32)
+        cars[self.vehicle_rows] = np.arange(len(self.vehicle_rows))
+        return cars
+
+
+def build_routes(problem: Problem, roads: Roads) -> tuple[Routes, Frame]:
+    """Every possible driver on their own trip, with no rider aboard. The routes are not yet timed."""
+    vehicles = problem.vehicles
+    times, lengths = roads.pairs(vehicles.origin, vehicles.destination)
+    times = times / vehicles.speed
+    origin, horizon = _span(problem)
+    allowed = (vehicles.arrive_latest - origin) - (vehicles.depart_earliest - origin)
+    rows = np.flatnonzero(np.isfinite(times) & (times <= allowed + EPSILON / 2))
+    frame = Frame(rows, times, origin, horizon, float(vehicles.speed.max(initial=0.0)) or 1.0)
+
+    cars = np.zeros(len(rows), CAR)
+    cars["origin"], cars["destination"] = vehicles.origin[rows], vehicles.destination[rows]
+    cars["pace"], cars["unit_cost"] = 1 / vehicles.speed[rows], vehicles.unit_cost[rows]
+    cars["seats"], cars["direct_length"] = (vehicles.capacity - vehicles.load)[rows], lengths[rows]
+    riders = _describe_riders(problem, roads, frame, slice(None))
+    cars["leaves"] = vehicles.depart_earliest[rows] - origin
+    cars["leaves"][np.isinf(cars["leaves"])] = -_head_start(cars, riders, frame)
+    cars["due"] = vehicles.arrive_latest[rows] - origin
+
+    routes = Routes(_end_stops(problem, cars, frame), cars, riders[:0], problem.settings.detour_cost, wait_price(problem))
+    return _with_blocks(routes, riders), frame
+
+
+def with_last_rider(routes: Routes, problem: Problem, roads: Roads, frame: Frame) -> Routes:
+    """The routes, knowing of the rider who was just added to the problem."""
+    return _with_blocks(routes, _describe_riders(problem, roads, frame, slice(-1, None)))
+
+
+def _span(problem: Problem) -> tuple[float, float]:
+    """The first time that the instance names, and how long after it the last one comes."""
+    vehicles, riders = problem.vehicles, problem.riders
+    driving = vehicles.depart_earliest, vehicles.depart_latest, vehicles.arrive_earliest, vehicles.arrive_latest
+    riding = riders.pickup_earliest, riders.pickup_latest, riders.dropoff_earliest, riders.dropoff_latest
+    times = np.concatenate(driving + riding)
+    times = times[np.isfinite(times)]
+    return (float(times.min()), float(np.ptp(times))) if len(times) else (0.0, 0.0)
+
+
+def _head_start(cars: Records, riders: Records, frame: Frame) -> float:
+    rides = riders["direct_time"] * frame.top_speed * cars["pace"].max(initial=0.0) + 2 * riders["service"]
+    trips = np.concatenate([frame.trip_times, rides])
+    return math.ceil(_HEAD_START_TRIPS * trips[np.isfinite(trips)].max(initial=1.0))
+
+
+def _describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -> Records:
+    given, origin = problem.riders, frame.time_origin
+    riders = np.zeros(len(given.origin[rows]), RIDER)
+    riders["origin"], riders["destination"] = given.origin[rows], given.destination[rows]
+    riders["demand"], riders["service"] = given.demand[rows], given.service_time[rows]
+    riders["max_ride"], riders["max_wait"] = given.max_ride_time[rows], wait_limits(problem)[rows]
+    riders["min_wait"] = riders["service"] + problem.settings.min_transfer_time
+    riders["tier"] = np.where(given.vehicle[rows] == NONE, given.rider_class[rows], PROMISED)
+    riders["direct_time"] = roads.pairs(given.origin[rows], given.destination[rows])[0] / frame.top_speed
+
+    # Each end of the journey also bounds the other.
+    ride = np.where(np.isfinite(riders["direct_time"]), riders["direct_time"], 0.0) + riders["service"]
+    pickup_opens, pickup_closes = given.pickup_earliest[rows] - origin, given.pickup_latest[rows] - origin
+    dropoff_opens, dropoff_closes = given.dropoff_earliest[rows] - origin, given.dropoff_latest[rows] - origin
+    riders["pickup_opens"] = np.maximum(pickup_opens, dropoff_opens - riders["max_ride"])
+    riders["pickup_closes"] = np.minimum(pickup_closes, dropoff_closes - ride)
+    riders["dropoff_opens"] = np.maximum(dropoff_opens, pickup_opens + ride)
+    riders["dropoff_closes"] = np.minimum(dropoff_closes, pickup_closes + riders["max_ride"])
+
+    can_change = problem.network.transfer.any() & (riders["min_wait"] <= riders["max_wait"] + EPSILON)
+    transfers = np.minimum(transfer_limits(problem)[rows], MAX_LEGS - 1)
+    riders["max_legs"] = np.where(can_change & (given.vehicle[rows] == NONE), transfers + 1, 1)
+    return riders
+
+
+def _blank_stops(first: int, count: int) -> Records:
+    stops = np.zeros(count, STOP)
+    for link in ("car", "next", "previous", "tie", "rider"):
+        stops[link] = NONE
+    stops["id"] = np.arange(first, first + count)
+    return stops
+
+
+def _end_stops(problem: Problem, cars: Records, frame: Frame) -> Records:
+    vehicles, rows = problem.vehicles, frame.vehicle_rows
+    stops = _blank_stops(0, 2 * len(cars))
+    stops["car"] = stops["id"] // 2
+    depart, arrive = stops[0::2], stops[1::2]
+    depart["role"], depart["node"], depart["next"] = DEPART, cars["origin"], arrive["id"]
+    arrive["role"], arrive["node"], arrive["previous"] = ARRIVE, cars["destination"], depart["id"]
+    depart["opens"], depart["closes"] = cars["leaves"], vehicles.depart_latest[rows] - frame.time_origin
+    arrive["opens"], arrive["closes"] = vehicles.arrive_earliest[rows] - frame.time_origin, cars["due"]
+    depart["drive"], depart["length"] = frame.trip_times[rows], cars["direct_length"]
+    depart["free"], depart["cost"] = cars["seats"], problem.settings.detour_cost * cars["direct_length"]
+    return stops
+
+
+def _with_blocks(routes: Routes, riders: Records) -> Routes:
+    """Append riders, and a block of stops for each."""
+    sizes = 2 * riders["max_legs"]
+    riders["first_stop"] = len(routes.stops) + np.cumsum(sizes) - sizes
+    blocks = _blank_stops(len(routes.stops), int(sizes.sum()))
+    blocks["rider"] = len(routes.riders) + np.repeat(np.arange(len(riders)), sizes)
+    return replace(routes, stops=_joined(routes.stops, blocks), riders=_joined(routes.riders, riders))
+
+
+def _joined(head: Records, tail: Records) -> Records:
+    return np.concatenate([head.view(np.uint8), tail.view(np.uint8)]).view(head.dtype)

@@ -1,0 +1,88 @@
+"""The itineraries known for each rider: cars that could take them directly, and a pool with transfers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpu_fallback.jit import kernel
+from gpu_aco.fleet.state import CHANGE_IN, NONE, Routes
+from gpu_aco.model.arrays import Bools, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Every one of these fits the empty routes. Unused places hold NONE."""
+
+    direct: Ints  # (riders, any): cars, least detour first
+    pool: Ints  # (riders, any, itinerary)
+    last_seen: Ints  # (riders, any): the wave that last proposed or booked each itinerary of the pool
+
+    @classmethod
+    def empty(cls, routes: Routes, direct: int, pool: int) -> "Options":
+        count, width = len(routes.riders), itinerary_width(routes)
+        pool = pool if width > 1 else 0
+        return cls(
+            np.full((count, direct), NONE, np.int32),
+            np.full((count, pool, width), NONE, np.int32),
+            np.full((count, pool), NONE, np.int32),
+        )
+
+    @property
+    def known(self) -> Bools:
+        """The riders who have some itinerary."""
+        return (self.direct[:, 0] != NONE) | (self.last_seen[:, :1] != NONE).any(axis=1)
+
+    def offer(self, riders: Ints, itineraries: Ints, wave: int) -> None:
+        """Add itineraries with transfers. When a rider's pool is full, the longest unseen one leaves."""
+        _offer(self.pool, self.last_seen, riders.astype(np.int64), np.ascontiguousarray(itineraries), wave)
+
+    def remember(self, routes: Routes, riders: Ints, wave: int) -> None:
+        """Make sure that these riders' bookings are among their options, so that they can return to them."""
+        itineraries = booked_itineraries(routes, riders)
+        changes = (itineraries[:, 2:3] != NONE).any(axis=1)
+        self.offer(riders[changes], itineraries[changes], wave)
+        cars = itineraries[:, :1]
+        missing = ~changes & (cars[:, 0] != NONE) & (self.direct[riders] != cars).all(axis=1)
+        self.direct[riders[missing]] = np.hstack([cars[missing], self.direct[riders[missing], :-1]])
+
+
+def itinerary_width(routes: Routes) -> int:
+    return 2 * int(routes.riders["max_legs"].max(initial=1)) - 1
+
+
+def booked_itineraries(routes: Routes, riders: Ints) -> Ints:
+    """The itinerary on which each of these riders is booked; all NONE for one who is not."""
+    itineraries = np.full((len(riders), itinerary_width(routes)), NONE, np.int32)
+    first, max_legs = routes.riders["first_stop"][riders], routes.riders["max_legs"][riders]
+    cars, nodes = routes.stops["car"], routes.stops["node"]
+    itineraries[:, 0] = cars[first]
+    for column in range(2, itineraries.shape[1], 2):
+        rows = np.flatnonzero(column < 2 * max_legs)
+        rows = rows[cars[first[rows] + column] != NONE]
+        itineraries[rows, column - 1] = nodes[first[rows] + column]
+        itineraries[rows, column] = cars[first[rows] + column]
+    return itineraries
+
+
+def changing_riders(routes: Routes) -> Ints:
+    """The riders who are booked with a transfer."""
+    stops = routes.stops
+    return np.unique(stops["rider"][(stops["role"] == CHANGE_IN) & (stops["car"] != NONE)])
+
+
+@kernel
+def _offer(pool: Ints, last_seen: Ints, riders: Ints, itineraries: Ints, wave: int) -> None:
+    for row in range(len(riders)):
+        rider, chosen = riders[row], 0
+        for slot in range(pool.shape[1]):
+            same = True
+            for column in range(pool.shape[2]):
+                same = same and pool[rider, slot, column] == itineraries[row, column]
+            if same:
+                chosen = slot
+                break
+            if last_seen[rider, slot] < last_seen[rider, chosen]:
+                chosen = slot
+        last_seen[rider, chosen] = wave
+        for column in range(pool.shape[2]):
+            pool[rider, chosen, column] = itineraries[row, column]

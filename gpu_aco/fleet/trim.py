@@ -1,0 +1,155 @@
+"""Trimming: finds the cheapest places in the routes for an itinerary's stops, and books it there."""
+
+import math
+
+from cpu_fallback.jit import inline, inner, kernel
+from gpu_aco.fleet.edit import attach, count_legs
+from gpu_aco.fleet.state import EPSILON, NONE, PLACEMENTS, Fleet
+from gpu_aco.fleet.undo import keep
+from gpu_aco.model.arrays import Floats, Ints, Record
+from gpu_aco.roads.oracle import travel
+
+
+@inline
+def _slot_for(fleet: Fleet, start: int, count: int, cost: float) -> int:
+    """Where a placement of this cost goes in a run, which keeps the cheapest. NONE if nowhere."""
+    if count < PLACEMENTS:
+        return start + count
+    dearest = NONE
+    for slot in range(start, start + count):
+        if fleet.placements[slot].cost > cost:
+            dearest, cost = slot, fleet.placements[slot].cost
+    return dearest
+
+
+@inline
+def place_leg(
+    fleet: Fleet, rider: Record, itinerary: Ints, leg: int, final: bool, parent: int, count: int, bound: float
+) -> int:
+    """Add, to a leg's run of placements, the ways of fitting it after one placement of the leg before.
+
+    Returns the run's new count.
+    """
+    stops, oracle, ledger = fleet.stops, fleet.oracle, fleet.ledger[0]
+    car, before, service = fleet.cars[itinerary[2 * leg]], fleet.placements[parent], rider.service
+    if leg == 0:
+        source, opens, closes = rider.origin, rider.pickup_opens, rider.pickup_closes
+    else:
+        source, opens, closes = itinerary[2 * leg - 1], before.early + rider.min_wait, before.late + rider.max_wait
+    target, ends_from = (rider.destination, rider.dropoff_opens) if final else (itinerary[2 * leg + 1], opens)
+    closes, ends_by = min(closes, rider.dropoff_closes) + EPSILON, rider.dropoff_closes + EPSILON
+    demand = rider.demand - EPSILON
+
+    after = stops[2 * itinerary[2 * leg]]
+    while after.next != NONE and after.early <= closes:
+        stop, after = after, stops[after.next]
+        if stop.free < demand or after.late + EPSILON < opens:
+            continue
+        time_in, length_in = travel(oracle, stop.node, source)
+        board = max(opens, stop.early + stop.service + time_in * car.pace)
+        if not board <= min(closes, after.late + EPSILON):
+            continue
+        time_out, length_out = travel(oracle, source, after.node)
+        latest_board = min(closes, after.late - time_out * car.pace - service + EPSILON)
+        if not board <= latest_board:
+            continue
+        wait = max(rider.min_wait, board - before.late) if leg else 0.0
+        latest_start = min(before.latest_start, latest_board - wait - before.riding)
+        rate = ledger.detour_cost + car.unit_cost * stop.aboard
+
+        # Carry the rider on from stop to stop, trying the alighting after each. `cost` leaves out the
+        # drive from `here`, whose end is not yet known.
+        cost = before.cost + ledger.wait_price * wait + rate * length_in - stop.cost
+        here, here_id, leave, riding = source, stop.id, board + service, before.riding + wait + service
+        onward, time_on, length_on = after, time_out, length_out
+        while leave <= ends_by:
+            time_to, length_to = travel(oracle, here, target)
+            alight = max(ends_from, leave + time_to * car.pace)
+            if alight <= min(ends_by, onward.late + EPSILON):
+                time_from, length_from = travel(oracle, target, onward.node)
+                late = min(ends_by, onward.late - time_from * car.pace - service + EPSILON)
+                ridden = riding + time_to * car.pace
+                total = cost + (rate + car.unit_cost) * length_to + rate * length_from
+                in_time = max(ridden, alight - latest_start) <= rider.max_ride + EPSILON
+                if alight <= late and total < bound and in_time:
+                    slot = _slot_for(fleet, (leg + 1) * PLACEMENTS, count, total)
+                    if slot != NONE:
+                        count = min(count + 1, PLACEMENTS)
+                        found = fleet.placements[slot]
+                        found.parent, found.board_after, found.alight_after = parent, stop.id, here_id
+                        found.cost, found.early, found.late = total, alight, late
+                        found.riding, found.latest_start = ridden, latest_start
+            if onward.next == NONE or onward.free < demand:
+                break
+            cost += (rate + car.unit_cost) * length_on - onward.cost
+            leave = max(onward.early, leave + time_on * car.pace) + onward.service
+            riding += time_on * car.pace + onward.service
+            rate = ledger.detour_cost + car.unit_cost * onward.aboard
+            here, here_id, time_on, length_on = onward.node, onward.id, onward.drive / car.pace, onward.length
+            onward = stops[onward.next]
+    return count
+
+
+@inner
+def _place(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float) -> tuple[int, int]:
+    """Find placements that cost less than `bound`. Returns the range of those that end the journey.
+
+    Their times come from the routes' earliest and latest times, so `attach` can still refuse one.
+    """
+    rider, legs = fleet.riders[rider_index], count_legs(itinerary)
+    root = fleet.placements[0]
+    root.cost, root.riding, root.latest_start = 0.0, 0.0, math.inf
+    count = 1
+    for leg in range(legs):
+        parents, count = count, 0
+        for parent in range(leg * PLACEMENTS, leg * PLACEMENTS + parents):
+            count = place_leg(fleet, rider, itinerary, leg, leg == legs - 1, parent, count, bound)
+    return legs * PLACEMENTS, legs * PLACEMENTS + count
+
+
+@inline
+def price(fleet: Fleet, rider: int, itinerary: Ints, bound: float) -> float:
+    """What an itinerary would add to the cost; inf if it does not fit, or only at `bound` or more."""
+    start, end = _place(fleet, rider, itinerary, bound)
+    cost = math.inf
+    for slot in range(start, end):
+        cost = min(cost, fleet.placements[slot].cost)
+    return cost
+
+
+@inner
+def book(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
+    """Book an itinerary at its cheapest placement that holds."""
+    start, end = _place(fleet, rider, itinerary, math.inf)
+    first_stop = fleet.riders[rider].first_stop
+    for _ in range(start, end):
+        slot = start
+        for other in range(start, end):
+            if fleet.placements[other].cost < fleet.placements[slot].cost:
+                slot = other
+        fleet.placements[slot].cost = math.inf
+        while slot != 0:
+            placement = fleet.placements[slot]
+            board = first_stop + 2 * (slot // PLACEMENTS - 1)
+            at_once = placement.alight_after == placement.board_after
+            fleet.stops[board].previous = placement.board_after
+            fleet.stops[board + 1].previous = board if at_once else placement.alight_after
+            slot = placement.parent
+        if attach(fleet, rider, itinerary):
+            return True
+    return False
+
+
+@kernel
+def price_each(fleet: Fleet, riders: Ints, itineraries: Ints, costs: Floats) -> None:
+    """Price each row's itinerary for that row's rider, booking nothing."""
+    for row in range(len(riders)):
+        costs[row] = price(fleet, riders[row], itineraries[row], math.inf)
+
+
+@kernel
+def book_one(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
+    """Book an itinerary for good, if it fits."""
+    booked = book(fleet, rider, itinerary)
+    keep(fleet)
+    return booked

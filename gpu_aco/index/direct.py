@@ -1,0 +1,97 @@
+"""Finds the cars that could carry a rider the whole way, if they carried nobody else."""
+
+import math
+
+from cpu_fallback.jit import inline, kernel
+from gpu_aco.fleet.state import EPSILON, NONE
+from gpu_aco.index.catchment import Catchment, at_least, scattered_stride, visits_between
+from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
+from gpu_aco.roads.oracle import Oracle, travel
+
+
+@inline
+def _fits(car: Record, rider: Record, to_pickup: float, ride: float, from_dropoff: float) -> bool:
+    """Whether the windows hold, given the three drives at speed 1."""
+    board = max(rider.pickup_opens, car.leaves + to_pickup * car.pace)
+    alight = max(rider.dropoff_opens, board + rider.service + ride * car.pace)
+    return (
+        board <= rider.pickup_closes + EPSILON
+        and alight <= min(rider.dropoff_closes, car.due - rider.service - from_dropoff * car.pace) + EPSILON
+        and rider.service + ride * car.pace <= rider.max_ride + EPSILON
+    )
+
+
+@kernel
+def list_direct(
+    index: Catchment,
+    oracle: Oracle,
+    cars: Records,
+    riders: Records,
+    rows: Ints,
+    effort: int,
+    phase: float,
+    found: Ints,
+    complete: Bools,
+    detours: Floats,
+) -> None:
+    """Fill these riders' rows of `found` with cars, least detour first.
+
+    It looks at `effort` cars for a rider, evenly spread and starting at the share `phase` of their list.
+    `complete` says whether that was all of them.
+    """
+    for row in rows:
+        rider, best, count = riders[row], found[row], 0
+        origin, destination = index.site_of[rider.origin], index.site_of[rider.destination]
+        ride = travel(oracle, rider.origin, rider.destination)[0]
+        start, end = visits_between(index, rider.origin, rider.pickup_opens, rider.pickup_closes)
+        place, stride, left = int(phase * (end - start)), scattered_stride(end - start), effort
+        for _ in range(end - start):
+            visit = index.visits[start + place]
+            place += stride if place + stride < end - start else stride - (end - start)
+            if visit.late < rider.pickup_opens:
+                continue
+            left -= 1
+            if left < 0:
+                break
+            car = cars[visit.car]
+            if car.seats + EPSILON < rider.demand:
+                continue
+            from_dropoff = at_least(index, 1, index.site_of[car.destination], destination)
+            if not _fits(car, rider, (visit.early - car.leaves) / car.pace, ride, from_dropoff):
+                continue
+            if not _fits(car, rider, at_least(index, 0, index.site_of[car.origin], origin), ride, from_dropoff):
+                continue
+            to_pickup, there = travel(oracle, car.origin, rider.origin)
+            from_dropoff, back = travel(oracle, rider.destination, car.destination)
+            detour = there + back - car.direct_length
+            if detour < math.inf and _fits(car, rider, to_pickup, ride, from_dropoff):
+                slot, count = count, min(count + 1, len(best))
+                while slot and detours[slot - 1] > detour:
+                    if slot < len(best):
+                        best[slot], detours[slot] = best[slot - 1], detours[slot - 1]
+                    slot -= 1
+                if slot < len(best):
+                    best[slot], detours[slot] = visit.car, detour
+        for slot in range(count, len(best)):
+            best[slot] = NONE
+        complete[row] = left >= 0
+
+
+@kernel
+def can_visit(
+    index: Catchment, oracle: Oracle, cars: Records, nodes: Ints, windows: Floats, answers: Bools
+) -> None:
+    """Whether any driver could stop at each node. A row of `windows` is opens, closes and service time."""
+    for row in range(len(nodes)):
+        opens, closes, service = windows[row, 0], windows[row, 1], windows[row, 2]
+        start, end = visits_between(index, nodes[row], opens, closes)
+        answers[row] = False
+        for place in range(end - 1, start - 1, -1):
+            if index.visits[place].late < opens:
+                continue
+            car = cars[index.visits[place].car]
+            time = max(opens, car.leaves + travel(oracle, car.origin, nodes[row])[0] * car.pace)
+            home = time + service + travel(oracle, nodes[row], car.destination)[0] * car.pace
+            if time <= closes + EPSILON and home <= car.due + EPSILON and home < math.inf:
+                answers[row] = True
+                break

@@ -1,0 +1,83 @@
+"""When to stop: the time limit, and Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from numba.core import event
+
+
+class Deadline:
+    """Time spent compiling does not count. Sent to another process, it keeps the time that was left."""
+
+    def __init__(self, limit: float | None, started: float | None = None) -> None:
+        self.limit = math.inf if limit is None else limit
+        self.started = time.monotonic() if started is None else started
+        self.reserve = 0.0  # kept back for writing the plan
+        self.interrupted = False
+        self._paused_at: float | None = None
+        self._paused_for = 0.0
+
+    @property
+    def used(self) -> float:
+        return (self._paused_at or time.monotonic()) - self.started - self._paused_for
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else self.limit - self.reserve - self.used
+
+    def passed(self) -> bool:
+        return self.left <= 0
+
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        return Deadline, (self.left,)
+
+    def pause(self) -> None:
+        self._paused_at = time.monotonic()
+
+    def resume(self) -> None:
+        if self._paused_at is not None:
+            self._paused_for += time.monotonic() - self._paused_at
+        self._paused_at = None
+
+
+class _CompileWatch(event.Listener):
+    """Numba compiles under one lock, and a function's callees within its own turn."""
+
+    def __init__(self, deadline: Deadline, announce: Callable[[], None]) -> None:
+        self._deadline, self._announce, self._depth = deadline, announce, 0
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._deadline.pause()
+            self._announce()
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._deadline.resume()
+
+
+@contextmanager
+def watching(deadline: Deadline, on_compile: Callable[[], None]) -> Iterator[None]:
+    """Stop the deadline's clock while Numba compiles, and let a first Ctrl-C end the search in good order."""
+
+    def interrupt(*_: Any) -> None:
+        deadline.interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    main = threading.current_thread() is threading.main_thread()
+    ours = main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        with event.install_listener("numba:compile", _CompileWatch(deadline, on_compile)):
+            yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

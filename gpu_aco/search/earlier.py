@@ -1,0 +1,85 @@
+"""Goes on from an earlier plan, after riders or vehicles were added, changed or cancelled."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.fleet.build import Frame
+from gpu_aco.fleet.edit import book_in_order
+from gpu_aco.fleet.options import Options, itinerary_width
+from gpu_aco.fleet.state import NONE, PROMISED, Routes, open_fleet
+from gpu_aco.fleet.trim import book_one
+from gpu_aco.model.arrays import Ints
+from gpu_aco.model.plan import Journey, Plan
+from gpu_aco.model.problem import Problem
+from gpu_aco.roads.roads import Roads
+
+
+class Standing(NamedTuple):
+    """The earlier journeys that the problem still allows, class 1 first."""
+
+    riders: Ints
+    itineraries: Ints
+    follows: Ints  # (stops,) the earlier order of their stops, as `book_in_order` takes it
+
+    def only(self, rows: Ints) -> "Standing":
+        return Standing(self.riders[rows], self.itineraries[rows], self.follows)
+
+
+def earlier_journeys(problem: Problem, frame: Frame, routes: Routes, plan: Plan) -> Standing:
+    """Leaves out a journey whose rider, car or transfer point is gone, or that now has too many legs."""
+    rider_of = {name: row for row, name in enumerate(problem.riders.id)}
+    car_of = {problem.vehicles.id[row]: car for car, row in enumerate(frame.vehicle_rows.tolist())}
+    hub_of = {problem.network.id[node]: node for node in np.flatnonzero(problem.network.transfer).tolist()}
+    max_legs, width = routes.riders["max_legs"].tolist(), itinerary_width(routes)
+
+    def itinerary(journey: Journey) -> list[int] | None:
+        row = rider_of.get(journey.id)
+        if row is None or not 0 < len(journey.legs) <= max_legs[row]:
+            return None
+        booked = problem.riders.vehicle[row]
+        if booked != NONE and problem.vehicles.id[booked] != journey.legs[0].vehicle:
+            return None
+        steps = [step for leg in journey.legs for step in (hub_of.get(leg.origin, NONE), car_of.get(leg.vehicle, NONE))]
+        return None if NONE in steps[1:] else steps[1:] + [NONE] * (width + 1 - len(steps))
+
+    kept = {rider_of[journey.id]: steps for journey in plan.riders if (steps := itinerary(journey))}
+    riders = np.array(sorted(kept, key=lambda row: problem.riders.rider_class[row]), np.int64)
+    itineraries = np.array([kept[row] for row in riders.tolist()], np.int32).reshape(len(riders), width)
+    return Standing(riders, itineraries, _order_of_stops(routes, plan, rider_of, car_of, kept))
+
+
+def _order_of_stops(
+    routes: Routes, plan: Plan, rider_of: dict[str, int], car_of: dict[str, int], kept: dict[int, list[int]]
+) -> Ints:
+    first_stop = routes.riders["first_stop"].tolist()
+    unplaced: dict[tuple[int, int], list[int]] = {}  # by rider and car, in the order of the journey
+    follows = np.zeros(len(routes.stops), np.int64)
+    for rider, steps in kept.items():
+        for column in range(0, len(steps), 2):
+            if steps[column] != NONE:
+                board = first_stop[rider] + column
+                unplaced.setdefault((rider, steps[column]), []).extend((board, board + 1))
+                follows[board], follows[board + 1] = 2 * steps[column], board
+    for route in plan.vehicles:
+        car = car_of.get(route.id, NONE)
+        before = 2 * car
+        for stop in route.stops:
+            if own := unplaced.get((rider_of.get(stop.rider or "", NONE), car)):
+                follows[own[0]], before = before, own.pop(0)
+    return follows
+
+
+def restore(roads: Roads, routes: Routes, options: Options, standing: Standing, promise: bool) -> None:
+    """Book each journey again, in its old place if it still fits there. Promised riders get no other."""
+    standing = standing.only(np.flatnonzero(~routes.served[standing.riders]))
+    riders, itineraries = standing.riders, standing.itineraries
+    roads.prepare(np.unique(itineraries[:, 1::2][itineraries[:, 1::2] != NONE]))
+    fleet = open_fleet(routes, roads.oracle())
+    book_in_order(fleet, *standing)
+    for row in np.flatnonzero(~routes.served[riders]):
+        book_one(fleet, int(riders[row]), itineraries[row])
+    booked = riders[routes.served[riders]]
+    options.remember(routes, booked, wave=0)
+    if promise:
+        routes.riders["tier"][booked] = PROMISED

@@ -1,0 +1,45 @@
+"""Keeps each rider's pheromone from wave to wave."""
+
+import numpy as np
+
+from gpu_aco.colony.params import CEILING, START
+from gpu_aco.colony.pheromone import car_slot, hub_slot
+from gpu_aco.fleet.state import NONE
+from gpu_aco.model.arrays import Ints
+
+import os
+_MOST_SLOTS, _FEWEST_SLOTS = int(os.environ.get("SLOTS", 1024)), 128  # for hubs and cars together
+_BYTES = 256 << 20
+_BOOKED_GAIN = float(os.environ.get("BOOKED", 4))
+
+
+class Memory:
+    """A rider gets a row when first searched for, so riders who never need a transfer cost nothing."""
+
+    def __init__(self, riders: int, searchable: int) -> None:
+        slots = _MOST_SLOTS
+        while slots > _FEWEST_SLOTS and searchable * slots * 4 > _BYTES:
+            slots //= 2
+        self._pheromone = np.empty((searchable, 2, slots), np.uint16)
+        self._row = np.full(riders, NONE, np.int64)
+        self._rows_used = 0
+
+    def recall(self, riders: Ints) -> Ints:
+        """(riders, 2, slots): the two swarms' pheromone."""
+        new = riders[self._row[riders] == NONE]
+        self._row[new] = self._rows_used + np.arange(len(new))
+        self._pheromone[self._row[new]] = START
+        self._rows_used += len(new)
+        return self._pheromone[self._row[riders]]
+
+    def store(self, riders: Ints, pheromone: Ints) -> None:
+        self._pheromone[self._row[riders]] = pheromone
+
+    def reward(self, riders: Ints, itineraries: Ints) -> None:
+        """Strengthen the cars and hubs of journeys that stayed booked. Hubs are given as anchors."""
+        remembered = self._row[riders] != NONE
+        rows, itineraries, table = self._row[riders[remembered]], itineraries[remembered], self._pheromone
+        for column in range(itineraries.shape[1]):
+            used = itineraries[:, column] != NONE
+            slot = (hub_slot if column % 2 else car_slot)(table, itineraries[used, column])
+            table[rows[used], :, slot] = np.minimum(table[rows[used], :, slot] * _BOOKED_GAIN, CEILING)

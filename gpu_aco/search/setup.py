@@ -1,0 +1,41 @@
+"""Readies a search: roads, empty routes, standing bookings and the index."""
+
+import numpy as np
+
+from gpu_aco.fleet.build import build_routes
+from gpu_aco.fleet.options import Options
+from gpu_aco.fleet.schedule import retime
+from gpu_aco.index.anchors import Anchors
+from gpu_aco.index.catchment import build_catchment
+from gpu_aco.model.plan import Plan
+from gpu_aco.model.problem import Problem
+from gpu_aco.roads.roads import build_roads
+from gpu_aco.search.bookings import keep_bookings
+from gpu_aco.search.crew import Ground
+from gpu_aco.search.earlier import earlier_journeys, restore
+from gpu_aco.search.reasons import own_obstacles
+from gpu_aco.search.state import Search
+
+import os
+_DIRECT_OPTIONS = int(os.environ.get("DIRECT", 32))
+_POOL = int(os.environ.get("POOL", 32))
+
+
+def begin(problem: Problem, seed: int, threads: int, earlier: Plan | None = None, allow_changes: bool = False) -> Search:
+    """A search in which the instance's bookings, and those of an earlier plan that still hold, are made."""
+    random = np.random.default_rng(seed)
+    roads = build_roads(problem.network, problem.settings.road_factor, threads)
+    empty, frame = build_routes(problem, roads)
+    retime(empty)
+    routes = empty.copy()
+    hopeless = own_obstacles(problem, routes)
+    options = Options.empty(routes, _DIRECT_OPTIONS, _POOL)
+    standing = earlier_journeys(problem, frame, routes, earlier) if earlier else None
+    keep_bookings(problem, frame, roads, routes, options, standing)
+    if standing:
+        restore(roads, routes, options, standing, promise=not allow_changes)
+
+    anchors = Anchors(problem.network, roads, routes, int(random.integers(2**31)))
+    ground = Ground(roads, build_catchment(routes, anchors), anchors.nodes)
+    flags = (np.zeros(len(problem.riders), np.bool_) for _ in range(3))
+    return Search(problem, frame, anchors, ground, empty, routes, options, hopeless, *flags, random)
