@@ -22,8 +22,14 @@ _NOT_TEXT = {
     b"PAR1": "a Parquet file",
 }
 _WESTERN = "cp1252"
-_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp949"]
-_CODE_PAGES += ["gb18030", "big5", "mac_roman"]
+_SOUND_WORD = {  # by code page, with the narrowest test first
+    _WESTERN: r"(?!.*[^A-Za-z]{3})(?=.*[A-Za-z]|.$)[A-Za-zÀ-ÿŠšŽžŒœ\xa0\u2019\u2013€°ºª]+",
+    "cp1251": r"[\u0400-\u042f]?[\u0430-\u045f]+|[\u0410-\u042f]",
+    "cp932": r"[A-Za-z\u3000-\u30ff\u4e00-\u9fff]+",
+    "euc_kr": r"[A-Za-z\uac00-\ud7a3]+",
+    "gb2312": r"[A-Za-z\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]+",
+}
+_CODE_PAGES = [*(f"cp{number}" for number in (949, 950, *range(1250, 1258))), "gb18030", "mac_roman"]
 _SAMPLE_WORDS = 2_000
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -91,12 +97,15 @@ def _decode_legacy(name: str, data: bytes, findings: Findings) -> str:
 
 
 def _likely_code_pages(sample: bytes) -> list[str]:
-    """Best first. A few words are too little for a detector, so plain Western accents go before it."""
+    """Best first. A few names are too little for a detector, so code pages that give sound words go first."""
     from charset_normalizer import from_bytes
 
     detected = [guess.encoding for guess in from_bytes(sample, cp_isolation=_CODE_PAGES)]
-    accents = [c for c in sample.decode(_WESTERN, "replace") if not c.isascii()]
-    few_letters = (
-        all(c.isalpha() or c in "\xa0\u2019\u2013€°" for c in accents) and len(accents) < len(sample) / 2
-    )
-    return [_WESTERN, *detected] if few_letters else [*detected, _WESTERN]
+    sound = [page for page, word in _SOUND_WORD.items() if _reads_soundly(sample, page, word)]
+    return [*sound, *detected, _WESTERN]
+
+
+def _reads_soundly(sample: bytes, code_page: str, word: str) -> bool:
+    """Whether every run of letters in the sample looks like a word in a code page's script."""
+    runs = re.findall(r"[A-Za-z\x80-\U0010ffff]+", sample.decode(code_page, "replace"))
+    return all(run.isascii() or re.fullmatch(word, run) for run in runs)

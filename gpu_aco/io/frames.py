@@ -32,6 +32,13 @@ def grid_from_pairs(name: str, pairs: Iterable[tuple[Any, Any]]) -> Grid:
     return Grid(name, [key for key, _ in cells], [column for _, column in cells], [0])
 
 
+def grid_from_row(name: str, row: Any) -> Grid:
+    """The cells of a single row: a mapping, or a row of a pandas frame."""
+    if not hasattr(row, "items"):
+        raise InputError(f"{name} must be a mapping of columns to values, not this {type(row).__name__}")
+    return grid_from_pairs(name, (row.dropna() if hasattr(row, "dropna") else row).items())
+
+
 def _columns(name: str, source: Any) -> Columns:
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         return _pandas_columns(source)

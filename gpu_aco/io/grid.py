@@ -19,7 +19,7 @@ class Grid:
     header: Sequence[str]
     columns: Sequence[list[str]]
     rows: Sequence[int]  # the number by which the user knows each row; 0 if it has none
-    separator: str | None = None  # None: the source had real numbers, so a point is a decimal point
+    separator: str | None = None  # None: the source was not text
     bare: bool = False  # no cell has padding or a comma, which spares two passes over them
 
 

@@ -10,14 +10,13 @@ import numpy as np
 
 from gpu_aco.io import schema, units, windows
 from gpu_aco.io.findings import Findings
-from gpu_aco.io.frames import grid_from_pairs
+from gpu_aco.io.frames import grid_from_row
 from gpu_aco.io.networks import annotate_map, network_from_tables
 from gpu_aco.io.places import Places
 from gpu_aco.io.settings import read_day_start, read_settings
 from gpu_aco.io.sources import find_tables, open_settings, open_table
 from gpu_aco.io.table import Table
 from gpu_aco.io.trips import read_riders, read_vehicles
-from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import Problem, Riders
 
@@ -54,10 +53,8 @@ def with_rider(problem: Problem, row: Mapping[str, Any]) -> Problem:
 
     On straight lines, a new latitude and longitude becomes a new node. No existing index moves.
     """
-    if not hasattr(row, "items"):
-        raise InputError(f"a rider must be a mapping of columns to values, not this {type(row).__name__}")
     findings, places = Findings(), Places(problem.network)
-    table = Table(grid_from_pairs("the new rider", row.items()), schema.RIDERS, findings)
+    table = Table(grid_from_row("the new rider", row), schema.RIDERS, findings)
     times = windows.read_times(table)
     clock = problem.clock if _has_times(problem) else windows.infer_clock([times], None)
     rider = read_riders(table, places, windows.settle_windows(times, clock), problem.vehicles)

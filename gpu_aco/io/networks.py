@@ -76,6 +76,7 @@ def _require_coordinates(table: Table, network: Network) -> None:
 
 def _add_edges(network: Network, table: Table) -> Network:
     if not len(table):
+        table.findings.stop_if_faulty()  # its rows may have been dropped as faults
         table.fault("it has no rows. Leave it out if vehicles go in straight lines")
     tails, heads = ids(table, "from"), ids(table, "to")
     listed = set(network.id)

@@ -31,8 +31,8 @@ def infer_marks(cells: Iterable[str], separator: str | None) -> Marks:
     """Tell how a table writes numbers, from those of its cells that can be read in only one way."""
     readings = {tuple(map(bool, _spellings(_plain(cell)))) for cell in set(cells)}
     points, commas = (True, False) in readings, (False, True) in readings
-    if separator is None:
-        return Marks(point=True, comma=commas or None)
+    if separator is None:  # real numbers always come with a point, so points prove nothing
+        return Marks(point=None if commas else True, comma=commas or None)
     if points != commas:
         return Marks(point=points, comma=commas)
     return Marks(point=None if commas or separator == ";" else True, comma=None)

@@ -9,7 +9,7 @@ from gpu_aco.io import delimited, workbook
 from gpu_aco.io.findings import Findings, quote, quote_some
 from gpu_aco.io.frames import grid_from_memory, grid_from_pairs
 from gpu_aco.io.grid import grid_from_rows
-from gpu_aco.io.names import match, near_miss
+from gpu_aco.io.names import find_header, match, near_miss
 from gpu_aco.io.schema import SETTINGS, Schema
 from gpu_aco.io.settings import grid_from_sheet, grid_from_toml
 from gpu_aco.io.table import Table
@@ -17,6 +17,7 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.text import printable
 
 TABLES = ("vehicles", "riders", "edges", "nodes", "settings")
+_NOT_MISSPELLINGS = ("notes", "codes", "modes")
 _READABLE = (*delimited.SUFFIXES, *workbook.SUFFIXES, ".toml")
 _UNREADABLE = (
     ".xls",
@@ -64,7 +65,7 @@ def find_tables(path: Path, findings: Findings) -> dict[str, Any]:
 
 def open_table(name: str, source: Any, schema: Schema, findings: Findings) -> Table:
     """The table `name`, from a path, a sheet or memory."""
-    if sheet := _as_sheet(name, source, findings):
+    if sheet := _as_sheet(name, source, schema, findings):
         grid = grid_from_rows(
             sheet.book.label(sheet.name), sheet.book.rows(sheet.name), schema, None, findings
         )
@@ -79,7 +80,7 @@ def open_settings(source: Any, findings: Findings) -> Table:
     """The settings as a table of one row, from a path, a sheet, a mapping or None."""
     if source is None or isinstance(source, Mapping):
         grid = grid_from_pairs("settings", (source or {}).items())
-    elif sheet := _as_sheet("settings", source, findings):
+    elif sheet := _as_sheet("settings", source, SETTINGS, findings):
         grid = grid_from_sheet(sheet.book.label(sheet.name), sheet.book.rows(sheet.name), None)
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"settings must be a mapping or a path, not this {type(source).__name__}")
@@ -112,7 +113,8 @@ def _choose(place: str, stems: dict[str, str], noun: str) -> dict[str, str]:
             chosen[table] = name
     absent = [table for table in TABLES if table not in chosen]
     for name, stem in stems.items():
-        if name not in chosen.values() and (table := near_miss(stem, absent, ())):
+        is_known = name in chosen.values() or match(stem, _NOT_MISSPELLINGS)
+        if not is_known and (table := near_miss(stem, absent, ())):
             raise InputError(
                 f"{place}: unknown {noun} {quote(name)}. Did you mean {table}? If not, rename it"
             )
@@ -122,8 +124,8 @@ def _choose(place: str, stems: dict[str, str], noun: str) -> dict[str, str]:
     return chosen
 
 
-def _as_sheet(table: str, source: Any, findings: Findings) -> Sheet | None:
-    """Of a workbook, the sheet that is named after a table, or else the first. None for other sources."""
+def _as_sheet(table: str, source: Any, schema: Schema, findings: Findings) -> Sheet | None:
+    """Of a workbook, the sheet with the table's name, or else with its columns. None for other sources."""
     if isinstance(source, Sheet):
         return source
     if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() not in workbook.SUFFIXES:
@@ -132,7 +134,9 @@ def _as_sheet(table: str, source: Any, findings: Findings) -> Sheet | None:
     if not book.sheets:
         raise InputError(f"{book.name} has no sheets")
     named = [sheet for sheet in book.sheets if match(sheet, [table])]
-    if not named and len(book.sheets) > 1:
-        first, *others = book.sheets
-        findings.notice(f"{book.name}: read the sheet {quote(first)}, and ignored {quote_some(others)}")
-    return Sheet(book, (named or book.sheets)[0])
+    if named or len(book.sheets) == 1:
+        return Sheet(book, (named or book.sheets)[0])
+    best = max(book.sheets, key=lambda sheet: find_header(book.rows(sheet), schema)[1])
+    others = [sheet for sheet in book.sheets if sheet != best]
+    findings.notice(f"{book.name}: read the sheet {quote(best)}, and ignored {quote_some(others)}")
+    return Sheet(book, best)

@@ -65,12 +65,12 @@ def _explain_factors(table: Table, speed: Floats, network: Network, in_seconds: 
         table.findings.notice(f"check the roads' units: {doubt}")
     if table.has("speed_kmh"):
         table.findings.notice(
-            f"{table.name}: the roads have their own times, at a mean of {mean:.1f} km/h. They were scaled for"
-            " each vehicle so that its mean is its speed_kmh. Leave speed_kmh out to keep the roads' times"
+            f"{table.name}: the roads have their own times, at a mean of {mean:.1f} km/h. They were scaled"
+            " so that each vehicle's mean is its speed_kmh. Leave speed_kmh out to keep the roads' times"
         )
     if (speed > _LARGEST_LIKELY_FACTOR).any():
         top = np.nanmax(speed)
         table.findings.notice(
-            f"{table.name}: the roads have their own times, so speed is a factor: {top:g} drives {top:g} times"
-            " as fast as the roads say. For km/h, use speed_kmh"
+            f"{table.name}: the roads have their own times, so speed is a factor: {top:g} drives {top:g}"
+            " times as fast as the roads say. For km/h, use speed_kmh"
         )

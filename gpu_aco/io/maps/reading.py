@@ -1,0 +1,39 @@
+"""Chooses the reader for a map."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from gpu_aco.io.maps.files import name_of
+from gpu_aco.io.maps.graphml import read_graphml
+from gpu_aco.io.maps.graphs import read_networkx
+from gpu_aco.io.maps.osm import OSM_FORMATS, read_osm
+from gpu_aco.io.maps.tntp import read_tntp
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.network import Network
+
+
+def read_map(source: Any) -> tuple[Network, list[str]]:
+    """The network in a map file or a NetworkX graph, and notices of what was assumed or left out."""
+    if hasattr(source, "is_directed"):
+        return read_networkx(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"network must be a map file or a NetworkX graph, not this {type(source).__name__}")
+    path = Path(source)
+    name = path.name.lower()
+    if name.endswith(".graphml"):
+        return read_graphml(path)
+    if is_tntp(path):
+        return read_tntp(path)
+    for ending, osm_format in OSM_FORMATS.items():
+        if name.endswith(ending):
+            return read_osm(path, osm_format)
+    raise InputError(
+        f"{name_of(path)} is not a known kind of map: its name must end in .osm.pbf, .osm, .osm.bz2, .osm.gz,"
+        " .graphml or .tntp. A table of edges goes in the instance's folder, as edges.csv"
+    )
+
+
+def is_tntp(source: Any) -> bool:
+    """Whether a map is a TNTP file."""
+    return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".tntp"
