@@ -29,6 +29,9 @@ class NumpyBackend:
         self._pool = ThreadPoolExecutor(threads)  # its threads start on demand, and end with it
         self.compiled: Mapping[str, Callable[..., None]] = _COMPILED if compiled else {}
 
+    def describe(self) -> str:
+        return f"the CPU, with {self.threads} thread{'s' * (self.threads > 1)}"
+
     def to_device(self, arrays: Item) -> Item:
         return arrays
 

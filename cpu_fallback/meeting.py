@@ -16,7 +16,9 @@ def _disjoint(seats: Any, seat: int, other: int) -> bool:
         theirs = other
         while theirs >= 0:
             shared = mine == seat and theirs == other
-            if seats.site[mine] == seats.site[theirs] or (seats.car[mine] == seats.car[theirs] and not shared):
+            if seats.site[mine] == seats.site[theirs] or (
+                seats.car[mine] == seats.car[theirs] and not shared
+            ):
                 return False
             theirs = seats.parent[theirs]
         mine = seats.parent[mine]
@@ -54,7 +56,11 @@ def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
             else:
                 ride = (seats.lag[seat] + seats.lag[other]) - apart
             if apart + ride <= 0 and _disjoint(seats, seat, np.int64(other)):
-                ants.partner[ant], ants.transfers[ant], ants.walking[ant] = other, changes + their_changes, False
+                ants.partner[ant], ants.transfers[ant], ants.walking[ant] = (
+                    other,
+                    changes + their_changes,
+                    False,
+                )
                 ants.trip[ant] = max(seats.spent[seat] + seats.spent[other] + ride, np.float32(0))
                 break
 

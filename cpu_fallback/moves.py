@@ -67,7 +67,9 @@ def _leave_nests(colony: Any, bits: Any, turn: Any, running: Any) -> None:
                 running[nest] = total
         nest = count
         if count:
-            nest = _locate(running, count, turn[ant]) if turn[ant] >= 0 else _roulette(running, count, bits[ant])
+            nest = (
+                _locate(running, count, turn[ant]) if turn[ant] >= 0 else _roulette(running, count, bits[ant])
+            )
         ants.walking[ant] = nest < count
         ants.seat[ant] = swarm * width + nest if nest < count else -1
         ants.partner[ant] = -1
@@ -105,9 +107,13 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, running: Any, ro
         row += stride
         to_go = min(to_goal[hub] * web.best_pace, web.far)
         allowed = (arrival + service <= points.late[point]) & (arrival + to_go <= deadline)
-        if allowed & (hub != goal) & (hub != site) and not _in_trail(seats.site, seats.parent, seat, changes, hub):
+        if allowed & (hub != goal) & (hub != site) and not _in_trail(
+            seats.site, seats.parent, seat, changes, hub
+        ):
             effort = (arrival - time) + law.foresight * to_go + law.thrift * points.detour[point]
-            total += law.smell[pheromone[hub & mask]] * law.sight[_clipped(effort * per_level, len(law.sight))]
+            total += (
+                law.smell[pheromone[hub & mask]] * law.sight[_clipped(effort * per_level, len(law.sight))]
+            )
             running[unsigned(count)], rows[unsigned(count)], times[unsigned(count)] = total, point, arrival
             count += 1
     return count
@@ -115,9 +121,23 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, running: Any, ro
 
 @inline
 def _list_changes(
-    colony: Any, ant: int, changes: int, point: int, arrival: Any, bits: int, running: Any, rows: Any, times: Any
+    colony: Any,
+    ant: int,
+    changes: int,
+    point: int,
+    arrival: Any,
+    bits: int,
+    running: Any,
+    rows: Any,
+    times: Any,
 ) -> int:
-    web, law, swarms, seats, boardings = colony.web, colony.law, colony.swarms, colony.seats, colony.web.boardings
+    web, law, swarms, seats, boardings = (
+        colony.web,
+        colony.law,
+        colony.swarms,
+        colony.seats,
+        colony.web.boardings,
+    )
     swarm, seat, hub = colony.ants.swarm[ant], colony.ants.seat[ant], web.points.hub[point]
     service, demand, own_car = swarms.service[swarm], swarms.demand[swarm], seats.car[seat]
     to_goal, per_level = web.times[1 - (swarm & 1), swarms.goal[swarm]], swarms.per_level[swarm]
@@ -137,7 +157,9 @@ def _list_changes(
         row = unsigned(next_row)
         next_row += stride
         board, car = max(opens, boardings.early[row]), boardings.car[row]
-        allowed = (board <= closes) & (board + service <= boardings.late[row]) & (boardings.free[row] >= demand)
+        allowed = (
+            (board <= closes) & (board + service <= boardings.late[row]) & (boardings.free[row] >= demand)
+        )
         if allowed & (car != own_car) and not _in_trail(seats.car, seats.parent, seat, changes, car):
             to_go = min(to_goal[unsigned(boardings.heading[row])] * web.best_pace, web.far)
             effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
@@ -149,7 +171,9 @@ def _list_changes(
 
 
 @kernel
-def _advance(colony: Any, changes: int, first_seat: int, bits: Any, running: Any, rows: Any, times: Any) -> None:
+def _advance(
+    colony: Any, changes: int, first_seat: int, bits: Any, running: Any, rows: Any, times: Any
+) -> None:
     ants, seats, points, boardings = colony.ants, colony.seats, colony.web.points, colony.web.boardings
     for ant in range(len(ants.swarm)):
         new = first_seat + ant
@@ -172,8 +196,14 @@ def _advance(colony: Any, changes: int, first_seat: int, bits: Any, running: Any
         service = colony.swarms.service[swarm]
         wait = max(board - (points.late[point] - service), colony.swarms.min_wait[swarm])
         detours = points.detour[point] + boardings.detour[row]
-        seats.spent[new] = seats.spent[before] + (arrival - seats.time[before]) + wait + colony.law.thrift * detours
-        seats.gap[new], seats.car[new], seats.site[new] = boardings.gap[row], boardings.car[row], points.hub[point]
+        seats.spent[new] = (
+            seats.spent[before] + (arrival - seats.time[before]) + wait + colony.law.thrift * detours
+        )
+        seats.gap[new], seats.car[new], seats.site[new] = (
+            boardings.gap[row],
+            boardings.car[row],
+            points.hub[point],
+        )
         seats.time[new], seats.lag[new] = board + service, (board + service) + boardings.lead[row]
         seats.parent[new], ants.seat[ant], ants.walking[ant] = before, new, True
         ants.moves[ant] += 1

@@ -17,6 +17,9 @@ class Backend(Protocol):
     xp: Namespace
     compiled: Mapping[str, Callable[..., None]]  # faster forms of `replaceable` steps, by name
 
+    def describe(self) -> str:
+        """The hardware, in a few words."""
+
     def to_device(self, arrays: Item) -> Item:
         """Move an array, or nested named tuples of arrays and numbers."""
 

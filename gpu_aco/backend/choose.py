@@ -35,4 +35,6 @@ def _explain(error: Exception) -> str:
     if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
         return "CuPy is not installed"
     lines = [line for line in str(error).splitlines() if line.strip("= ")]
-    return f"CuPy found no working GPU ({type(error).__name__}: {lines[0].strip() if lines else 'no message'})"
+    return (
+        f"CuPy found no working GPU ({type(error).__name__}: {lines[0].strip() if lines else 'no message'})"
+    )

@@ -27,6 +27,12 @@ class CupyBackend:
         if total.tolist() != [0, 2, 6, 12]:
             raise RuntimeError("the device got a sum wrong")
 
+    def describe(self) -> str:
+        runtime = self.xp.cuda.runtime
+        device = runtime.getDeviceProperties(runtime.getDevice())
+        memory = device["totalGlobalMem"] / 2**30
+        return f"{device['name'].decode()}, {memory:.0f} GB, CUDA runtime {runtime.runtimeGetVersion()}"
+
     def to_device(self, arrays: Item) -> Item:
         return _converted(arrays, np.ndarray, self.xp.asarray)
 

@@ -37,7 +37,9 @@ def gather(xp: Namespace, colony: Colony, harvest: Harvest, most_changes: int) -
     xp.minimum.at(best, place, rank)
     count = len(place)
     winner = xp.full(riders * places, count, np.int32)
-    xp.minimum.at(winner, place, xp.where(better & (rank == best[place]), xp.arange(count, dtype=np.int32), count))
+    xp.minimum.at(
+        winner, place, xp.where(better & (rank == best[place]), xp.arange(count, dtype=np.int32), count)
+    )
     itineraries = harvest.itineraries.reshape(riders * places, -1)
     found = _itineraries(xp, colony, winner % count, most_changes, itineraries.shape[1])
     itineraries[...] = xp.where((winner < count)[:, None], found, itineraries)

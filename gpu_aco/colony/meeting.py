@@ -44,7 +44,9 @@ def _join(xp: Namespace, colony: Colony, seat: Array, other: Array) -> tuple[Arr
     # Mirrored times are negated, so an earliest time plus theirs is at most 0 when it is early enough.
     apart = seats.time[seat] + seats.time[other]
     direct = web.times[1 - (swarm & 1), seats.site[other], seats.site[seat]] * web.gaps.pace[gap]
-    ride = xp.where(gap == their_gap, xp.minimum(direct, web.far), (seats.lag[seat] + seats.lag[other]) - apart)
+    ride = xp.where(
+        gap == their_gap, xp.minimum(direct, web.far), (seats.lag[seat] + seats.lag[other]) - apart
+    )
     joins = (gap <= their_gap) & (their_gap <= web.gaps.reach[colony.swarms.party[swarm], gap])
     trip = seats.spent[seat] + seats.spent[other] + ride
     return joins & (apart + ride <= 0), xp.maximum(trip, np.float32(0))

@@ -106,7 +106,9 @@ def _edges(xp: Namespace, most: int, first: Array, last: Array, bits: Array) -> 
     return xp.where(rows < last, rows, 0), rows < last
 
 
-def _choose(xp: Namespace, weights: Array, bits: Array, rows: Array, times: Array) -> tuple[Array, Array, Array]:
+def _choose(
+    xp: Namespace, weights: Array, bits: Array, rows: Array, times: Array
+) -> tuple[Array, Array, Array]:
     column = roulette(xp, weights, bits)
     chosen = xp.arange(len(column)), column
     return rows[chosen], times[chosen], column >= 0

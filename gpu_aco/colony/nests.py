@@ -20,7 +20,10 @@ def screen(xp: Namespace, colony: Colony, gates: Gates, radius: float) -> None:
     fits = (gates.gap >= 0) & (board <= swarms.closes[swarm]) & (time + gates.outbound <= gaps.due[gates.gap])
     fits &= (gaps.free[gates.gap] >= swarms.demand[swarm]) & (gates.distance <= np.float32(radius))
 
-    nearest = swarm, xp.argsort(xp.where(fits, gates.distance, np.float32(np.inf)), axis=1, kind="stable")[:, :width]
+    nearest = (
+        swarm,
+        xp.argsort(xp.where(fits, gates.distance, np.float32(np.inf)), axis=1, kind="stable")[:, :width],
+    )
     gap, fits, time = gates.gap[nearest], fits[nearest], time[nearest]
     car, spent = gaps.car[gap], law.thrift * gates.detour[nearest]
     seat = xp.arange(count * width, dtype=np.int32).reshape(count, width)
@@ -43,7 +46,9 @@ def leave_nests(xp: Namespace, colony: Colony, bits: Array, turn: Array) -> None
     ants = colony.ants
     count, width = colony.nest_sight.shape
     swarm = xp.arange(count, dtype=np.int32)[:, None]
-    weights = colony.nest_sight * car_smell(colony, swarm, colony.seats.car[: count * width].reshape(count, width))
+    weights = colony.nest_sight * car_smell(
+        colony, swarm, colony.seats.car[: count * width].reshape(count, width)
+    )
     in_turn = locate(xp, xp.cumsum(weights > 0, axis=1)[ants.swarm], turn)
     nest = xp.where(turn < 0, roulette(xp, weights[ants.swarm], bits), in_turn)
     ants.walking[...] = nest >= 0

@@ -38,9 +38,32 @@ class Params:
     foresight: float = 0.0  # the weight, in an edge's time, of the time still to go
     thrift: float = 0.0  # the weight, in an edge's time, of the driver's detour
     scent: float = 0.0  # the share by which any ant strengthens its trail for ants coming the other way
+    detours: bool = False  # cars may leave their roads to meet
+    points: int = 128  # hubs kept for each drive between two stops
     nests: int = 64  # the nearest routes kept at each end
     edges: int = 256  # an ant with more edges than this sees an evenly spaced sample
     proposals: int = 16  # different journeys kept for each rider
+
+
+from gpu_aco.knob import K
+
+PAPER = Params()
+JOINT = Params(
+    ants=K("ANTS", 64),
+    iterations=K("ITER", 4),
+    rho=K("RHO", 0.15),
+    alpha=K("ALPHA", 0.8),
+    beta=K("BETA", 2.0),
+    per_nest=False,
+    foresight=K("FORE", 1.0),
+    thrift=K("THRIFT", 2.0),
+    scent=K("SCENT", 0.25),
+    detours=True,
+    points=K("POINTS", 24),
+    nests=K("NESTS", 48),
+    edges=K("EDGES", 32),
+    proposals=K("PROP", 8),
+)
 
 
 class Law(NamedTuple):

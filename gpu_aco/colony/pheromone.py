@@ -25,7 +25,9 @@ def reinforce(xp: Namespace, colony: Colony, most_changes: int) -> None:
     """End an iteration: all ants deposit, and all pheromone evaporates."""
     ants, seats, law, gain = colony.ants, colony.seats, colony.law, colony.gain
     reward = law.by_transfers[colony.swarms.max_transfers[ants.swarm], ants.transfers]
-    reward = xp.where(ants.partner >= 0, reward * law.by_trip[ants.trip.view(np.int32) >> TRIP_SHIFT] >> SHIFT, 0)
+    reward = xp.where(
+        ants.partner >= 0, reward * law.by_trip[ants.trip.view(np.int32) >> TRIP_SHIFT] >> SHIFT, 0
+    )
 
     def lay(slot: Array, on: Array, in_seat: Array) -> None:
         deposit = reward * colony.web.gaps.merit[seats.gap[in_seat]] >> SHIFT

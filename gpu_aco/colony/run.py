@@ -34,7 +34,12 @@ class Outcome(NamedTuple):
 
 
 def run_batch(
-    backend: Backend, web: Web, law: Law, params: Params, batch: Batch, halt: Callable[[], bool] = lambda: False
+    backend: Backend,
+    web: Web,
+    law: Law,
+    params: Params,
+    batch: Batch,
+    halt: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Search for a batch, which is on the host, as is the outcome. `web` and `law` are on the device.
 
@@ -51,7 +56,9 @@ def run_batch(
     keys = scramble(batch.swarms.key[colony.ants.swarm] ^ scramble(number.astype(np.uint32)))
     turn = number // _ants_per_end(params) if params.per_nest else xp.full(len(number), -1, np.int32)
     shape = len(batch.pheromone) // 2, params.proposals
-    harvest = Harvest(xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 2 * max_transfers + 1), -1, np.int32))
+    harvest = Harvest(
+        xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 2 * max_transfers + 1), -1, np.int32)
+    )
 
     for iteration in range(params.iterations):
         counter = 16 * iteration
@@ -83,7 +90,9 @@ def bytes_per_rider(params: Params, slots: int, compiled: bool) -> int:
     return ants * per_ant + 2 * (slots * (6 if compiled else 32) + 16 * SPOTS + 256 * params.nests)
 
 
-def found_colony(xp: Namespace, web: Web, law: Law, params: Params, batch: Batch, most_changes: int) -> Colony:
+def found_colony(
+    xp: Namespace, web: Web, law: Law, params: Params, batch: Batch, most_changes: int
+) -> Colony:
     """Allocate a batch's arrays. In a one-way colony, only the swarms at the origins have ants."""
     swarms, each = len(batch.pheromone), ants_per_swarm(params)
     step = 1 if params.two_way else 2

@@ -61,7 +61,9 @@ def build_routes(problem: Problem, roads: Roads) -> tuple[Routes, Frame]:
     cars["leaves"][np.isinf(cars["leaves"])] = -_head_start(cars, riders, frame)
     cars["due"] = vehicles.arrive_latest[rows] - origin
 
-    routes = Routes(_end_stops(problem, cars, frame), cars, riders[:0], problem.settings.detour_cost, wait_price(problem))
+    routes = Routes(
+        _end_stops(problem, cars, frame), cars, riders[:0], problem.settings.detour_cost, wait_price(problem)
+    )
     return _with_blocks(routes, riders), frame
 
 
@@ -73,7 +75,12 @@ def with_last_rider(routes: Routes, problem: Problem, roads: Roads, frame: Frame
 def _span(problem: Problem) -> tuple[float, float]:
     """The first time that the instance names, and how long after it the last one comes."""
     vehicles, riders = problem.vehicles, problem.riders
-    driving = vehicles.depart_earliest, vehicles.depart_latest, vehicles.arrive_earliest, vehicles.arrive_latest
+    driving = (
+        vehicles.depart_earliest,
+        vehicles.depart_latest,
+        vehicles.arrive_earliest,
+        vehicles.arrive_latest,
+    )
     riding = riders.pickup_earliest, riders.pickup_latest, riders.dropoff_earliest, riders.dropoff_latest
     times = np.concatenate(driving + riding)
     times = times[np.isfinite(times)]

@@ -44,7 +44,9 @@ def build_menu(routes: Routes, owners: Ints, itineraries: Ints) -> Menu:
     guests["queue_place"][unserved] = np.arange(1, len(unserved) + 1)
 
     options, legs = np.nonzero(itineraries[:, ::2] != NONE)
-    used = itineraries[options, 2 * legs].astype(np.min_scalar_type(cars))  # narrow: NumPy then sorts by radix
+    used = itineraries[options, 2 * legs].astype(
+        np.min_scalar_type(cars)
+    )  # narrow: NumPy then sorts by radix
     starts = cars + 1 + np.concatenate([[0], np.cumsum(np.bincount(used, minlength=cars))])
     uses = np.concatenate([starts, options[np.argsort(used, kind="stable")]]).astype(np.int32)
     return Menu(itineraries, owners.astype(np.int32), guests, uses, waiting)

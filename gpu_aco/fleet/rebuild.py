@@ -21,6 +21,7 @@ from gpu_aco.fleet.undo import keep, mark, roll_back
 from gpu_aco.model.arrays import Ints
 
 import os
+
 TUNE = np.array([0.6, 8, 0.5, 0.3, 0.02, 0.2, 24, 0.7, 0.7, 1.0, 2, 0.5])
 for kv in os.environ.get("LNS", "").split():
     TUNE[int(kv.split("=")[0])] = float(kv.split("=")[1])

@@ -24,23 +24,31 @@ def _slot_for(fleet: Fleet, start: int, count: int, cost: float) -> int:
 
 @inline
 def place_leg(
-    fleet: Fleet, rider: Record, itinerary: Ints, leg: int, final: bool, parent: int, count: int, bound: float
+    fleet: Fleet,
+    rider: Record,
+    car_index: int,
+    hub: int,
+    next_hub: int,
+    parent: int,
+    count: int,
+    bound: float,
 ) -> int:
-    """Add, to a leg's run of placements, the ways of fitting it after one placement of the leg before.
+    """Add the ways of fitting a leg after one placement of the leg before, to the run after that one's.
 
-    Returns the run's new count.
+    The leg goes from `hub` to `next_hub`, where NONE stands for the rider's own end. Returns the run's count.
     """
     stops, oracle, ledger = fleet.stops, fleet.oracle, fleet.ledger[0]
-    car, before, service = fleet.cars[itinerary[2 * leg]], fleet.placements[parent], rider.service
-    if leg == 0:
+    car, before, service = fleet.cars[car_index], fleet.placements[parent], rider.service
+    source, opens, closes = hub, before.early + rider.min_wait, before.late + rider.max_wait
+    if hub == NONE:
         source, opens, closes = rider.origin, rider.pickup_opens, rider.pickup_closes
-    else:
-        source, opens, closes = itinerary[2 * leg - 1], before.early + rider.min_wait, before.late + rider.max_wait
-    target, ends_from = (rider.destination, rider.dropoff_opens) if final else (itinerary[2 * leg + 1], opens)
+    target, ends_from = next_hub, opens
+    if next_hub == NONE:
+        target, ends_from = rider.destination, rider.dropoff_opens
     closes, ends_by = min(closes, rider.dropoff_closes) + EPSILON, rider.dropoff_closes + EPSILON
     demand = rider.demand - EPSILON
 
-    after = stops[2 * itinerary[2 * leg]]
+    after = stops[2 * car_index]
     while after.next != NONE and after.early <= closes:
         stop, after = after, stops[after.next]
         if stop.free < demand or after.late + EPSILON < opens:
@@ -53,7 +61,7 @@ def place_leg(
         latest_board = min(closes, after.late - time_out * car.pace - service + EPSILON)
         if not board <= latest_board:
             continue
-        wait = max(rider.min_wait, board - before.late) if leg else 0.0
+        wait = max(rider.min_wait, board - before.late) if hub != NONE else 0.0
         latest_start = min(before.latest_start, latest_board - wait - before.riding)
         rate = ledger.detour_cost + car.unit_cost * stop.aboard
 
@@ -72,7 +80,7 @@ def place_leg(
                 total = cost + (rate + car.unit_cost) * length_to + rate * length_from
                 in_time = max(ridden, alight - latest_start) <= rider.max_ride + EPSILON
                 if alight <= late and total < bound and in_time:
-                    slot = _slot_for(fleet, (leg + 1) * PLACEMENTS, count, total)
+                    slot = _slot_for(fleet, (parent // PLACEMENTS + 1) * PLACEMENTS, count, total)
                     if slot != NONE:
                         count = min(count + 1, PLACEMENTS)
                         found = fleet.placements[slot]
@@ -102,8 +110,10 @@ def _place(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float) -> tup
     count = 1
     for leg in range(legs):
         parents, count = count, 0
+        hub = itinerary[2 * leg - 1] if leg else NONE
+        next_hub = itinerary[2 * leg + 1] if leg < legs - 1 else NONE
         for parent in range(leg * PLACEMENTS, leg * PLACEMENTS + parents):
-            count = place_leg(fleet, rider, itinerary, leg, leg == legs - 1, parent, count, bound)
+            count = place_leg(fleet, rider, itinerary[2 * leg], hub, next_hub, parent, count, bound)
     return legs * PLACEMENTS, legs * PLACEMENTS + count
 
 

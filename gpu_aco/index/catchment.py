@@ -72,7 +72,10 @@ def _list_visits(index: Catchment, cars: Records, most: int, zone_of: Ints, spar
     listed = 0
     for car_index in range(len(cars)):
         car = cars[car_index]
-        there, back = index.times[0, index.site_of[car.origin]], index.times[1, index.site_of[car.destination]]
+        there, back = (
+            index.times[0, index.site_of[car.origin]],
+            index.times[1, index.site_of[car.destination]],
+        )
         for zone in range(len(spare)):
             spare[zone] = there[zone] + back[zone] - index.zones[zone].radius
         budget = _fitting_budget(spare, (car.due - car.leaves) / car.pace * (1 + 4 * SLOP), most)

@@ -59,7 +59,9 @@ def list_direct(
             from_dropoff = at_least(index, 1, index.site_of[car.destination], destination)
             if not _fits(car, rider, (visit.early - car.leaves) / car.pace, ride, from_dropoff):
                 continue
-            if not _fits(car, rider, at_least(index, 0, index.site_of[car.origin], origin), ride, from_dropoff):
+            if not _fits(
+                car, rider, at_least(index, 0, index.site_of[car.origin], origin), ride, from_dropoff
+            ):
                 continue
             to_pickup, there = travel(oracle, car.origin, rider.origin)
             from_dropoff, back = travel(oracle, rider.destination, car.destination)

@@ -86,7 +86,11 @@ def _list_gates(
             node, opens, closes = rider.destination, rider.dropoff_opens - slop, rider.dropoff_closes + slop
         site = index.site_of[node]
         start, end = visits_between(index, node, opens, closes)
-        place, stride, left = keys[swarm] * (end - start) >> 32, scattered_stride(end - start), most * _CARS_PER_GATE
+        place, stride, left = (
+            keys[swarm] * (end - start) >> 32,
+            scattered_stride(end - start),
+            most * _CARS_PER_GATE,
+        )
         for _ in range(end - start):
             visit = index.visits[start + place]
             place += stride if place + stride < end - start else stride - (end - start)
@@ -124,7 +128,14 @@ def _apart(oracle: Oracle, node: int, rider: Record, mirrored: int) -> float:
 
 @kernel
 def _measure(
-    oracle: Oracle, gaps: Records, hub: Ints, detour: Floats, hubs: Ints, riders: Records, slop: float, gates: Gates
+    oracle: Oracle,
+    gaps: Records,
+    hub: Ints,
+    detour: Floats,
+    hubs: Ints,
+    riders: Records,
+    slop: float,
+    gates: Gates,
 ) -> None:
     """The road distance between each gate's home and the nearest stop or hub on the gap's own road."""
     for swarm in range(gates.gap.shape[0]):

@@ -13,7 +13,9 @@ from gpu_aco.index.catchment import SLOP
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 
 _PARTY_SIZES = 6
-_OPEN_END_TRIPS = 64  # with no deadline, the web's day ends this many of the longest trips after the last time
+_OPEN_END_TRIPS = (
+    64  # with no deadline, the web's day ends this many of the longest trips after the last time
+)
 
 # A gap of a route as it is, not mirrored.
 GAP = np.dtype(
@@ -35,7 +37,9 @@ class Weave:
     slop: float  # covers the rounding of any time to float32
 
 
-def weave(routes: Routes, anchors: Anchors, horizon: float, most_points: int, detours: bool, seed: int) -> Weave:
+def weave(
+    routes: Routes, anchors: Anchors, horizon: float, most_points: int, detours: bool, seed: int
+) -> Weave:
     """Keep up to `most_points` hubs for each gap, drawn with a lean toward small detours."""
     stops, cars = routes.stops, routes.cars
     gaps = np.empty(np.count_nonzero(stops["car"] != NONE) - len(cars), GAP)
@@ -107,7 +111,9 @@ def _list_points(
                 if not (there[hub] + back[hub] <= budget and is_hub[hub]):
                     continue
                 luck = ((index * 40_503 + hub + seed) * 2_654_435_761 >> 12 & 1023) + 256
-                key = ((there[hub] + back[hub]) * gap.pace - gap.drive + 0.1 * (budgets[index] - gap.drive)) * luck
+                key = (
+                    (there[hub] + back[hub]) * gap.pace - gap.drive + 0.1 * (budgets[index] - gap.drive)
+                ) * luck
                 slot = count if count < len(keys) else worst
                 if count == len(keys) and key >= keys[worst]:
                     continue
@@ -145,7 +151,9 @@ def _mirrored_gaps(gaps: Records, car_gaps: Ints, nearest: Ints, sizes: Floats) 
         free=free,
         heading=nearest[_both(gaps["to_site"][last], gaps["from_site"][first])],
         merit=_both(merit, merit).astype(np.int32),
-        points=np.concatenate([[0], ends_of, 2 * ends_of[-1] - ends_of[-2::-1], [2 * ends_of[-1]]]).astype(np.int32),
+        points=np.concatenate([[0], ends_of, 2 * ends_of[-1] - ends_of[-2::-1], [2 * ends_of[-1]]]).astype(
+            np.int32
+        ),
         reach=np.ascontiguousarray(np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]),
     )
 
@@ -155,14 +163,21 @@ def _mirrored_points(gaps: Records, points: Records, both: Gaps) -> tuple[Points
     if not len(points):
         points = np.zeros(1, POINT)  # the ants index these arrays, though no gap's range holds this row
     gap = _both(points["gap"], len(both.car) - 1 - points["gap"])
-    inbound, outbound = _both(points["inbound"], points["outbound"]), _both(points["outbound"], points["inbound"])
+    inbound, outbound = (
+        _both(points["inbound"], points["outbound"]),
+        _both(points["outbound"], points["inbound"]),
+    )
     detour = np.maximum(points["inbound"] + points["outbound"] - gaps["drive"][points["gap"]], 0)
     clock = inbound - both.clock[::-1][gap]
     early, late = both.ready[gap] + inbound, both.due[gap] - outbound
-    return Points(gap, _both(points["hub"], points["hub"]), early, late, clock, _both(detour, detour)), clock[::-1]
+    return Points(gap, _both(points["hub"], points["hub"]), early, late, clock, _both(detour, detour)), clock[
+        ::-1
+    ]
 
 
-def _boardings(gaps: Gaps, points: Points, lead: Floats, hubs: int, horizon: float, per_bucket: float) -> Boardings:
+def _boardings(
+    gaps: Gaps, points: Points, lead: Floats, hubs: int, horizon: float, per_bucket: float
+) -> Boardings:
     count, cells = len(points.gap), 2 * hubs * BUCKETS
     direction = (np.arange(count) >= count // 2).astype(np.int32)
 

@@ -23,7 +23,7 @@ def write_whole(path: FilePath, content: str | bytes) -> None:
     """
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     with _explained(path):
-        if _is_stdout(path):
+        if is_stdout(path):
             sys.stdout.flush()
             with open(_STDOUT, "wb", closefd=False) as stream:
                 stream.write(data)
@@ -36,7 +36,7 @@ def write_whole(path: FilePath, content: str | bytes) -> None:
 def ensure_writable(path: FilePath) -> None:
     """Raise InputError now if `write_whole` could not write here later. Leaves nothing behind."""
     with _explained(path):
-        if not _is_stdout(path) and not _is_stream(path):
+        if not is_stdout(path) and not _is_stream(path):
             with _draft_beside(Path(os.path.realpath(path))) as draft:
                 draft.touch(exist_ok=False)
 
@@ -74,7 +74,7 @@ def _explained(path: FilePath) -> Iterator[None]:
     try:
         with suppress(FileNotFoundError):
             os.stat(name)  # raises for a name that is too long, or a loop of links
-            if not os.access(name, os.W_OK) and not _is_stdout(name):
+            if not os.access(name, os.W_OK) and not is_stdout(name):
                 raise InputError(f"cannot write {name}: the file is read-only")
         yield
     except FileNotFoundError as error:
@@ -83,7 +83,7 @@ def _explained(path: FilePath) -> Iterator[None]:
         raise InputError(f"cannot write {name}: {error.strerror}") from error
 
 
-def _is_stdout(path: FilePath) -> bool:
+def is_stdout(path: FilePath) -> bool:
     try:
         return os.path.samestat(os.stat(path), os.fstat(_STDOUT))
     except OSError:

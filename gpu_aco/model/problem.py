@@ -82,7 +82,9 @@ class Problem:
     notices: tuple[str, ...] = ()  # what the reader assumed or ignored, for the user to see
 
     def __repr__(self) -> str:
-        return f"<Problem: {len(self.vehicles)} vehicles, {len(self.riders)} riders, {len(self.network)} nodes>"
+        return (
+            f"<Problem: {len(self.vehicles)} vehicles, {len(self.riders)} riders, {len(self.network)} nodes>"
+        )
 
 
 def transfer_limits(problem: Problem) -> Ints:

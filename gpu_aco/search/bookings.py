@@ -41,11 +41,15 @@ def keep_bookings(
             tries = count()
             if not _try_every_order(fleet, riders, itinerary, follows, tries):
                 verb = "was found to keep" if next(tries) > _MOST_TRIES else "keeps"
-                raise _refusal(problem, riders, f"no order of stops {verb} every window, load and longest ride")
+                raise _refusal(
+                    problem, riders, f"no order of stops {verb} every window, load and longest ride"
+                )
     options.remember(routes, booked, wave=0)
 
 
-def _try_every_order(fleet: Fleet, riders: Ints, itinerary: Ints, follows: Ints, tries: Iterator[int]) -> bool:
+def _try_every_order(
+    fleet: Fleet, riders: Ints, itinerary: Ints, follows: Ints, tries: Iterator[int]
+) -> bool:
     """Backtrack over each rider's places in the route, since the cheapest can shut a later rider out."""
     alone = np.empty(len(riders))
     price_each(fleet, riders, np.tile(itinerary, (len(riders), 1)), alone)
@@ -62,7 +66,9 @@ def _try_every_order(fleet: Fleet, riders: Ints, itinerary: Ints, follows: Ints,
     return False
 
 
-def _placements(fleet: Fleet, rider: Ints, itinerary: Ints, follows: Ints, tries: Iterator[int]) -> Iterator[bool]:
+def _placements(
+    fleet: Fleet, rider: Ints, itinerary: Ints, follows: Ints, tries: Iterator[int]
+) -> Iterator[bool]:
     """Book one rider in each place that fits, in turn."""
     board, route = int(fleet.riders["first_stop"][rider[0]]), [2 * int(itinerary[0])]
     while (following := int(fleet.stops["next"][route[-1]])) != route[0] + 1:

@@ -10,6 +10,8 @@ from typing import Any
 
 from numba.core import event
 
+_SECONDS_PER_ROW = 2e-5
+
 
 class Deadline:
     """Time spent compiling does not count. Sent to another process, it keeps the time that was left."""
@@ -17,10 +19,18 @@ class Deadline:
     def __init__(self, limit: float | None, started: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
         self.started = time.monotonic() if started is None else started
-        self.reserve = 0.0  # kept back for writing the plan
-        self.interrupted = False
+        self._reserve = 0.0
+        self.interrupted = self.watched = False
         self._paused_at: float | None = None
         self._paused_for = 0.0
+
+    def keep_back(self, rows: int) -> None:
+        """Leave time to finish a round, and to build and write a plan of this many riders and vehicles."""
+        self._reserve = min(_SECONDS_PER_ROW * rows, self.limit / 2)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
 
     @property
     def used(self) -> float:
@@ -28,7 +38,7 @@ class Deadline:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted else self.limit - self.reserve - self.used
+        return 0.0 if self.interrupted else self.limit - self._reserve - self.used
 
     def passed(self) -> bool:
         return self.left <= 0
@@ -67,6 +77,10 @@ class _CompileWatch(event.Listener):
 def watching(deadline: Deadline, on_compile: Callable[[], None]) -> Iterator[None]:
     """Stop the deadline's clock while Numba compiles, and let a first Ctrl-C end the search in good order."""
 
+    if deadline.watched:
+        yield
+        return
+
     def interrupt(*_: Any) -> None:
         deadline.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -75,9 +89,11 @@ def watching(deadline: Deadline, on_compile: Callable[[], None]) -> Iterator[Non
     ours = main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if ours:
         signal.signal(signal.SIGINT, interrupt)
+    deadline.watched = True
     try:
         with event.install_listener("numba:compile", _CompileWatch(deadline, on_compile)):
             yield
     finally:
+        deadline.watched = False
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)

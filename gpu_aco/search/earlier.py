@@ -40,7 +40,11 @@ def earlier_journeys(problem: Problem, frame: Frame, routes: Routes, plan: Plan)
         booked = problem.riders.vehicle[row]
         if booked != NONE and problem.vehicles.id[booked] != journey.legs[0].vehicle:
             return None
-        steps = [step for leg in journey.legs for step in (hub_of.get(leg.origin, NONE), car_of.get(leg.vehicle, NONE))]
+        steps = [
+            step
+            for leg in journey.legs
+            for step in (hub_of.get(leg.origin, NONE), car_of.get(leg.vehicle, NONE))
+        ]
         return None if NONE in steps[1:] else steps[1:] + [NONE] * (width + 1 - len(steps))
 
     kept = {rider_of[journey.id]: steps for journey in plan.riders if (steps := itinerary(journey))}

@@ -1,105 +1,93 @@
 """The default method. In each wave the colony proposes journeys, and ruin and recreate books them."""
 
-import itertools
-import math
-from collections.abc import Callable
-from concurrent.futures import Executor
-
 import numpy as np
 
-from gpu_aco.colony.params import Params
 from gpu_aco.fleet.edit import unbook
-from gpu_aco.fleet.options import booked_itineraries, changing_riders
-from gpu_aco.fleet.score import Score, score
-from gpu_aco.fleet.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
+from gpu_aco.fleet.options import changing_riders
+from gpu_aco.fleet.state import CLASS_1, CLASS_2, Routes, open_fleet
 from gpu_aco.fleet.trim import price_each
-from gpu_aco.index.weave import weave
-from gpu_aco.model.arrays import Bools, Ints
-from gpu_aco.model.plan import Milestone
-from gpu_aco.search.crew import Crew
-from gpu_aco.search.deadline import Deadline
-from gpu_aco.search.listing import FIRST_EFFORT, list_options, unlisted
-from gpu_aco.search.memory import Memory
-from gpu_aco.search.rounds import Effort, improve
-from gpu_aco.search.scouting import scout
+from gpu_aco.knob import K
+from gpu_aco.model.arrays import Ints
+from gpu_aco.search.crew import Means
+from gpu_aco.search.listing import list_first, list_further
+from gpu_aco.search.pace import coolness
+from gpu_aco.search.proposing import Proposer
+from gpu_aco.search.record import Record
+from gpu_aco.search.rounds import improve, seat
 from gpu_aco.search.state import Search
 
-import os, time, collections
-E = lambda k, d: float(os.environ.get(k, d))
-T = collections.Counter()
-class tm:
-    def __init__(s, k): s.k = k
-    def __enter__(s): s.t = time.perf_counter()
-    def __exit__(s, *a): T[s.k] += time.perf_counter() - s.t
+# Class 1 has the fleet to itself until it stalls, or has used its share of the time.
+_CLASS_1_SHARE, _CLASS_1_PATIENCE, _CLASS_1_STEPS = K("SHARE", 0.25), K("STALL", 4), K("STEPS1", 8.0)
+_STEPS = K("STEPS", 3.0)  # of ruin and recreate, for each rider in each wave
+_HOT, _COLD = K("HOT", 0.1), K("COLD", 0.005)  # as shares of a rider's mean cost
+_SERVED_SEARCHED = K(
+    "FED", 0.15
+)  # the share of served riders who get a colony in each wave, besides the unserved
+_THINNED = K("THIN", 0.3)  # the share of class 2 that every other wave's ants do not see
 
-def run_joint(search, params, waves, crew, pool, deadline, on_progress, exact=False):
-    cls = search.problem.riders.rider_class
-    with tm("list"):
-        list_options(search, unlisted(search), FIRST_EFFORT, pool, deadline)
-    tier = search.routes.riders["tier"]
-    first, everyone = tier <= CLASS_1, tier <= CLASS_2
-    def rnd(routes, active, steps, heat, whole=False):
-        with tm("improve"):
-            return improve(search, routes, active, Effort(steps, heat, search.seed(), deadline), crew, whole)
-    best = [None, None]
-    def note(routes, wave):
-        with tm("score"):
-            s = score(routes, cls)
-        if best[0] is None or s.beats(best[0]):
-            best[:] = s, routes
-        on_progress(Milestone(wave, *best[0]))
-        return s
-    search.routes = rnd(search.routes, first, 0, 0, True)
-    s = note(rnd(search.routes, everyone, 0, 0, True), 0)
-    scale = s.cost / max(1, s.served_1 + s.served_2)
-    stall, last, t0, left = 0, 0, deadline.used, deadline.left
-    while stall < E("STALL", 4) and deadline.used - t0 < E("SHARE", .25) * left:
-        search.routes = rnd(search.routes, first, E("STEPS1", 8), E("HEAT1", .1) * scale)
-        n = note(search.routes, 0).served_1 and int(search.routes.served.sum())
-        stall, last = (stall + 1 if n <= last else 0), n
-    search.routes = rnd(search.routes, everyone, 0, 0, True)
-    note(search.routes, 0)
-    memory = Memory(len(cls), int(search.may_change.sum()))
-    t0, left = deadline.used, deadline.left
-    for wave in itertools.count(1):
-        if deadline.passed() or (waves and wave > waves):
-            break
-        routes, random = search.routes, search.random
-        served = routes.served
-        with tm("relist"):
-            rows = np.flatnonzero(~served & ~search.complete & search.listed & (search.hopeless == 0))
-            if len(rows) and wave < 4:
-                list_options(search, rows, FIRST_EFFORT << (2 * wave), pool, deadline)
-        may = search.may_change
-        if may.any():
-            hungry = np.flatnonzero(may & ~served)
-            fed = random.permutation(np.flatnonzero(may & served))
-            fed = fed[:max(16, int(E("FED", .15) * len(fed)))]
-            rows = np.concatenate([hungry, fed])
-            with tm("weave"):
-                view = routes
-                if random.random() < E("THINP", .5) and wave > 1:
-                    view = routes.copy()
-                    gone = np.flatnonzero(served & (tier >= E("THINT", 2)) & (random.random(len(tier)) < E("THIN", .3)))
-                    unbook(open_fleet(view, search.ground.roads.oracle()), gone)
-                woven = weave(view, search.anchors, search.frame.horizon, int(E("POINTS", 24)), True, search.seed())
-            with tm("scout"):
-                found = scout(search, woven, rows, params, memory, crew, deadline)
-            with tm("offer"):
-                costs = np.empty(len(found.riders))
-                price_each(open_fleet(search.empty, search.ground.roads.oracle()), *found, costs)
-                ok = np.isfinite(costs)
-                T["props"] += len(ok); T["ok"] += int(ok.sum()); T["P"] = len(woven.web.points.gap)
-                search.options.offer(found.riders[ok][::-1], found.itineraries[ok][::-1], 2 * wave)
-                search.options.remember(routes, changing_riders(routes), 2 * wave + 1)
-        frac = (deadline.used - t0) / left
-        search.routes = rnd(routes, everyone, E("STEPS", 3), E("HEAT", .1) * scale * E("COOL", .05) ** frac)
-        note(search.routes, wave)
-        if may.any():
-          with tm("reward"):
-            ch = changing_riders(search.routes)
-            its = booked_itineraries(search.routes, ch)
-            hubs = its[:, 1::2]
-            hubs[hubs != NONE] = search.anchors.site_of[hubs[hubs != NONE]]
-            memory.reward(ch, its)
-    search.routes = best[1]
+
+def run_joint(search: Search, proposer: Proposer, waves: int | None, means: Means, record: Record) -> None:
+    list_first(search, means)
+    record.note(seat(search, search.routes, CLASS_2, means), wave=0)
+    if not (search.options.known.any() or search.may_change.any()):
+        return
+    _settle_class_1(search, means, record)
+    search.routes = seat(search, search.routes, CLASS_2, means)
+    record.note(search.routes, wave=0)
+
+    for wave, cooled in enumerate(coolness(waves, means.deadline, record), 1):
+        list_further(search, wave, means)
+        if search.may_change.any():
+            _take_proposals(search, proposer, wave)
+        heat = _HOT * (_COLD / _HOT) ** cooled * _mean_cost(search, record)
+        search.routes = improve(search, search.routes, CLASS_2, _STEPS, heat, means)
+        record.note(search.routes, wave)
+        proposer.learn(search.routes)
+
+
+def _settle_class_1(search: Search, means: Means, record: Record) -> None:
+    contested = (search.routes.riders["tier"] == CLASS_1) & search.options.known
+    search.routes = seat(search, search.routes, CLASS_1, means)
+    until = (1 - _CLASS_1_SHARE) * means.deadline.left if means.deadline.left < np.inf else 0
+    stalled, served = 0, search.routes.served.sum()
+    while (
+        stalled < _CLASS_1_PATIENCE
+        and means.deadline.left > until
+        and not search.routes.served[contested].all()
+    ):
+        heat = K("HEAT1", 0.1) * _mean_cost(search, record)
+        search.routes = improve(search, search.routes, CLASS_1, _CLASS_1_STEPS, heat, means)
+        record.note(search.routes, wave=0)
+        before, served = served, search.routes.served.sum()
+        stalled = 0 if served - before > K("GAIN1", 0.0003) * served else stalled + 1
+
+
+def _mean_cost(search: Search, record: Record) -> float:
+    """Of a served rider. It sets the scale of the heat."""
+    served, cars = record.score.served_1 + record.score.served_2, search.routes.cars
+    return abs(record.score.cost) / served if served else float(cars["direct_length"].mean())
+
+
+def _take_proposals(search: Search, proposer: Proposer, wave: int) -> None:
+    routes, random = search.routes, search.random
+    served = random.permutation(np.flatnonzero(search.may_change & routes.served))
+    served = served[: max(16, int(_SERVED_SEARCHED * len(served)))]
+    rows = np.concatenate([np.flatnonzero(search.may_change & ~routes.served), served])
+    riders, itineraries = proposer.propose(
+        routes if wave % K("THINP", 2) == 1 else _thinned(search, served), rows
+    )
+
+    costs = np.empty(len(riders))
+    price_each(open_fleet(search.empty, search.ground.roads.oracle()), riders, itineraries, costs)
+    sound = np.flatnonzero(costs < np.inf)[::-1]  # the best last, where a full pool keeps them
+    search.options.offer(riders[sound], itineraries[sound], 2 * wave)
+    search.options.remember(routes, changing_riders(routes), 2 * wave + 1)
+
+
+def _thinned(search: Search, searching: Ints) -> Routes:
+    """The routes with some riders taken out, so that the ants also find journeys that others now block."""
+    view, tier = search.routes.copy(), search.routes.riders["tier"]
+    gone = view.served & (tier >= K("THINT", 2)) & (search.random.random(len(tier)) < _THINNED)
+    gone[searching] = K("SELF", 1)
+    unbook(open_fleet(view, search.ground.roads.oracle()), np.flatnonzero(gone))
+    return view

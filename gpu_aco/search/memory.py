@@ -8,6 +8,7 @@ from gpu_aco.fleet.state import NONE
 from gpu_aco.model.arrays import Ints
 
 import os
+
 _MOST_SLOTS, _FEWEST_SLOTS = int(os.environ.get("SLOTS", 1024)), 128  # for hubs and cars together
 _BYTES = 256 << 20
 _BOOKED_GAIN = float(os.environ.get("BOOKED", 4))

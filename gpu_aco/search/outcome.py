@@ -72,7 +72,9 @@ def _journeys(search: Search, times: Floats, odometer: Floats) -> list[Journey]:
     boards = np.flatnonzero((stops["car"] != NONE) & np.isin(stops["role"], (PICKUP, CHANGE_IN)))
     cars, riders = stops["car"][boards], stops["rider"][boards]
     waits = np.where(stops["role"][boards] == CHANGE_IN, times[boards] - times[boards - 1], 0.0)
-    costs = routes.cars["unit_cost"][cars] * (odometer[boards + 1] - odometer[boards]) + routes.wait_price * waits
+    costs = (
+        routes.cars["unit_cost"][cars] * (odometer[boards + 1] - odometer[boards]) + routes.wait_price * waits
+    )
     legs = list(
         map(
             Leg,
@@ -84,5 +86,9 @@ def _journeys(search: Search, times: Floats, odometer: Floats) -> list[Journey]:
         )
     )
     served, starts = np.unique(riders, return_index=True)
-    runs = [legs[start:end] for start, end in zip(starts.tolist(), [*starts[1:].tolist(), None], strict=False)]
-    return list(map(Journey, _names(problem.riders.id, served), np.bincount(riders, costs)[served].tolist(), runs))
+    runs = [
+        legs[start:end] for start, end in zip(starts.tolist(), [*starts[1:].tolist(), None], strict=False)
+    ]
+    return list(
+        map(Journey, _names(problem.riders.id, served), np.bincount(riders, costs)[served].tolist(), runs)
+    )

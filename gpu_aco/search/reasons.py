@@ -98,7 +98,9 @@ def skipped(problem: Problem, frame: Frame) -> list[Omission]:
         if math.isinf(frame.trip_times[row]):
             return Omission(vehicles.id[row], Reason.unreachable.name, _DETAILS[Reason.unreachable])
         allowed = vehicles.arrive_latest[row] - vehicles.depart_earliest[row]
-        detail = f"the driver's own trip takes {show(frame.trip_times[row])}; the windows allow {show(allowed)}"
+        detail = (
+            f"the driver's own trip takes {show(frame.trip_times[row])}; the windows allow {show(allowed)}"
+        )
         return Omission(vehicles.id[row], Reason.window_too_tight.name, detail)
 
     return [omission(row) for row in np.flatnonzero(frame.car_of_vehicle < 0).tolist()]

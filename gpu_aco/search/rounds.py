@@ -9,13 +9,18 @@ from gpu_aco.fleet.parts import Cut, Part, bisect
 from gpu_aco.fleet.rebuild import new_scratch, rebuild
 from gpu_aco.fleet.schedule import retime
 from gpu_aco.fleet.state import Routes, open_fleet
-from gpu_aco.model.arrays import Bools, Floats, Ints
-from gpu_aco.search.crew import Crew, Desk
+from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.search.crew import Desk, Means
 from gpu_aco.search.deadline import Deadline
 from gpu_aco.search.state import Search
 
 import os
-_SMALLEST_PART, _LARGEST_PART = int(os.environ.get("SMALL", 64)), int(os.environ.get("LARGE", 4096))  # cars. Never a matter of threads, which must not change the plan
+
+_SMALLEST_PART, _LARGEST_PART = (
+    int(os.environ.get("SMALL", 64)),
+    int(os.environ.get("LARGE", 4096)),
+)  # cars. Never a matter of threads, which must not change the plan
+_FEWEST_RIDERS = 64  # a smaller part takes as many steps as this, since a round has a fixed cost
 _LANDMARKS = 6
 _SLICE = 128  # steps or insertions between looks at the deadline
 
@@ -30,9 +35,23 @@ class Effort:
     deadline: Deadline
 
 
-def improve(search: Search, routes: Routes, active: Bools, effort: Effort, crew: Crew, whole: bool = False) -> Routes:
-    """Seat and move the active riders. `whole` keeps the fleet in one part, where every option is open."""
-    cut = Cut(routes, search.options, _parts(search, whole), active, search.random)
+def seat(search: Search, routes: Routes, tier: int, means: Means) -> Routes:
+    """Seat the riders up to this tier who fit, with the fleet in one part, where every option is open."""
+    return _round(search, routes, tier, np.zeros(len(routes.cars), np.int32), 0.0, 0.0, means)
+
+
+def improve(
+    search: Search, routes: Routes, tier: int, steps_per_rider: float, heat: float, means: Means
+) -> Routes:
+    """Seat and move the riders up to this tier."""
+    return _round(search, routes, tier, _parts(search), steps_per_rider, heat, means)
+
+
+def _round(
+    search: Search, routes: Routes, tier: int, parts: Ints, steps: float, heat: float, means: Means
+) -> Routes:
+    effort, crew = Effort(steps, heat, search.seed(), means.deadline), means.crew
+    cut = Cut(routes, search.options, parts, routes.riders["tier"] <= tier, search.random)
     joined = routes.copy()
     for index, improved in enumerate(crew.map(_improve_part, effort, enumerate(cut))):
         cut.merge(joined, index, improved)
@@ -40,9 +59,9 @@ def improve(search: Search, routes: Routes, active: Bools, effort: Effort, crew:
     return joined if retime(joined) else routes
 
 
-def _parts(search: Search, whole: bool) -> Ints:
+def _parts(search: Search) -> Ints:
     count = len(search.routes.cars)
-    if whole or count < 2 * _SMALLEST_PART:
+    if count < 2 * _SMALLEST_PART:
         return np.zeros(count, np.int32)
     depth = max(1, int(np.ceil(np.log2(count / _LARGEST_PART))))
     return bisect(_positions(search), depth, search.random)
@@ -56,7 +75,9 @@ def _positions(search: Search) -> Floats:
     ends = [anchors.times[0, anchors.site_of[cars[end]][:, None], marks] for end in ("origin", "destination")]
     places = np.hstack(ends) * cars["pace"].mean()
     times = (cars["leaves"] + search.frame.trip_times[search.frame.vehicle_rows] / 2)[:, None]
-    return np.nan_to_num(np.hstack([places, times * random.uniform(0, float(os.environ.get("TW", 4)))]), posinf=0.0)
+    return np.nan_to_num(
+        np.hstack([places, times * random.uniform(0, float(os.environ.get("TW", 4)))]), posinf=0.0
+    )
 
 
 def _improve_part(desk: Desk, effort: Effort, task: tuple[int, Part]) -> Routes:
@@ -76,9 +97,11 @@ def _improve_part(desk: Desk, effort: Effort, task: tuple[int, Part]) -> Routes:
         if not effort.deadline.passed():
             rebuild(fleet, menu, scratch, waiting[start : start + 8 * _SLICE], 0, 0.0)
 
-    steps = round(effort.steps_per_rider * len(routes.riders))
+    steps = round(effort.steps_per_rider * max(len(routes.riders), _FEWEST_RIDERS))
     for done in range(0, steps, _SLICE):
         if effort.deadline.passed():
             break
-        rebuild(fleet, menu, scratch, waiting[:0], min(_SLICE, steps - done), effort.heat * (1 - done / steps))
+        rebuild(
+            fleet, menu, scratch, waiting[:0], min(_SLICE, steps - done), effort.heat * (1 - done / steps)
+        )
     return routes

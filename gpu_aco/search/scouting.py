@@ -13,7 +13,7 @@ from gpu_aco.fleet.state import NONE, take
 from gpu_aco.index.gates import describe_swarms, find_gates
 from gpu_aco.index.weave import Weave
 from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.search.crew import Crew, Desk
+from gpu_aco.search.crew import Desk, Means
 from gpu_aco.search.deadline import Deadline
 from gpu_aco.search.memory import Memory
 from gpu_aco.search.state import Search
@@ -24,6 +24,11 @@ class Proposals(NamedTuple):
 
     riders: Ints
     itineraries: Ints
+
+    @staticmethod
+    def joined(parts: list["Proposals"], width: int) -> "Proposals":
+        none = Proposals(np.empty(0, np.int64), np.empty((0, width), np.int32))
+        return Proposals(*(np.concatenate(each) for each in zip(none, *parts, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -52,14 +57,14 @@ class _Report(NamedTuple):
 
 
 def scout(
-    search: Search, woven: Weave, rows: Ints, params: Params, memory: Memory, crew: Crew, deadline: Deadline
+    search: Search, woven: Weave, rows: Ints, params: Params, memory: Memory, means: Means
 ) -> Proposals:
-    routes = search.routes
+    routes, crew = search.routes, means.crew
     bare = replace(woven, web=woven.web._replace(times=None))  # every desk has the table
-    orders = _Orders(bare, params, itinerary_width(routes), search.seed(), deadline)
+    orders = _Orders(bare, params, itinerary_width(routes), search.seed(), means.deadline)
     shares = [share for share in np.array_split(rows, crew.shares) if len(share)]
     parties = (_Party(share, take(routes.riders, share), memory.recall(share)) for share in shares)
-    found = [Proposals(rows[:0], np.empty((0, orders.width), np.int32))]
+    found = []
     for reports in crew.map(_scout_party, orders, parties):
         for report in reports:
             memory.store(report.party.rows, report.party.pheromone)
@@ -67,7 +72,7 @@ def scout(
             search.ant_moves += report.moves
             search.backends.add(report.backend)
             found.append(report.proposals)
-    riders, itineraries = (np.concatenate(each) for each in zip(*found, strict=True))
+    riders, itineraries = Proposals.joined(found, orders.width)
     hubs = itineraries[:, 1::2]
     hubs[hubs != NONE] = search.anchors.nodes[hubs[hubs != NONE]]
     return Proposals(riders, itineraries)
@@ -84,7 +89,9 @@ def _scout_party(desk: Desk, orders: _Orders, party: _Party) -> list[_Report]:
             return []
         swarms = describe_swarms(orders.woven, ground.index.site_of, batch.riders, batch.rows, orders.seed)
         most = params.nests * 3 // 2 if hubs is None else params.nests * 4
-        gates = find_gates(ground.index, ground.roads.oracle(), orders.woven, batch.riders, swarms.key, most, hubs)
+        gates = find_gates(
+            ground.index, ground.roads.oracle(), orders.woven, batch.riders, swarms.key, most, hubs
+        )
         inputs = Batch(swarms, gates, batch.pheromone.reshape(len(swarms.key), -1))
         try:
             outcome = run_batch(backend, web, law, params, inputs, orders.deadline.passed)

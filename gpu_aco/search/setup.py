@@ -1,5 +1,7 @@
 """Readies a search: roads, empty routes, standing bookings and the index."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gpu_aco.fleet.build import build_routes
@@ -7,6 +9,8 @@ from gpu_aco.fleet.options import Options
 from gpu_aco.fleet.schedule import retime
 from gpu_aco.index.anchors import Anchors
 from gpu_aco.index.catchment import build_catchment
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.roads.roads import build_roads
@@ -17,11 +21,27 @@ from gpu_aco.search.reasons import own_obstacles
 from gpu_aco.search.state import Search
 
 import os
+
 _DIRECT_OPTIONS = int(os.environ.get("DIRECT", 32))
 _POOL = int(os.environ.get("POOL", 32))
 
 
-def begin(problem: Problem, seed: int, threads: int, earlier: Plan | None = None, allow_changes: bool = False) -> Search:
+class Earlier(NamedTuple):
+    """A plan to go on from."""
+
+    plan: Plan
+    allow_changes: bool
+
+    @staticmethod
+    def of(plan: Plan | FilePath | None, allow_changes: bool) -> "Earlier | None":
+        if plan is None:
+            if allow_changes:
+                raise InputError("changes can only be allowed to an earlier plan, and none was given")
+            return None
+        return Earlier(plan if isinstance(plan, Plan) else Plan.load(plan), allow_changes)
+
+
+def begin(problem: Problem, seed: int, threads: int, earlier: Earlier | None = None) -> Search:
     """A search in which the instance's bookings, and those of an earlier plan that still hold, are made."""
     random = np.random.default_rng(seed)
     roads = build_roads(problem.network, problem.settings.road_factor, threads)
@@ -30,10 +50,10 @@ def begin(problem: Problem, seed: int, threads: int, earlier: Plan | None = None
     routes = empty.copy()
     hopeless = own_obstacles(problem, routes)
     options = Options.empty(routes, _DIRECT_OPTIONS, _POOL)
-    standing = earlier_journeys(problem, frame, routes, earlier) if earlier else None
+    standing = earlier_journeys(problem, frame, routes, earlier.plan) if earlier else None
     keep_bookings(problem, frame, roads, routes, options, standing)
-    if standing:
-        restore(roads, routes, options, standing, promise=not allow_changes)
+    if earlier and standing:
+        restore(roads, routes, options, standing, promise=not earlier.allow_changes)
 
     anchors = Anchors(problem.network, roads, routes, int(random.integers(2**31)))
     ground = Ground(roads, build_catchment(routes, anchors), anchors.nodes)

@@ -1,0 +1,33 @@
+"""Runs a command, and turns what goes wrong into a message and an exit status."""
+
+import importlib
+import os
+import sys
+import time
+
+from gpu_aco.cli.parser import build_parser
+from gpu_aco.cli.status import BAD_INPUT, INTERRUPTED
+from gpu_aco.model.errors import InputError, UnavailableError
+
+
+def main(arguments: list[str] | None = None) -> int:
+    started = time.monotonic()
+    options = build_parser().parse_args(arguments)
+    options.started = started
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # an id may hold letters that the terminal lacks
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        # A command's module is imported only now, and loads only what that command needs.
+        status: int = importlib.import_module(f"gpu_aco.cli.{options.command}").run(options)
+        sys.stdout.flush()
+        return status
+    except (InputError, UnavailableError) as error:
+        print(f"gpu-aco: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("gpu-aco: interrupted; nothing more was written", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has left
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -1,0 +1,15 @@
+"""Reads the instance that a command names."""
+
+import sys
+from argparse import Namespace
+
+from gpu_aco.io.instance import read
+from gpu_aco.model.problem import Problem
+
+
+def read_instance(options: Namespace) -> Problem:
+    problem = read(options.instance, network=options.network)
+    if not options.quiet:
+        for notice in problem.notices:
+            print(f"Note: {notice}", file=sys.stderr)
+    return problem

@@ -1,0 +1,52 @@
+"""gpu-aco solve"""
+
+import sys
+from argparse import Namespace
+from collections import Counter
+from dataclasses import fields
+
+from gpu_aco.cli.parser import COLONY_FLAGS
+from gpu_aco.cli.reading import read_instance
+from gpu_aco.cli.status import DONE, INTERRUPTED
+from gpu_aco.model.files import is_stdout
+from gpu_aco.model.plan import Plan
+from gpu_aco.outputs.export import ensure_exportable, export
+from gpu_aco.search.choices import Choices
+from gpu_aco.search.deadline import Deadline, watching
+from gpu_aco.search.run import run as run_search
+from gpu_aco.search.setup import Earlier
+from gpu_aco.search.voice import Voice
+
+
+def run(options: Namespace) -> int:
+    given = vars(options) | {"colony": {name: getattr(options, name) for name in COLONY_FLAGS}}
+    choices = Choices(**{each.name: given[each.name] for each in fields(Choices)})
+    deadline, voice = Deadline(options.time_limit, options.started), Voice(options.quiet)
+    exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}
+
+    problem = read_instance(options)
+    ensure_exportable(problem, output=options.output, **exports)
+    earlier = Earlier.of(options.from_plan, options.allow_changes)
+    with watching(deadline, voice.compiling):  # a first Ctrl-C must not cut the writing short either
+        plan = run_search(problem, choices, earlier, options.scheduler, deadline, voice)
+        if options.output is not None:
+            plan.save(options.output)
+        if exports:
+            export(problem, plan, **exports)
+
+    if not options.quiet:
+        piped = any(is_stdout(path) for path in (options.output, *exports.values()) if path)
+        print(account(plan, options.output), file=sys.stderr if piped else sys.stdout)
+    return INTERRUPTED if deadline.interrupted else DONE
+
+
+def account(plan: Plan, path: str | None) -> str:
+    """The summary, who was left out and why, and where the plan went."""
+    lines = [str(plan.summary)]
+    for title, omissions in (("unserved", plan.unserved), ("skipped vehicles", plan.skipped_vehicles)):
+        if reasons := Counter(omission.reason for omission in omissions).most_common():
+            lines.append(f"{title}: {', '.join(f'{count:,} {reason}' for reason, count in reasons)}")
+    if plan.summary.interrupted:
+        lines.append("interrupted: this is the best plan so far")
+    lines.append(f"plan: {path}" if path else "plan: not saved; add -o plan.json")
+    return "\n".join(lines)

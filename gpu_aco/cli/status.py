@@ -1,0 +1,3 @@
+"""Exit statuses."""
+
+DONE, BROKEN_RULE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130

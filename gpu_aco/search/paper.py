@@ -1,0 +1,51 @@
+"""The paper's method: class 1 is seated first, and then class 2, one rider at a time in the order given."""
+
+import numpy as np
+
+from gpu_aco.fleet.state import CLASS_1, CLASS_2, NONE, open_fleet
+from gpu_aco.fleet.trim import book_one, price_each
+from gpu_aco.model.arrays import Ints
+from gpu_aco.roads.roads import Roads
+from gpu_aco.search.crew import Means
+from gpu_aco.search.listing import list_first
+from gpu_aco.search.proposing import Proposer
+from gpu_aco.search.record import Record
+from gpu_aco.search.rounds import seat
+from gpu_aco.search.state import Search
+
+_SAMPLED_NODES, _SAMPLED_PAIRS = 512, 4096
+_MILESTONES = 100
+
+
+def paper_radius(roads: Roads, seed: int) -> float:
+    """The first quartile of the road distances between nodes, from a sample."""
+    random = np.random.default_rng(seed)
+    nodes = random.permutation(roads.size)[:_SAMPLED_NODES]
+    a, b = random.choice(nodes, (2, _SAMPLED_PAIRS if len(nodes) else 0))
+    lengths = roads.pairs(a, b)[1]
+    lengths = lengths[(a != b) & np.isfinite(lengths)]
+    return float(np.quantile(lengths, 0.25)) if len(lengths) else 0.0
+
+
+def run_paper(search: Search, proposer: Proposer, means: Means, record: Record) -> None:
+    list_first(search, means)
+    routes = search.routes = seat(search, search.routes, CLASS_1, means).copy()
+    record.note(routes.copy(), wave=0)
+    fleet, may_change = open_fleet(routes, search.ground.roads.oracle()), search.may_change
+    queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.hopeless == 0) & ~routes.served)
+
+    def book_first(rider: int, itineraries: Ints) -> bool:
+        return any(book_one(fleet, rider, itinerary) for itinerary in itineraries)
+
+    for turn, rider in enumerate(queue.tolist()):
+        if means.deadline.passed():
+            search.listed[queue[turn:]] = False
+            break
+        cars = search.options.direct[rider]
+        direct, costs = cars[cars != NONE, None], np.empty(np.count_nonzero(cars != NONE))
+        price_each(fleet, np.full(len(direct), rider), direct, costs)
+        if not book_first(rider, direct[np.argsort(costs, kind="stable")]) and may_change[rider]:
+            book_first(rider, proposer.propose(routes, queue[turn : turn + 1]).itineraries)
+        if turn % (1 + len(queue) // _MILESTONES) == 0:
+            record.note(routes.copy(), wave=turn + 1)
+    record.note(routes, wave=int(search.listed[queue].sum()))

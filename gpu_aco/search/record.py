@@ -1,0 +1,25 @@
+"""The best routes so far, and how the search came to them."""
+
+from collections.abc import Callable
+
+from gpu_aco.fleet.score import score
+from gpu_aco.fleet.state import Routes
+from gpu_aco.model.arrays import Ints
+from gpu_aco.model.plan import Milestone
+
+
+class Record:
+    def __init__(self, routes: Routes, rider_class: Ints, tell: Callable[[Milestone], None]) -> None:
+        self._rider_class, self._tell = rider_class, tell
+        self.routes, self.score = routes, score(routes, rider_class)
+        self.milestones: list[Milestone] = []
+
+    def note(self, routes: Routes, wave: int) -> None:
+        """Keep these routes if they are the best yet. They must not change afterwards."""
+        figures = score(routes, self._rider_class)
+        if figures.beats(self.score):
+            self.routes, self.score = routes, figures
+        if self.milestones and self.milestones[-1].wave == wave:
+            self.milestones.pop()
+        self.milestones.append(Milestone(wave, *self.score))
+        self._tell(self.milestones[-1])

@@ -1,0 +1,70 @@
+"""`solve`, the way in from Python."""
+
+from collections.abc import Callable
+from typing import Any
+
+from gpu_aco.model.files import FilePath
+from gpu_aco.model.plan import Milestone, Plan
+from gpu_aco.model.problem import Problem
+from gpu_aco.search.choices import Choices
+from gpu_aco.search.deadline import Deadline
+from gpu_aco.search.run import run
+from gpu_aco.search.setup import Earlier
+from gpu_aco.search.voice import Voice
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    waves: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    backend: str = "auto",
+    search: str = "two-way",
+    method: str = "joint",
+    max_transfers: int | None = None,
+    max_wait: float | None = None,
+    from_plan: Plan | FilePath | None = None,
+    allow_changes: bool = False,
+    client: Any = None,
+    quiet: bool = False,
+    on_progress: Callable[[Milestone], object] | None = None,
+    ants: int | None = None,
+    iterations: int | None = None,
+    rho: float | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    alpha1: float | None = None,
+    beta1: float | None = None,
+    radius: float | None = None,
+) -> Plan:
+    """Serve as many class-1 riders as possible, then as many of class 2, at least cost.
+
+    With neither `time_limit` nor `waves`, it stops when gains dry up. Ctrl-C returns the best plan so far,
+    with `summary.interrupted` set.
+
+    time_limit: seconds of wall time, set-up included and compiling not.
+    waves: a fixed effort, so that a seed gives the same plan on any number of threads.
+    threads: all cores, unless given.
+    backend: where the ants run: "numpy", "cupy", or "auto" for a GPU if one works.
+    search: how journeys with transfers are found: "two-way" or "one-way" ants, or "exact".
+    method: "joint" improves the whole fleet in waves, and "paper" books one rider at a time.
+    max_transfers: replaces the instance's setting.
+    max_wait: shortens the instance's longest wait at a transfer.
+    from_plan: an earlier plan, or its file. Its riders keep their vehicles and transfer points, unless
+        `allow_changes` is true.
+    client: a Dask client, or a scheduler's address, whose workers share the search.
+    quiet: print no notice and no progress.
+    on_progress: called with a Milestone after each round.
+    ants, iterations, rho, alpha, beta, alpha1, beta1, radius: replace the method's values for the colony.
+    """
+    colony = dict(ants=ants, iterations=iterations, rho=rho, radius=radius)
+    colony |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
+    choices = Choices(
+        time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
+    )
+    deadline = Deadline(time_limit)
+    return run(
+        problem, choices, Earlier.of(from_plan, allow_changes), client, deadline, Voice(quiet, on_progress)
+    )
