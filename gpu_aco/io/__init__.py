@@ -7,5 +7,5 @@
 3. To values: `cells`, `numerals`, `times`, `coordinates`.
 4. To the model: `settings`, `networks`, `windows`, `midnight`, `units`, `places`, `snapping`, `trips`.
 
-Every stage records errors and notices in `findings`, and keeps to `limits`.
+Road maps come in through `maps`. Every stage records errors and notices in `findings`, and keeps to `limits`.
 """

@@ -27,7 +27,7 @@ _SOUND_WORD = {  # by code page, with the narrowest test first
     "cp1251": r"[\u0400-\u042f]?[\u0430-\u045f]+|[\u0410-\u042f]",
     "cp932": r"[A-Za-z\u3000-\u30ff\u4e00-\u9fff]+",
     "euc_kr": r"[A-Za-z\uac00-\ud7a3]+",
-    "gb2312": r"[A-Za-z\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]+",
+    "gb2312": r"[A-Za-zàáèéêìíòóùúü\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]+",
 }
 _CODE_PAGES = [*(f"cp{number}" for number in (949, 950, *range(1250, 1258))), "gb18030", "mac_roman"]
 _SAMPLE_WORDS = 2_000
@@ -88,7 +88,7 @@ def _decode_legacy(name: str, data: bytes, findings: Findings) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        findings.notice(
+        findings.guess(
             f"{name} is not UTF-8, and was read in the encoding {encoding}."
             f" If {quote(words[0].decode(encoding, 'replace'))} looks wrong, save the file as UTF-8"
         )

@@ -31,11 +31,17 @@ class Findings:
         self.notices: list[str] = []
         self._faults: dict[str, list[tuple[int, str]]] = {}  # by file: row and message
         self._count = 0
+        self._guesses: list[str] = []
 
     def notice(self, message: str) -> None:
         """Tell the user of an assumption, once."""
         if message not in self.notices:
             self.notices.append(message)
+
+    def guess(self, message: str) -> None:
+        """A notice that is also shown with any errors, as it may be their cause."""
+        self.notice(message)
+        self._guesses.append(message)
 
     def fault(self, source: str, row: int, message: str) -> None:
         """Record an error in a file or table. Row 0 stands for the whole of it."""
@@ -52,8 +58,8 @@ class Findings:
             return
         ordered = [fault for faults in self._faults.values() for fault in sorted(faults, key=lambda f: f[0])]
         lines = [message for _, message in ordered[:SCREENFUL]]
-        if self._count == 1:
-            raise InputError(lines[0])
         if self._count > len(lines):
             lines.append(f"and {self._count - len(lines):,} more")
-        raise InputError("\n  ".join([f"{self._count:,} errors in the input:", *lines]))
+        if self._count > 1:
+            lines.insert(0, f"{self._count:,} errors in the input:")
+        raise InputError("\n  ".join(lines + [f"Note: {guess}" for guess in self._guesses]))

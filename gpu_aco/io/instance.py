@@ -11,6 +11,7 @@ import numpy as np
 from gpu_aco.io import schema, units, windows
 from gpu_aco.io.findings import Findings
 from gpu_aco.io.frames import grid_from_row
+from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.networks import annotate_map, network_from_tables
 from gpu_aco.io.places import Places
 from gpu_aco.io.settings import read_day_start, read_settings
@@ -87,8 +88,12 @@ def _build(sources: Mapping[str, Any], road_map: Any, findings: Findings) -> Pro
         clock = replace(clock, in_seconds=True)
         for table in tables:
             units.notice_plain_durations(table)
-    if clock.form == "number" and (clock.in_seconds or network.geographic):
-        windows.check_not_day_fractions([fleet_times, request_times])
+    if road_map is not None:
+        network, notices = settle_units(network, road_map, clock.in_seconds)
+        findings.notices += notices
+    if clock.form == "number" and (clock.in_seconds or units.implies_seconds(network)):
+        windows.check_plain_seconds(fleet_times)
+        windows.check_plain_seconds(request_times)
 
     places, speed = Places(network), units.read_speeds(fleet, network, clock.in_seconds)
     vehicles = read_vehicles(fleet, places, windows.settle_windows(fleet_times, clock), speed)
@@ -109,8 +114,6 @@ def _read_network(
     if road_map is None:
         edges = optional("edges", schema.EDGES)
         return network_from_tables(edges, nodes), edges
-    from gpu_aco.io.maps import read_map
-
     roads, notices = read_map(road_map)
     findings.notices += notices
     if sources.get("edges") is not None:

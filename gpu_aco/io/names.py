@@ -15,17 +15,25 @@ _SUFFIX = re.compile(
     r"(in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours|m|km|mi|miles|met(er|re)s|ft|kph|mph|m?ps|ms|kg)"
     r"|id|time|utc|local|csv|toml"
 )
-_OTHER_WORDS = {
-    "riderclass": "class",
-    "traveltime": "time",
-    "maxwaiting": "max_wait",
-    "maxwaitingtime": "max_wait",
-    "maxride": "max_ride_time",
-    "pickuptime": "pickup_earliest",
-    "earliestdeparture": "depart_earliest",
-    "latestdeparture": "depart_latest",
-    "earliestarrival": "arrive_earliest",
-    "latestarrival": "arrive_latest",
+_START, _END = "(pickup|depart|departure|start)", "(dropoff|arrive|arrival|end)"
+_FROM, _TO = "(pickup|start|from|source|orig|o)", "(dropoff|end|to|target|dest|d)"
+_EARLIEST_START = f"earliest(time)?|{_START}(time|earliest)|earliest{_START}(time)?"
+_LATEST_START = f"{_START}latest|latest{_START}(time)?"
+_EARLIEST_END = f"{_END}earliest|earliest{_END}(time)?"
+_LATEST_END = f"latest(time)?|deadline|arriveby|{_END}(time|latest)|latest{_END}(time)?"
+_OTHER_WORDS = {  # what other programs call a column, as patterns of keys
+    "capacity": "seats",
+    "class": "riderclass",
+    "demand": "seats|passengers|partysize",
+    "time": "traveltime",
+    "max_wait": "maxwaiting(time)?",
+    "max_ride_time": "maxride",
+    **dict.fromkeys(("depart_earliest", "pickup_earliest"), _EARLIEST_START),
+    **dict.fromkeys(("depart_latest", "pickup_latest"), _LATEST_START),
+    **dict.fromkeys(("arrive_earliest", "dropoff_earliest"), _EARLIEST_END),
+    **dict.fromkeys(("arrive_latest", "dropoff_latest"), _LATEST_END),
+    **{f"origin_{axis}": _FROM + axis for axis in ("lat", "lon")},
+    **{f"destination_{axis}": _TO + axis for axis in ("lat", "lon")},
 }
 
 
@@ -50,6 +58,8 @@ def near_miss(name: str, known: Iterable[str], present: Collection[str]) -> str 
     A name that is `present` already cannot be lost, so it is suggested only for the smallest slips.
     """
     key = _key(name)
+    if meant := [other for other, words in _OTHER_WORDS.items() if re.fullmatch(words, key)]:
+        return next((other for other in known if other in meant and other not in present), None)
     likeness = {other: difflib.SequenceMatcher(None, key, _key(other)).ratio() for other in known}
     for other in sorted(likeness, key=likeness.__getitem__, reverse=True):
         if likeness[other] >= _ALMOST_EQUAL:
@@ -60,14 +70,13 @@ def near_miss(name: str, known: Iterable[str], present: Collection[str]) -> str 
 
 
 def _is_variant(key: str, name: str) -> bool:
-    """Whether `key` is `name` reordered, with one wrong letter, with a unit, or in other words."""
+    """Whether `key` is `name` reordered, with one wrong letter, or with a unit."""
     known = _key(name)
     if len(key) == len(known) > 3:
         wrong_letters = sum(a != b for a, b in zip(key, known, strict=True))
         if wrong_letters == 1 or sorted(key) == sorted(known):
             return True
-    has_suffix = len(known) > 2 and key.startswith(known) and _SUFFIX.fullmatch(key, len(known))
-    return bool(has_suffix) or _OTHER_WORDS.get(key) == name
+    return len(known) > 2 and key.startswith(known) and bool(_SUFFIX.fullmatch(key, len(known)))
 
 
 def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[int, int]:

@@ -34,10 +34,10 @@ class _NodeTree:
 class _RoadFinder:
     """Finds a node for a place: on the main network, unless another road is much nearer."""
 
-    def __init__(self, xy: Floats, edges: Edges) -> None:
-        graph = coo_array(
-            (np.ones(len(edges.tail), bool), (edges.tail, edges.head)), shape=(len(xy), len(xy))
-        )
+    def __init__(self, xy: Floats, edges: Edges, through: Bools) -> None:
+        passable = through[edges.tail] & through[edges.head]
+        ends = edges.tail[passable], edges.head[passable]
+        graph = coo_array((np.ones(len(ends[0]), bool), ends), shape=(len(xy), len(xy)))
         _, component = connected_components(graph, connection="strong")
         on_road = np.zeros(len(xy), bool)
         on_road[edges.tail] = on_road[edges.head] = True
@@ -57,7 +57,7 @@ def snap(table: Table, prefix: str, points: Floats, network: Network) -> Ints:
     """The node for each of a table's points; -1 where it has none. Far places are reported."""
     assert network.xy is not None and network.edges is not None
     if network not in _finders:
-        _finders[network] = _RoadFinder(network.xy, network.edges)
+        _finders[network] = _RoadFinder(network.xy, network.edges, network.through)
     finder, given = _finders[network], ~np.isnan(points[:, 0])
     nodes, metres = np.full(len(points), -1, np.int32), np.zeros(len(points))
     nodes[given], metres[given] = finder.nearest(points[given])

@@ -11,6 +11,12 @@ from gpu_aco.model.clock import DAY, HOUR, Form
 _TIME_OF_DAY = re.compile(r"(\d{1,3})(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?)? ?(?:([AP])\.? ?M\.?)?")
 _DATED = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:(T|,? +)(.+?) ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)?")
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[A-Z]*\.?"
+_NAMED_DATES = (
+    re.compile(rf"^(?P<day>\d\d?)[ -]{_MONTH}[ -](?P<year>\d{{4}})"),
+    re.compile(rf"^{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})"),
+)
 _UNITS = {
     **dict.fromkeys(("S", "SEC", "SECS", "SECOND", "SECONDS"), 1),
     **dict.fromkeys(("M", "MIN", "MINS", "MINUTE", "MINUTES"), 60),
@@ -34,6 +40,8 @@ class Moment(NamedTuple):
 def parse_moment(text: str, marks: Marks) -> Moment:
     """The value of a cell that holds a moment."""
     tidy = _COMPACT.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]}T{m[4]}:{m[5]}:{m[6] or '00'}", _tidy(text))
+    for pattern in _NAMED_DATES:
+        tidy = pattern.sub(lambda m: f"{m['year']}-{_MONTHS.index(m['month']) + 1}-{m['day']}", tidy)
     if dated := _DATED.fullmatch(tidy):
         if dated[6]:
             return _timestamp(dated)

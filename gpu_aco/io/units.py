@@ -35,6 +35,11 @@ def has_road_times(network: Network) -> bool:
     return network.edges is not None and network.edges.time is not None
 
 
+def implies_seconds(network: Network) -> bool:
+    """Whether a network is in metres and seconds, whatever the trips say."""
+    return network.geographic and (not has_road_times(network) or _has_likely_speed(network))
+
+
 def read_speeds(table: Table, network: Network, in_seconds: bool) -> Floats:
     """Each vehicle's speed: a length per time, or a factor where roads have times."""
     speed, kmh = numbers(table, "speed"), numbers(table, "speed_kmh")
@@ -56,9 +61,13 @@ def read_speeds(table: Table, network: Network, in_seconds: bool) -> Floats:
     return np.where(missing, default, speed)
 
 
+def _has_likely_speed(network: Network) -> bool:
+    return _ROAD_SPEEDS[0] <= network.length_per_time * KMH <= _ROAD_SPEEDS[1]
+
+
 def _explain_factors(table: Table, speed: Floats, network: Network, in_seconds: bool) -> None:
     mean = network.length_per_time * KMH
-    if in_seconds and not _ROAD_SPEEDS[0] <= mean <= _ROAD_SPEEDS[1]:
+    if in_seconds and not _has_likely_speed(network):
         doubt = f"in metres and seconds, the roads' lengths and times come to {mean:,.1f} km/h"
         if table.has("speed_kmh"):
             table.fault(f"speed_kmh cannot be used: {doubt}. Convert them, or give speed as a factor")

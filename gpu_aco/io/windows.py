@@ -64,16 +64,24 @@ def settle_windows(times: list[Times], clock: Clock) -> dict[str, Floats]:
     }
 
 
-def check_not_day_fractions(tables: list[list[Times]]) -> None:
-    """Fault plain numbers that should be seconds, but are what a spreadsheet makes of unformatted times."""
-    for times in tables:
-        windows = _stack(times)
-        values = windows[np.isfinite(windows)]
-        if len(values) and 0 < np.ptp(values) < 2 and (values % 1).any() and values.max() < _LAST_SERIAL_DAY:
-            times[0].table.fault(
-                f"its times, such as {values.max():g}, look like a spreadsheet's fractions of a day, but"
-                " plain numbers are seconds here. Format the cells as times"
-            )
+def check_plain_seconds(times: list[Times]) -> None:
+    """Judge plain numbers that must be seconds, and may be minutes or a spreadsheet's unformatted times."""
+    table, windows = times[0].table, _stack(times)
+    windows[np.isinf(windows)] = np.nan
+    values = windows[~np.isnan(windows)]
+    if not values.any():
+        return
+    longest_trip = np.nanmax(np.fmax.reduce(windows, axis=1) - np.fmin.reduce(windows, axis=1))
+    if 0 < (longest_trip or np.ptp(values)) < 2 and (values % 1).any() and values.max() < _LAST_SERIAL_DAY:
+        table.fault(
+            f"its times, such as {values.max():g}, look like a spreadsheet's fractions of a day, but"
+            " plain numbers are seconds here. Format the cells as times"
+        )
+    elif values.max() <= _TWO_DAYS_OF_MINUTES:
+        table.findings.notice(
+            f"{table.name}: its times, which go up to {values.max():g}, were read as seconds."
+            " If they are minutes or hours, write them as 08:15"
+        )
 
 
 def _read_column(table: Table, name: str) -> Times:

@@ -1,12 +1,17 @@
 """Damaged input is either read into a sound problem or refused with a printable InputError."""
 
 import random
+import re
 
 import numpy as np
+import pytest
 
 from gpu_aco.io.instance import read
+from gpu_aco.io.maps.reading import read_map, settle_units
+from gpu_aco.io.maps.tntp import read_trip_table
 from gpu_aco.io.schema import RIDERS, SETTINGS, VEHICLES
 from gpu_aco.model.errors import InputError
+from tests.io.map_samples import MAPS, write_maps
 from tests.io.samples import FILES, one_each, write_folder
 
 ROUNDS = 300
@@ -71,3 +76,36 @@ def test_odd_cells():
     for _ in range(ROUNDS):
         vehicle, rider = cells(VEHICLES, rng.randint(0, 1)), cells(RIDERS, rng.randint(1, 2))
         assert_sound_or_refused(one_each, vehicle, rider, **cells(SETTINGS, rng.random() < 0.2))
+
+
+def damage_map(data, rng):
+    """Mostly a value, since damage to the markup around it is refused before the reader sees much."""
+    if rng.random() < 0.3:
+        return damage(data, rng)
+    value = rng.choice(list(re.finditer(rb'(?<=[>"\s])[\w.:-]+(?=[<";,\s])', data)))
+    piece = rng.choice([*PIECES, "", "-1", "1e15", "0.5", "a", "node", "graph"])
+    return data[: value.start()] + piece.encode() + data[value.end() :]
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_damaged_maps(tmp_path, name):
+    rng, refused = random.Random(3), 0
+    source = tmp_path / (name if name.startswith("town.") else f"{name.partition('_')[0]}_net.tntp")
+    write_maps(tmp_path)
+    for _ in range(ROUNDS // 2):
+        (tmp_path / name).write_bytes(damage_map(MAPS[name].encode(), rng))
+        try:
+            network, notices = read_map(source)
+            network, _ = settle_units(network, source, in_seconds=True)
+            if "trips" in name:
+                assert (read_trip_table(tmp_path / name, network).flow > 0).all()
+        except InputError as error:
+            assert str(error).isprintable()
+            refused += 1
+            continue
+        edges = network.edges
+        assert all(map(str.isprintable, notices)) and len(set(network.id)) == len(network)
+        assert set(edges.tail) | set(edges.head) <= set(range(len(network)))
+        for values in (edges.length, edges.length if edges.time is None else edges.time):
+            assert (np.isfinite(values) & (values >= 0)).all()
+    assert 0 < refused < ROUNDS // 2

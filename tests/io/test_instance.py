@@ -9,7 +9,7 @@ import pytest
 import gpu_aco
 from gpu_aco.io.instance import from_tables, read, with_rider
 from gpu_aco.model.problem import Settings
-from tests.instances import problem
+from tests.instances import problem, shared_instance
 from tests.io.samples import EDGE, RIDER, VEHICLE, assert_same, notices, one_each, refusal, write_folder
 
 PAPER = Path(gpu_aco.__file__).parent / "examples" / "paper"
@@ -131,10 +131,34 @@ def test_all_errors_come_at_once_in_row_order_up_to_a_screenful(tmp_path):
         ("max_wait (min)", "max_wait"),
         ("vehicle_id", "vehicle"),
         ("rider_class", "class"),
+        ("Earliesttime", "pickup_earliest"),
+        ("Latesttime", "dropoff_latest"),
+        ("latest_departure", "pickup_latest"),
+        ("passengers", "demand"),
     ],
 )
 def test_a_near_miss_suggests_the_right_column(title, meant):
     assert f"Did you mean {meant}?" in refusal(one_each, rider={title: 1})
+
+
+def test_other_names_for_coordinates_are_not_taken_for_times():
+    message = refusal(problem, [], [{"id": "r", "pickup_lat": 52, "dropoff_longitude": 4}])
+    assert "Did you mean origin_lat?" in message and "Did you mean destination_lon?" in message
+
+
+def test_a_guessed_encoding_is_named_with_the_errors_that_it_may_cause(tmp_path):
+    folder = write_folder(tmp_path, riders_csv="id,origin,destination\nr,Café,B\n".encode("cp1252"))
+    assert "Note: riders.csv is not UTF-8, and was read in the encoding cp1252" in refusal(read, folder)
+
+
+def test_every_shared_instance_reads_with_no_notice():
+    folders = [path.parent for path in shared_instance("").rglob("riders.csv")]
+    assert folders
+    for folder in folders:
+        if folder.name != "chicago-100000":  # chicago-10000 again, at ten times the size
+            read_problem = read(folder)
+            assert len(read_problem.riders) == len((folder / "riders.csv").read_text().splitlines()) - 1
+            assert read_problem.notices == ()
 
 
 def test_extra_columns_are_named_once():

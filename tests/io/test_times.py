@@ -31,6 +31,8 @@ def hours(read_problem):
         ("2025-03-01T08:15:00Z", 1_740_816_900, "2025-03-01T08:15:00+00:00"),
         ("20250301T031500-0500", 1_740_816_900, "2025-03-01T03:15:00-05:00"),
         ("01.03.2025 08:15", 1_740_816_900, "2025-03-01 08:15:00"),
+        ("1 Mar 2025 08:15", 1_740_816_900, "2025-03-01 08:15:00"),
+        ("March 1, 2025, 8:15 AM", 1_740_816_900, "2025-03-01 08:15:00"),
         ("3/31/2025 8:15 AM", 1_743_408_900, "2025-03-31 08:15:00"),
     ],
 )
@@ -76,6 +78,17 @@ def test_durations_are_shown_with_units_only_if_the_instance_has_them():
 )
 def test_a_time_in_doubt_is_refused_with_its_cause(cells, cause):
     assert cause in refusal(one_each, rider=cells)
+
+
+def test_unformatted_spreadsheet_dates_on_several_days_are_refused():
+    assert "fractions of a day" in refusal(
+        trips, (45730.34, 45730.38), (45718.76, 45718.79), max_wait="5 min"
+    )
+
+
+def test_small_plain_times_are_doubted_only_where_the_unit_is_seconds():
+    assert "If they are minutes" in notices(trips((626.9, 656.7), max_wait="5 min"))
+    assert not notices(trips((626.9, 656.7))) + notices(trips((29_700, 30_600), max_wait="5 min"))
 
 
 def test_plain_numbers_beside_clock_times_are_seconds_and_said_to_be():

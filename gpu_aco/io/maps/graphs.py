@@ -22,7 +22,17 @@ Edge = tuple[str, str, bool, Attributes]  # tail, head, whether it is directed
 
 _TIMES, _SPEEDS = ("travel_time", "time"), ("speed_kph", "maxspeed", "highway")
 ATTRIBUTES = {"crs", "x", "y", "lon", "lat", "length", "weight", "oneway", *_TIMES, *_SPEEDS}
-_NOT_FOR_CARS = {"bridleway", "corridor", "cycleway", "elevator", "footway", "path", "pedestrian", "platform", "steps"}  # fmt: skip
+_NOT_FOR_CARS = {
+    "bridleway",
+    "corridor",
+    "cycleway",
+    "elevator",
+    "footway",
+    "path",
+    "pedestrian",
+    "platform",
+    "steps",
+}
 _DEGREES = re.compile(r"longlat|latlong|^geog|crs84|^wgs ?84$|epsg:+(4326|4269|4258|4283)\b", re.IGNORECASE)
 
 
@@ -88,7 +98,8 @@ def _ends(graph: AttributedGraph, roads: list[Edge]) -> tuple[Ints, Ints]:
         if index.setdefault(node, row) != row:
             raise InputError(f"{graph.name}: two nodes have the id {quoted(node)}")
     try:
-        tail, head = (np.array([index[edge[end]] for edge in roads], np.int32) for end in (0, 1))
+        tail = np.array([index[edge[0]] for edge in roads], np.int32)
+        head = np.array([index[edge[1]] for edge in roads], np.int32)
     except KeyError as error:
         raise InputError(
             f"{graph.name}: an edge ends at {quoted(error.args[0])}, which is no node"

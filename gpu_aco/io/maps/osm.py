@@ -27,6 +27,7 @@ OSM_FORMATS = {".pbf": "pbf", ".osm": "osm", ".osm.xml": "osm", ".osm.bz2": "osm
 
 _CAR_MODES = ("motorcar", "motor_vehicle", "vehicle")  # the most specific tag decides
 _CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "psv", "bus"}
+_SOLID_BARRIERS = {"block", "bollard", "bus_trap", "chain", "cycle_barrier", "jersey_barrier", "sump_buster"}
 _BARRED_DIRECTION = {
     "yes": "backward",
     "true": "backward",
@@ -45,6 +46,7 @@ def read_osm(path: Path, osm_format: str) -> tuple[Network, list[str]]:
         file = osmium.io.File(str(path.absolute()), osm_format)
         refs, points, forward, backward = _read_ways(osmium, file, name, speeds)
         _locate_new_nodes(osmium, file, refs, points)
+        barriers = _barriers(osmium, file)
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
@@ -60,13 +62,13 @@ def read_osm(path: Path, osm_format: str) -> tuple[Network, list[str]]:
         notices.append(
             f"{name}: left out {counted(lost, 'road segment')} with an end that is not in the file"
         )
-    return _network(refs, points, steps, forward[steps], backward[steps]), notices
+    return _network(refs, points, steps, forward[steps], backward[steps], barriers), notices
 
 
 def _read_ways(
     osmium: ModuleType, file: Any, name: str, speeds: Speeds
 ) -> tuple[Ints, Floats, Floats, Floats]:
-    """The nodes of all roads, end to end: id, lon and lat, and the speeds to and from the next (0: no road)."""
+    """All roads' nodes, end to end: id, lon and lat, and the speeds to and from the next (0: no road)."""
     refs, points, forward, backward = array("q"), array("d"), array("d"), array("d")
     for way in _highways(osmium, file):
         tags = dict(way.tags)
@@ -104,11 +106,25 @@ def _lon_lat(location: Any) -> tuple[float, float]:
     return (location.lon, location.lat) if location.valid() else (math.nan, math.nan)
 
 
+def _barriers(osmium: ModuleType, file: Any) -> list[int]:
+    """The nodes that a car cannot pass. Unless its tags say otherwise, a gate is open and a bollard not."""
+    nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(osmium.filter.KeyFilter("barrier"))
+    return [
+        node.id
+        for node in nodes
+        if not _admits_cars(node.tags, "no" if node.tags["barrier"] in _SOLID_BARRIERS else "yes")
+    ]
+
+
+def _admits_cars(tags: Mapping[str, str], default: str) -> bool:
+    access = next((tags[key] for key in (*_CAR_MODES, "access") if key in tags), default)
+    return not _CLOSED.issuperset(values_of(access))
+
+
 def _is_drivable(tags: Mapping[str, str]) -> bool:
-    access = next((tags[key] for key in (*_CAR_MODES, "access") if key in tags), "yes")
     return (
         tags["highway"] in CLASS_SPEEDS
-        and not _CLOSED.issuperset(values_of(access))
+        and _admits_cars(tags, "yes")
         and tags.get("area") != "yes"
         and tags.get("service") != "emergency_access"
         and _oneway(tags) != "reversible"  # its direction depends on the hour
@@ -132,7 +148,9 @@ def _way_speeds(tags: Mapping[str, str], speeds: Speeds) -> list[float]:
     return [0.0 if limit is None else found[limit] for limit in maxspeeds]
 
 
-def _network(refs: Ints, points: Floats, steps: Ints, forward: Floats, backward: Floats) -> Network:
+def _network(
+    refs: Ints, points: Floats, steps: Ints, forward: Floats, backward: Floats, barriers: list[int]
+) -> Network:
     """The network of the steps from refs[step] to refs[step + 1]."""
     ends = np.concatenate((steps, steps + 1))
     ids, first, tail = np.unique(refs[ends], return_index=True, return_inverse=True)
@@ -143,7 +161,5 @@ def _network(refs: Ints, points: Floats, steps: Ints, forward: Floats, backward:
     edges = Edges(
         tail[kept].astype(np.int32), head[kept].astype(np.int32), length[kept], length[kept] / speed[kept]
     )
-    everywhere = np.ones(len(ids), bool)
-    return Network(
-        list(map(str, ids.tolist())), everywhere, everywhere.copy(), points[ends[first]], True, edges
-    )
+    through = ~np.isin(ids, barriers)
+    return Network(list(map(str, ids.tolist())), through.copy(), through, points[ends[first]], True, edges)

@@ -9,6 +9,7 @@ from gpu_aco.io.maps.graphml import read_graphml
 from gpu_aco.io.maps.graphs import read_networkx
 from gpu_aco.io.maps.osm import OSM_FORMATS, read_osm
 from gpu_aco.io.maps.tntp import read_tntp
+from gpu_aco.io.maps.tntp_units import to_metres_and_seconds
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 
@@ -23,7 +24,7 @@ def read_map(source: Any) -> tuple[Network, list[str]]:
     name = path.name.lower()
     if name.endswith(".graphml"):
         return read_graphml(path)
-    if is_tntp(path):
+    if _is_tntp(path):
         return read_tntp(path)
     for ending, osm_format in OSM_FORMATS.items():
         if name.endswith(ending):
@@ -34,6 +35,16 @@ def read_map(source: Any) -> tuple[Network, list[str]]:
     )
 
 
-def is_tntp(source: Any) -> bool:
-    """Whether a map is a TNTP file."""
+def settle_units(network: Network, source: Any, in_seconds: bool) -> tuple[Network, list[str]]:
+    """A map's network in the units of the trips, and notices. Only TNTP has units of its own."""
+    if not _is_tntp(source):
+        return network, []
+    if in_seconds:
+        return to_metres_and_seconds(network, Path(source))
+    return network, [
+        f"{name_of(Path(source))}: lengths and times stay in the file's own units, and so must the trips'"
+    ]
+
+
+def _is_tntp(source: Any) -> bool:
     return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".tntp"

@@ -1,25 +1,21 @@
-"""Reads the TNTP files of github.com/bstabler/TransportationNetworks: networks, nodes and trip tables.
+"""Reads the TNTP files of github.com/bstabler/TransportationNetworks: networks and trip tables.
 
 The format has no units, so numbers are kept as they are.
 """
 
-import re
-from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_aco.io import limits
 from gpu_aco.io.findings import counted
-from gpu_aco.io.maps.files import name_of, number, open_map, quoted
+from gpu_aco.io.maps.files import number, quoted
+from gpu_aco.io.maps.tntp_file import TntpFile, whole
+from gpu_aco.io.maps.tntp_nodes import read_coordinates
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Edges, Network
-
-Row = TypeVar("Row")
-_METADATA = re.compile(r"<([^>]*)>(.*)")
-_CITY = 3  # degrees; coordinates that span less, and lie further from 0, 0, are taken as lon and lat
 
 
 class TripTable(NamedTuple):
@@ -30,47 +26,8 @@ class TripTable(NamedTuple):
     flow: Floats
 
 
-class TntpFile:
-    """A file's metadata, its comments and its numbered data lines."""
-
-    def __init__(self, path: Path) -> None:
-        self.name = name_of(path)
-        self.metadata: dict[str, str] = {}
-        self.comments: list[str] = []
-        self.lines: list[tuple[int, str]] = []
-        with open_map(path) as file:
-            data = file.read()
-        limits.enforce(self.name, data.count(b"\n"), limits.ROWS, "lines")
-        encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-        for place, line in enumerate(re.split(r"\r\n?|\n", data.decode(encoding, "replace")), 1):
-            text, _, comment = line.partition("~")
-            if comment:
-                self.comments.append(comment)
-            if match := _METADATA.match(text.strip()):
-                self.metadata[" ".join(match[1].upper().split())] = match[2].strip()
-            elif text.replace(";", "").strip():
-                self.lines.append((place, text))
-
-    def count(self, key: str) -> int | None:
-        """A whole number of the metadata, if it is given."""
-        try:
-            return _whole(self.metadata[key], f"<{key}>") if key in self.metadata else None
-        except ValueError as error:
-            raise InputError(f"{self.name}: {error}") from error
-
-    def rows(self, parse: Callable[[list[str]], Row]) -> list[Row]:
-        """Parse each line's fields. A ValueError is reported with its line."""
-        rows = []
-        for place, text in self.lines:
-            try:
-                rows.append(parse(re.sub("[;:]", " ", text).split()))
-            except ValueError as error:
-                raise InputError(f"{self.name}, line {place}: {error}") from error
-        return rows
-
-
 def read_tntp(path: Path) -> tuple[Network, list[str]]:
-    """The network of a _net.tntp file, and notices. A _node.tntp file beside it gives the coordinates."""
+    """The network of a _net.tntp file, and notices. A file of nodes beside it gives the coordinates."""
     file = TntpFile(path)
     promised = file.count("NUMBER OF LINKS")
     if promised is None:
@@ -88,13 +45,11 @@ def read_tntp(path: Path) -> tuple[Network, list[str]]:
     first_through = file.count("FIRST THRU NODE") or 1
     through = (numbers >= first_through) | (first_through == 1)
 
-    notices = [
-        f"{file.name}: lengths and free-flow times are in the file's own units. Use the same for trips"
-    ]
+    notices = []
     if not through.all():
         zones = counted(int((~through).sum()), "zone centroid")
         notices.append(f"{file.name}: no road path passes through, and no transfer is made at, its {zones}")
-    xy, geographic = _coordinates(path, numbers, notices)
+    xy, geographic = read_coordinates(path, numbers, notices)
     edges = Edges(tail, head, links[:, 2].copy(), links[:, 3].copy())
     return Network(list(map(str, numbers.tolist())), through.copy(), through, xy, geographic, edges), notices
 
@@ -105,7 +60,7 @@ def read_trip_table(path: Path, network: Network) -> TripTable:
     origin: int | None = None
 
     def zone(text: str) -> int:
-        if (row := index.get(str(_whole(text, "the zone")))) is None:
+        if (row := index.get(str(whole(text, "the zone")))) is None:
             raise ValueError(f"the zone {quoted(text)} is no node of the network")
         return row
 
@@ -129,42 +84,5 @@ def _link(fields: list[str]) -> tuple[int, int, float, float]:
         raise ValueError(
             "a link needs five fields: init node, term node, capacity, length and free-flow time"
         )
-    tail, head = _whole(fields[0], "the init node"), _whole(fields[1], "the term node")
+    tail, head = whole(fields[0], "the init node"), whole(fields[1], "the term node")
     return tail, head, number(fields[3], "the length"), number(fields[4], "the free-flow time")
-
-
-def _node(fields: list[str]) -> tuple[int, tuple[float, float]]:
-    if len(fields) < 3:
-        raise ValueError("a node needs three fields: node, X and Y")
-    return _whole(fields[0], "the node"), (
-        number(fields[1], "X", signed=True),
-        number(fields[2], "Y", signed=True),
-    )
-
-
-def _whole(text: str, what: str) -> int:
-    value = number(text, what)
-    if not value.is_integer():
-        raise ValueError(f"{what} is {quoted(text)}, which is not a whole number")
-    return int(value)
-
-
-def _coordinates(net: Path, numbers: Ints, notices: list[str]) -> tuple[Floats | None, bool]:
-    """The nodes' points, if there is a file of them, and whether they are lon and lat."""
-    stem = re.sub("_net$", "", net.stem, flags=re.IGNORECASE)
-    beside = (net.with_name(f"{stem}_{word}{net.suffix}") for word in ("node", "nodes", "Node", "Nodes"))
-    path = next((path for path in beside if path.is_file()), None)
-    if path is None:
-        return None, False
-    file = TntpFile(path)
-    if file.lines and file.lines[0][1].strip()[0].isalpha():
-        del file.lines[0]  # the header
-    points = dict(file.rows(_node))
-    xy = np.array([points.get(node, (np.nan, np.nan)) for node in numbers.tolist()])
-    known = xy[~np.isnan(xy[:, 0])]
-    if not len(known):
-        raise InputError(f"{file.name} has none of the nodes of {name_of(net)}")
-    in_range, small = (np.abs(known) <= (180, 90)).all(), np.ptp(known, axis=0).max() < _CITY
-    geographic = bool(in_range and small and np.abs(known).max() > 2 * _CITY)
-    notices.append(f"{file.name}: read as the nodes' {'lon and lat' if geographic else 'x and y'}")
-    return xy, geographic

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from gpu_aco.io.maps.tntp import TntpFile, read_tntp
+from gpu_aco.io.maps.tntp_file import TntpFile
 from gpu_aco.io.units import KMH
 from gpu_aco.model.network import Network
 
@@ -21,12 +21,11 @@ _TIMES: _Units = {"minutes": (60.0, "min"), "hours": (3600.0, "h"), "seconds": (
 _LIKELY_SPEEDS = (10, 130)  # km/h, over a whole network
 
 
-def read_tntp_in_metres(path: Path) -> tuple[Network, list[str]]:
+def to_metres_and_seconds(network: Network, path: Path) -> tuple[Network, list[str]]:
     """The network in metres and seconds, and a notice of the units that the file was taken to have.
 
     They are those that its header names, or else the first that give a likely speed.
     """
-    network, _ = read_tntp(path)
     file = TntpFile(path)
     header = " ".join(file.comments).lower()
     choices = list(itertools.product(_named(_TIMES, "time|fftt", header), _named(_LENGTHS, "length", header)))

@@ -1,0 +1,1 @@
+"""Seeded instances of any size. Start at `instance.generate`."""
