@@ -1,7 +1,7 @@
 """Turns a problem into empty routes."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from gpu_aco.fleet.state import (
     RIDER,
     STOP,
     Routes,
+    joined,
 )
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.model.problem import Problem, transfer_limits, wait_limits, wait_price
@@ -56,20 +57,13 @@ def build_routes(problem: Problem, roads: Roads) -> tuple[Routes, Frame]:
     cars["origin"], cars["destination"] = vehicles.origin[rows], vehicles.destination[rows]
     cars["pace"], cars["unit_cost"] = 1 / vehicles.speed[rows], vehicles.unit_cost[rows]
     cars["seats"], cars["direct_length"] = (vehicles.capacity - vehicles.load)[rows], lengths[rows]
-    riders = _describe_riders(problem, roads, frame, slice(None))
+    riders = describe_riders(problem, roads, frame, slice(None))
     cars["leaves"] = vehicles.depart_earliest[rows] - origin
     cars["leaves"][np.isinf(cars["leaves"])] = -_head_start(cars, riders, frame)
     cars["due"] = vehicles.arrive_latest[rows] - origin
 
-    routes = Routes(
-        _end_stops(problem, cars, frame), cars, riders[:0], problem.settings.detour_cost, wait_price(problem)
-    )
-    return _with_blocks(routes, riders), frame
-
-
-def with_last_rider(routes: Routes, problem: Problem, roads: Roads, frame: Frame) -> Routes:
-    """The routes, knowing of the rider who was just added to the problem."""
-    return _with_blocks(routes, _describe_riders(problem, roads, frame, slice(-1, None)))
+    stops = joined(_end_stops(problem, cars, frame), _blocks(riders, 2 * len(cars)))
+    return Routes(stops, cars, riders, problem.settings.detour_cost, wait_price(problem)), frame
 
 
 def _span(problem: Problem) -> tuple[float, float]:
@@ -93,7 +87,7 @@ def _head_start(cars: Records, riders: Records, frame: Frame) -> float:
     return math.ceil(_HEAD_START_TRIPS * trips[np.isfinite(trips)].max(initial=1.0))
 
 
-def _describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -> Records:
+def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -> Records:
     given, origin = problem.riders, frame.time_origin
     riders = np.zeros(len(given.origin[rows]), RIDER)
     riders["origin"], riders["destination"] = given.origin[rows], given.destination[rows]
@@ -118,7 +112,7 @@ def _describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) 
     return riders
 
 
-def _blank_stops(first: int, count: int) -> Records:
+def blank_stops(first: int, count: int) -> Records:
     stops = np.zeros(count, STOP)
     for link in ("car", "next", "previous", "tie", "rider"):
         stops[link] = NONE
@@ -128,7 +122,7 @@ def _blank_stops(first: int, count: int) -> Records:
 
 def _end_stops(problem: Problem, cars: Records, frame: Frame) -> Records:
     vehicles, rows = problem.vehicles, frame.vehicle_rows
-    stops = _blank_stops(0, 2 * len(cars))
+    stops = blank_stops(0, 2 * len(cars))
     stops["car"] = stops["id"] // 2
     depart, arrive = stops[0::2], stops[1::2]
     depart["role"], depart["node"], depart["next"] = DEPART, cars["origin"], arrive["id"]
@@ -140,14 +134,10 @@ def _end_stops(problem: Problem, cars: Records, frame: Frame) -> Records:
     return stops
 
 
-def _with_blocks(routes: Routes, riders: Records) -> Routes:
-    """Append riders, and a block of stops for each."""
+def _blocks(riders: Records, first: int) -> Records:
+    """Give each rider a block of stops."""
     sizes = 2 * riders["max_legs"]
-    riders["first_stop"] = len(routes.stops) + np.cumsum(sizes) - sizes
-    blocks = _blank_stops(len(routes.stops), int(sizes.sum()))
-    blocks["rider"] = len(routes.riders) + np.repeat(np.arange(len(riders)), sizes)
-    return replace(routes, stops=_joined(routes.stops, blocks), riders=_joined(routes.riders, riders))
-
-
-def _joined(head: Records, tail: Records) -> Records:
-    return np.concatenate([head.view(np.uint8), tail.view(np.uint8)]).view(head.dtype)
+    riders["first_stop"] = first + np.cumsum(sizes) - sizes
+    blocks = blank_stops(first, int(sizes.sum()))
+    blocks["rider"] = np.repeat(np.arange(len(riders)), sizes)
+    return blocks

@@ -6,6 +6,7 @@ as many, it anneals the cost, and leans toward seating those who have been harde
 """
 
 import math
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,6 @@ from gpu_aco.fleet.state import CLASS_1, CLASS_2, MAX_LEGS, NONE, PROMISED, Flee
 from gpu_aco.fleet.trim import book
 from gpu_aco.fleet.undo import keep, mark, roll_back
 from gpu_aco.model.arrays import Ints
-
-import os
 
 TUNE = np.array([0.6, 8, 0.5, 0.3, 0.02, 0.2, 24, 0.7, 0.7, 1.0, 2, 0.5])
 for kv in os.environ.get("LNS", "").split():

@@ -141,17 +141,15 @@ class Routes:
     def served(self) -> Bools:
         return self.stops["car"][self.riders["first_stop"]] != NONE
 
-    def block(self, riders: Ints) -> Ints:
-        """The stops that these riders own, used or not."""
-        sizes = 2 * self.riders["max_legs"][riders]
-        offsets = np.cumsum(sizes) - sizes
-        return np.repeat(self.riders["first_stop"][riders] - offsets, sizes) + np.arange(sizes.sum())
-
 
 def take(records: Records, rows: Ints | None = None) -> Records:
     """A copy of some records, or of all. As raw bytes, NumPy copies them several times faster."""
     raw = records.view(f"V{records.itemsize}")
     return (raw.copy() if rows is None else raw.take(rows)).view(records.dtype)
+
+
+def joined(head: Records, tail: Records) -> Records:
+    return np.concatenate([head.view(np.uint8), tail.view(np.uint8)]).view(head.dtype)
 
 
 class Fleet(NamedTuple):

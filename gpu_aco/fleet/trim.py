@@ -158,8 +158,9 @@ def price_each(fleet: Fleet, riders: Ints, itineraries: Ints, costs: Floats) -> 
 
 
 @kernel
-def book_one(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
-    """Book an itinerary for good, if it fits."""
+def book_one(fleet: Fleet, rider: int, itinerary: Ints, for_good: bool) -> bool:
+    """Book an itinerary if it fits: for good, or until `take_back`."""
     booked = book(fleet, rider, itinerary)
-    keep(fleet)
+    if for_good:
+        keep(fleet)
     return booked

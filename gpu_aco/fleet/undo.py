@@ -1,6 +1,6 @@
 """The undo log, which lets the search try a change and take it back."""
 
-from cpu_fallback.jit import inline
+from cpu_fallback.jit import inline, kernel
 from gpu_aco.fleet.state import Fleet
 from gpu_aco.model.arrays import Record
 
@@ -40,6 +40,12 @@ def roll_back(fleet: Fleet, to: Mark) -> None:
         old = fleet.log[ledger.log_length]
         fleet.stops[old.id] = old
     ledger.cost = to[1]
+
+
+@kernel
+def take_back(fleet: Fleet, cost: float) -> None:
+    """Undo every edit that is not final. `cost` is what the ledger then held."""
+    roll_back(fleet, (0, cost))
 
 
 @inline

@@ -49,6 +49,12 @@ class Anchors:
             self.site_of[chunk] = np.arange(rows.start, rows.stop)
             self.sites = rows.stop
 
+    def forget(self, sites: int) -> None:
+        """Go back to when there were this many sites."""
+        if sites < self.sites:
+            self.site_of[self.site_of >= sites] = NONE
+            self.sites = sites
+
     def _make_room(self, sites: int) -> None:
         if sites > len(self.nearest):
             rows = sites + self.sites // 8

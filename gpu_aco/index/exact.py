@@ -1,12 +1,11 @@
-"""The exact search: one rider's best journeys with transfers on the current routes, by labels.
+"""The exact search: one rider's best journeys with transfers on the current routes.
 
-A label is one way of reaching a hub. Each round extends the labels by a leg, and then tries to finish them.
-The first round that finishes any is the last, so the best journey has the fewest transfers, then the least
-added cost.
+It lists the last legs from each hub. Then each round takes the labels one leg further, and joins them to
+those. The first round that joins any is the last, so the best journey has the fewest transfers, and then
+the least added cost.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,54 +14,26 @@ from gpu_aco.fleet.state import EPSILON, MAX_LEGS, NONE, PLACEMENT, PLACEMENTS, 
 from gpu_aco.fleet.trim import place_leg
 from gpu_aco.index.anchors import Anchors
 from gpu_aco.index.catchment import SLOP, Catchment, visits_between
+from gpu_aco.index.labels import HUB, LABEL, Scratch, dominated, passes
 from gpu_aco.model.arrays import Floats, Ints, Record, Records
 from gpu_aco.roads.oracle import travel
 
-LABEL = np.dtype(
-    [
-        ("placed", PLACEMENT),  # of the leg that ends here
-        ("parent", "i4"),  # NONE in the root, which stands at the origin
-        ("car", "i4"),
-        ("site", "i4"),
-        ("node", "i4"),
-        ("sibling", "i4"),  # the hub's previous label of this round
-        ("alive", "i4"),
-    ],
-    align=True,
-)
-HUB = np.dtype(
-    [
-        ("site", "i4"),
-        ("node", "i4"),
-        ("latest", "i4"),  # the hub's last label of this round
-        ("to_go", "f4"),  # the least time to the destination
-        ("finishes", "i4"),  # some car could go on from here to the destination
-    ]
-)
 
-
-class Scratch(NamedTuple):
-    """Scratch space, for one thread."""
-
-    labels: Records
-    hubs: Records  # every hub
-    corridor: Records  # those within the rider's reach
-    last_cars: Ints  # [0] counts the cars that can stop at the destination, and they follow
-    rivals: Ints
-    best_pace: float
+def list_hubs(anchors: Anchors) -> Records:
+    hubs = np.zeros(np.count_nonzero(anchors.is_hub), HUB)
+    hubs["site"], hubs["node"] = np.flatnonzero(anchors.is_hub), anchors.nodes[anchors.is_hub]
+    return hubs
 
 
 class Exact:
     """Searches for riders one at a time. For one thread."""
 
-    @staticmethod
-    def hubs_of(anchors: Anchors) -> Records:
-        hubs = np.zeros(np.count_nonzero(anchors.is_hub), HUB)
-        hubs["site"], hubs["node"] = np.flatnonzero(anchors.is_hub), anchors.nodes[anchors.is_hub]
-        return hubs
-
     def __init__(self, hubs: Records, cars: Records, labels: int = 1 << 14) -> None:
-        lists = (np.zeros(size, np.int32) for size in (len(cars) + 1, 2 * MAX_LEGS))
+        lists = (
+            np.zeros(len(cars), np.int64),
+            np.zeros(2 * MAX_LEGS, np.int64),
+            np.empty(PLACEMENTS, PLACEMENT),
+        )
         pace = float(cars["pace"].min(initial=math.inf)) * (1 - 4 * SLOP)
         self._scratch = Scratch(np.empty(labels, LABEL), hubs.copy(), hubs.copy(), *lists, pace)
 
@@ -77,76 +48,107 @@ class Exact:
         return found[order], costs[order]
 
 
-@inline
-def _can_stop(fleet: Fleet, car: int, node: int, opens: float, closes: float) -> bool:
+@inner
+def _earliest_stop(fleet: Fleet, car: int, node: int, opens: float, closes: float) -> float:
+    """When a car could first be at a node within a window; inf if it cannot."""
     stop, pace = fleet.stops[2 * car], fleet.cars[car].pace
     while stop.next != NONE and stop.early <= closes + EPSILON:
         after = fleet.stops[stop.next]
         if stop.free > 0 and after.late + EPSILON >= opens:
             time = max(opens, stop.early + travel(fleet.oracle, stop.node, node)[0] * pace)
             if time <= min(closes, after.late - travel(fleet.oracle, node, after.node)[0] * pace) + EPSILON:
-                return True
+                return time
         stop = after
-    return False
+    return math.inf
 
 
 @inline
-def _spare(index: Catchment, car: Record, site: int, leaves: float) -> float:
-    """At most how much time a car has left, if it sets out from a hub no sooner than `leaves`."""
+def _within_reach(index: Catchment, car: Record, site: int, time: float) -> bool:
+    """Whether a car with no other stops could be at a hub at this time or later."""
     there = index.times[0, index.site_of[car.origin], site] * car.pace * (1 - SLOP)
     back = index.times[1, index.site_of[car.destination], site] * car.pace * (1 - SLOP)
-    return car.due + EPSILON - back - max(car.leaves + there, leaves)
+    return max(car.leaves + there, time) + back <= car.due + EPSILON
+
+
+@inner
+def _ride(fleet: Fleet, rider: Record, start: Record, car: int, node: int, bound: float) -> int:
+    """Place a leg from a label to a node, or (NONE) to the destination. Returns how many ways there are."""
+    fleet.placements[0] = start.placed
+    return place_leg(fleet, rider, car, NONE if start.parent == NONE else start.node, node, 0, 0, bound)
 
 
 @inline
-def _rode(labels: Records, label: int, car: int, node: int) -> bool:
-    """Whether a label's trail holds this car or this node."""
-    while label != NONE:
-        if (car != NONE and labels[label].car == car) or labels[label].node == node:
-            return True
-        label = labels[label].parent
-    return False
-
-
-@inner
-def _dominated(scratch: Scratch, latest: int, label: int, legs_left: int, timed: bool) -> bool:
-    """Whether, however a label goes on, some other one at its hub could go the same way for no more.
-
-    A journey uses no car or hub twice, and each leg to come could shut out one rival by its car and one by
-    its hub. So it takes a rival with the same trail, or enough rivals with nothing in common.
-    """
-    labels, own, rivals, other = scratch.labels, scratch.labels[label], 0, latest
-    while other != NONE:
-        rival = labels[other]
-        a, b = rival.placed, own.placed
-        better = (
-            other != label and rival.alive and a.cost <= b.cost and a.early <= b.early and a.late >= b.late
+def _survey(fleet: Fleet, index: Catchment, scratch: Scratch, rider: Record) -> tuple[int, int]:
+    """Find the hubs within reach, and their last legs. Returns the counts of hubs and of labels."""
+    opens, closes, cars = rider.dropoff_opens, rider.dropoff_closes, 0
+    first, last = visits_between(index, rider.destination, opens, closes)
+    for visit in range(first, last):
+        scratch.last_cars[cars] = index.visits[visit].car
+        cars += (
+            _earliest_stop(fleet, scratch.last_cars[cars], np.int64(rider.destination), opens, closes)
+            < math.inf
         )
-        if better and (not timed or (a.riding <= b.riding and a.latest_start >= b.latest_start)):
-            if rival.car == own.car and rival.parent == own.parent:
-                return True
-            apart = True
-            for known in range(rivals):
-                step = other
-                while labels[step].parent != NONE:
-                    node = NONE if step == other else labels[step].node
-                    apart = apart and not _rode(labels, scratch.rivals[known], labels[step].car, node)
+    hubs, count, origin, destination = 0, 1, index.site_of[rider.origin], index.site_of[rider.destination]
+    for place in range(len(scratch.hubs) if cars else 0):
+        scratch.corridor[hubs] = scratch.hubs[place]
+        hub = scratch.corridor[hubs]
+        reached = rider.pickup_opens + index.times[0, origin, hub.site] * scratch.best_pace
+        hub.to_go = index.times[1, destination, hub.site] * scratch.best_pace
+        if (
+            hub.node == rider.origin
+            or hub.node == rider.destination
+            or not reached + hub.to_go <= closes + EPSILON
+        ):
+            continue
+        hub.last_legs, hub.late, hub.cost, hubs = NONE, -math.inf, math.inf, hubs + 1
+        for car in scratch.last_cars[:cars]:
+            if count == len(scratch.labels):
+                return hubs, NONE
+            if not _within_reach(index, fleet.cars[car], hub.site, reached):
+                continue
+            leg, placed = scratch.labels[count], scratch.labels[count].placed
+            leg.placed = scratch.labels[0].placed
+            leg.parent, leg.car, leg.node, placed.early, placed.late = 0, car, hub.node, reached, math.inf
+            ways = _ride(fleet, rider, leg, car, np.int64(NONE), math.inf)
+            placed.cost, placed.late = math.inf, -math.inf if ways < PLACEMENTS else math.inf
+            for way in range(PLACEMENTS, PLACEMENTS + ways):
+                placed.cost = min(placed.cost, fleet.placements[way].cost)
+                placed.late = max(placed.late, fleet.placements[way].latest_start + EPSILON)
+            if ways:
+                leg.sibling, hub.last_legs, count = hub.last_legs, count, count + 1
+                hub.late, hub.cost = max(hub.late, placed.late), min(hub.cost, placed.cost)
+    return hubs, count
+
+
+@inline
+def _finish(
+    fleet: Fleet, labels: Records, rider: Record, label: int, last_leg: int, found: Ints, costs: Floats
+) -> None:
+    """Join a label to each last leg of its hub. A journey competes for the place that its cars hash to."""
+    start, cars, legs, step = labels[label], 0, 0, label
+    while labels[step].parent != NONE:
+        cars, legs, step = cars + labels[step].car, legs + 1, labels[step].parent
+    while last_leg != NONE:
+        last, last_leg = labels[last_leg], labels[last_leg].sibling
+        place = (cars + last.car) % len(costs)
+        promising = (
+            start.placed.early <= last.placed.late and start.placed.cost + last.placed.cost < costs[place]
+        )
+        if promising and not passes(labels, label, last.car, NONE):
+            for way in range(_ride(fleet, rider, start, last.car, np.int64(NONE), costs[place])):
+                costs[place] = min(costs[place], fleet.placements[PLACEMENTS + way].cost)
+                found[place, 2 * legs], step = last.car, label
+                for leg in range(legs - 1, -1, -1):
+                    found[place, 2 * leg], found[place, 2 * leg + 1] = labels[step].car, labels[step].node
                     step = labels[step].parent
-            if apart:
-                scratch.rivals[rivals] = other
-                rivals += 1
-                if rivals >= 2 * legs_left:
-                    return True
-        other = rival.sibling
-    return False
 
 
-@inner
-def _ride(fleet: Fleet, scratch: Scratch, rider: Record, label: int, car: int, to: int, bound: float) -> int:
-    """Place one more leg after a label, to a node or (NONE) the destination. Returns the run's count."""
-    start = scratch.labels[label]
-    fleet.placements[0] = start.placed
-    return place_leg(fleet, rider, car, NONE if start.parent == NONE else start.node, to, 0, 0, bound)
+@inline
+def _extremes(costs: Floats) -> tuple[float, float]:
+    least, most = math.inf, -math.inf
+    for cost in costs:
+        least, most = min(least, cost), max(most, cost)
+    return least, most
 
 
 @inline
@@ -159,101 +161,49 @@ def _extend(
     hubs: int,
     count: int,
     legs_left: int,
+    found: Ints,
+    costs: Floats,
 ) -> int:
-    """Add the labels that are one leg beyond this one. Returns the new count; NONE if out of room."""
+    """Follow up every leg from one label. Returns the new count of labels; NONE if out of room."""
     labels, start = scratch.labels, scratch.labels[label]
     opens, closes = rider.pickup_opens, rider.pickup_closes
     if start.parent != NONE:
         opens, closes = start.placed.early + rider.min_wait, start.placed.late + rider.max_wait
     first, last = visits_between(index, start.node, opens, closes)
     for visit in range(first, last):
-        car_index = index.visits[visit].car
-        if index.visits[visit].late < opens or _rode(labels, label, car_index, NONE):
+        car = np.int64(index.visits[visit].car)
+        if index.visits[visit].late < opens or passes(labels, label, car, NONE):
             continue
-        if not _can_stop(fleet, car_index, start.node, opens, closes):
-            continue
-        car = fleet.cars[car_index]
-        boards = max(opens, car.leaves + travel(fleet.oracle, car.origin, start.node)[0] * car.pace)
-        for place in range(hubs):
+        boards, (best, bound) = _earliest_stop(fleet, car, start.node, opens, closes), _extremes(costs)
+        final = legs_left == 1 or best < math.inf
+        for place in range(hubs if boards < math.inf else 0):
             hub = scratch.corridor[place]
-            arrives = boards + index.times[0, start.site, hub.site] * car.pace * (1 - SLOP)
-            if (legs_left == 1 and not hub.finishes) or arrives + hub.to_go > rider.dropoff_closes + EPSILON:
+            arrives = boards + index.times[0, start.site, hub.site] * fleet.cars[car].pace * (1 - SLOP)
+            if arrives > (hub.late if final else rider.dropoff_closes - hub.to_go + EPSILON):
                 continue
-            if not _spare(index, car, hub.site, arrives) >= 0 or _rode(labels, label, NONE, hub.node):
-                continue
-            for slot in range(
-                _ride(fleet, scratch, rider, label, np.int64(car_index), np.int64(hub.node), math.inf)
+            if not _within_reach(index, fleet.cars[car], hub.site, arrives) or passes(
+                labels, label, NONE, hub.node
             ):
+                continue
+            ways = _ride(fleet, rider, start, car, hub.node, bound - hub.cost if final else math.inf)
+            for way in range(ways):
+                scratch.fresh[way] = fleet.placements[PLACEMENTS + way]
+            for way in range(ways):
                 if count == len(labels):
                     return NONE
                 new = labels[count]
-                new.placed = fleet.placements[PLACEMENTS + slot]
-                new.parent, new.car, new.site, new.node, new.alive = label, car_index, hub.site, hub.node, 1
-                if not _dominated(scratch, np.int64(hub.latest), count, legs_left, rider.max_ride < math.inf):
-                    new.sibling, hub.latest = hub.latest, count
-                    count += 1
-    return count
-
-
-@inline
-def _finish(
-    fleet: Fleet,
-    index: Catchment,
-    scratch: Scratch,
-    rider: Record,
-    hub: Record,
-    legs: int,
-    found: Ints,
-    costs: Floats,
-) -> None:
-    """Try every last car after each of a hub's labels. A journey competes for the place that its cars hash to."""
-    labels = scratch.labels
-    for car in scratch.last_cars[1 : scratch.last_cars[0] + 1]:
-        label = hub.latest if _spare(index, fleet.cars[car], hub.site, -math.inf) >= 0 else NONE
-        while label != NONE:
-            start = labels[label]
-            in_time = _spare(index, fleet.cars[car], hub.site, start.placed.early) >= 0
-            if start.alive and in_time and not _rode(labels, label, car, NONE):
-                place, step = np.int64(car), np.int64(label)
-                while labels[step].parent != NONE:
-                    place, step = place + labels[step].car, np.int64(labels[step].parent)
-                place %= len(costs)
-                for slot in range(
-                    _ride(fleet, scratch, rider, np.int64(label), np.int64(car), NONE, costs[place])
+                new.placed, new.parent, new.car, new.site, new.node = (
+                    scratch.fresh[way],
+                    label,
+                    car,
+                    hub.site,
+                    hub.node,
+                )
+                _finish(fleet, labels, rider, count, hub.last_legs, found, costs)
+                if not final and not dominated(
+                    scratch, hub.labels, count, legs_left, rider.max_ride < math.inf
                 ):
-                    costs[place] = min(costs[place], fleet.placements[PLACEMENTS + slot].cost)
-                    found[place, 2 * legs], step = car, np.int64(label)
-                    for leg in range(legs - 1, -1, -1):
-                        found[place, 2 * leg], found[place, 2 * leg + 1] = labels[step].car, labels[step].node
-                        step = np.int64(labels[step].parent)
-            label = start.sibling
-
-
-@inline
-def _survey(fleet: Fleet, index: Catchment, scratch: Scratch, rider: Record) -> int:
-    """List the cars that can stop at the destination, and the hubs in reach. Returns how many hubs."""
-    last_cars, count = scratch.last_cars, 0
-    last_cars[0] = 0
-    first, last = visits_between(index, rider.destination, rider.dropoff_opens, rider.dropoff_closes)
-    for visit in range(first, last):
-        car = index.visits[visit].car
-        if _can_stop(fleet, car, rider.destination, rider.dropoff_opens, rider.dropoff_closes):
-            last_cars[0] += 1
-            last_cars[last_cars[0]] = car
-    origin, destination = index.site_of[rider.origin], index.site_of[rider.destination]
-    for place in range(len(scratch.hubs) if last_cars[0] else 0):
-        hub = scratch.hubs[place]
-        reached = rider.pickup_opens + index.times[0, origin, hub.site] * scratch.best_pace
-        to_go = index.times[1, destination, hub.site]
-        hub.to_go, hub.finishes = to_go * scratch.best_pace, 0
-        if hub.node == rider.destination or not reached + hub.to_go <= rider.dropoff_closes + EPSILON:
-            continue
-        for car in last_cars[1 : last_cars[0] + 1]:
-            if _spare(index, fleet.cars[car], hub.site, reached) >= 0:
-                hub.finishes = 1
-                break
-        scratch.corridor[count] = hub
-        count += 1
+                    new.sibling, hub.labels, count = hub.labels, count, count + 1
     return count
 
 
@@ -264,30 +214,16 @@ def _search(
     """False if there was no room for the labels."""
     rider, root = fleet.riders[rider_index], scratch.labels[0]
     root.placed.cost, root.placed.riding, root.placed.latest_start = 0.0, 0.0, math.inf
-    root.parent, root.car, root.node, root.alive = NONE, NONE, rider.origin, 1
-    root.site = index.site_of[rider.origin]
-    hubs, first, count = _survey(fleet, index, scratch, rider), 0, 1
-    for legs in range(1, rider.max_legs):
+    root.parent, root.car, root.node, root.site = NONE, NONE, rider.origin, index.site_of[rider.origin]
+    hubs, count = _survey(fleet, index, scratch, rider)
+    first, last = 0, 1 if count > 1 else 0
+    for legs_left in range(rider.max_legs - 1, 0, -1):
         for place in range(hubs):
-            scratch.corridor[place].latest = NONE
-        parents, first, legs_left = range(first, count), count, rider.max_legs - legs
-        for label in parents:
-            if scratch.labels[label].alive:
-                count = _extend(fleet, index, scratch, rider, label, hubs, count, legs_left)
-                if count == NONE:
-                    return False
-        for place in range(hubs):
-            hub = scratch.corridor[place]
-            label = np.int64(hub.latest)
-            while label != NONE:
-                timed = rider.max_ride < math.inf
-                scratch.labels[label].alive = not _dominated(
-                    scratch, np.int64(hub.latest), label, legs_left, timed
-                )
-                label = np.int64(scratch.labels[label].sibling)
-            if hub.finishes:
-                _finish(fleet, index, scratch, rider, hub, legs, found, costs)
-        for cost in costs:
-            if cost < math.inf:
-                return True
-    return True
+            scratch.corridor[place].labels = NONE
+        following = count
+        for label in range(first, last):
+            count = _extend(fleet, index, scratch, rider, label, hubs, count, legs_left, found, costs)
+            if count == NONE:
+                return False
+        first, last = following, count if _extremes(costs)[0] == math.inf else following
+    return count != NONE

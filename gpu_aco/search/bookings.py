@@ -36,7 +36,7 @@ def keep_bookings(
         itinerary = car_of[vehicle[riders[:1]]]
         if itinerary[0] == NONE:
             raise _refusal(problem, riders, "its driver cannot make their own trip")
-        if not all(seated[rider] or book_one(fleet, rider, itinerary) for rider in riders.tolist()):
+        if not all(seated[rider] or book_one(fleet, rider, itinerary, True) for rider in riders.tolist()):
             unbook(fleet, riders)
             tries = count()
             if not _try_every_order(fleet, riders, itinerary, follows, tries):

@@ -70,7 +70,8 @@ def _order_of_stops(
         before = 2 * car
         for stop in route.stops:
             if own := unplaced.get((rider_of.get(stop.rider or "", NONE), car)):
-                follows[own[0]], before = before, own.pop(0)
+                index = own.pop(0)
+                follows[index], before = before, index
     return follows
 
 
@@ -82,7 +83,7 @@ def restore(roads: Roads, routes: Routes, options: Options, standing: Standing, 
     fleet = open_fleet(routes, roads.oracle())
     book_in_order(fleet, *standing)
     for row in np.flatnonzero(~routes.served[riders]):
-        book_one(fleet, int(riders[row]), itineraries[row])
+        book_one(fleet, int(riders[row]), itineraries[row], True)
     booked = riders[routes.served[riders]]
     options.remember(routes, booked, wave=0)
     if promise:

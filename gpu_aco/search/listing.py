@@ -1,5 +1,7 @@
 """Gives riders their direct options."""
 
+import os
+
 import numpy as np
 
 from gpu_aco.fleet.state import CLASS_1, CLASS_2
@@ -8,8 +10,6 @@ from gpu_aco.model.arrays import Ints
 from gpu_aco.search.crew import Means
 from gpu_aco.search.reasons import mark_out_of_reach
 from gpu_aco.search.state import Search
-
-import os
 
 FIRST_EFFORT = int(os.environ.get("EFFORT", 1024))  # cars looked at for each rider, at first
 _FURTHER_LOOKS = 3

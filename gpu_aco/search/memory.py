@@ -1,13 +1,13 @@
 """Keeps each rider's pheromone from wave to wave."""
 
+import os
+
 import numpy as np
 
 from gpu_aco.colony.params import CEILING, START
 from gpu_aco.colony.pheromone import car_slot, hub_slot
 from gpu_aco.fleet.state import NONE
 from gpu_aco.model.arrays import Ints
-
-import os
 
 _MOST_SLOTS, _FEWEST_SLOTS = int(os.environ.get("SLOTS", 1024)), 128  # for hubs and cars together
 _BYTES = 256 << 20

@@ -3,27 +3,28 @@
 import numpy as np
 
 from cpu_fallback.jit import kernel
+from gpu_aco.fleet.build import Frame
 from gpu_aco.fleet.state import CHANGE_IN, NONE, PICKUP, Routes
 from gpu_aco.fleet.timetable import timetable
 from gpu_aco.model.arrays import Floats, Ints, Records
-from gpu_aco.model.plan import Journey, Leg, Milestone, Plan, Route, Stop, Summary
+from gpu_aco.model.bulk import collector_paused
+from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary
 from gpu_aco.model.problem import Problem
-from gpu_aco.search.reasons import skipped, unserved
-from gpu_aco.search.state import Search
+from gpu_aco.search.reasons import skipped
 
 _ACTIONS = np.array(["depart", "board", "alight", "board", "alight", "arrive"], object)  # by role
 
 
-def make_plan(search: Search, progress: list[Milestone]) -> Plan:
+@collector_paused()
+def make_plan(problem: Problem, frame: Frame, routes: Routes, unserved: list[Omission]) -> Plan:
     """The summary's account of the run (time taken and the like) is left for the caller to fill in."""
-    problem, routes = search.problem, search.routes
     stops, rider_class = routes.stops, problem.riders.rider_class
     order, odometer = np.empty(np.count_nonzero(stops["car"] != NONE), np.int64), np.zeros(len(stops))
     _walk(stops, len(routes.cars), order, odometer)
     times = timetable(routes)
     distances = odometer[1 : 2 * len(routes.cars) : 2]
     detour = float((distances - routes.cars["direct_length"]).sum())
-    journeys = _journeys(search, times, odometer)
+    journeys = _journeys(problem, frame, routes, times, odometer)
     served = np.bincount(rider_class[routes.served], minlength=3)
     summary = Summary(
         riders={str(number): int((rider_class == number).sum()) for number in (1, 2)},
@@ -31,12 +32,9 @@ def make_plan(search: Search, progress: list[Milestone]) -> Plan:
         transfers=int((stops["role"][order] == CHANGE_IN).sum()),
         cost=sum(journey.cost for journey in journeys) + routes.detour_cost * detour,
         detour_distance=detour,
-        backend="+".join(sorted(search.backends)),
-        ant_moves=search.ant_moves,
-        seconds=0.0,
     )
-    vehicles = _routes(search, order, times + search.frame.time_origin, distances)
-    return Plan(summary, vehicles, journeys, unserved(search), skipped(problem, search.frame), progress)
+    vehicles = _routes(problem, frame, stops, order, times + frame.time_origin, distances)
+    return Plan(summary, vehicles, journeys, unserved, skipped(problem, frame))
 
 
 @kernel
@@ -54,8 +52,10 @@ def _names(ids: list[str], rows: Ints) -> list[str]:
     return [ids[row] for row in rows.tolist()]
 
 
-def _routes(search: Search, order: Ints, times: Floats, distances: Floats) -> list[Route]:
-    problem, stops, rows = search.problem, search.routes.stops, search.frame.vehicle_rows
+def _routes(
+    problem: Problem, frame: Frame, stops: Records, order: Ints, times: Floats, distances: Floats
+) -> list[Route]:
+    rows = frame.vehicle_rows
     nodes, actions = _names(problem.network.id, stops["node"][order]), _ACTIONS[stops["role"][order]].tolist()
     riders = np.array([*problem.riders.id, None], object)[stops["rider"][order]].tolist()
     listed = list(map(Stop, nodes, times[order].tolist(), actions, riders))
@@ -65,9 +65,9 @@ def _routes(search: Search, order: Ints, times: Floats, distances: Floats) -> li
     return list(map(Route, _names(problem.vehicles.id, rows), runs, distances.tolist(), running.tolist()))
 
 
-def _journeys(search: Search, times: Floats, odometer: Floats) -> list[Journey]:
-    problem: Problem = search.problem
-    routes: Routes = search.routes
+def _journeys(
+    problem: Problem, frame: Frame, routes: Routes, times: Floats, odometer: Floats
+) -> list[Journey]:
     stops = routes.stops
     boards = np.flatnonzero((stops["car"] != NONE) & np.isin(stops["role"], (PICKUP, CHANGE_IN)))
     cars, riders = stops["car"][boards], stops["rider"][boards]
@@ -78,11 +78,11 @@ def _journeys(search: Search, times: Floats, odometer: Floats) -> list[Journey]:
     legs = list(
         map(
             Leg,
-            _names(problem.vehicles.id, search.frame.vehicle_rows[cars]),
+            _names(problem.vehicles.id, frame.vehicle_rows[cars]),
             _names(problem.network.id, stops["node"][boards]),
             _names(problem.network.id, stops["node"][boards + 1]),
-            (times[boards] + search.frame.time_origin).tolist(),
-            (times[boards + 1] + search.frame.time_origin).tolist(),
+            (times[boards] + frame.time_origin).tolist(),
+            (times[boards + 1] + frame.time_origin).tolist(),
         )
     )
     served, starts = np.unique(riders, return_index=True)

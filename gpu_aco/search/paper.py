@@ -35,7 +35,7 @@ def run_paper(search: Search, proposer: Proposer, means: Means, record: Record) 
     queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.hopeless == 0) & ~routes.served)
 
     def book_first(rider: int, itineraries: Ints) -> bool:
-        return any(book_one(fleet, rider, itinerary) for itinerary in itineraries)
+        return any(book_one(fleet, rider, itinerary, True) for itinerary in itineraries)
 
     for turn, rider in enumerate(queue.tolist()):
         if means.deadline.passed():

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_aco.colony.params import Params
 from gpu_aco.fleet.options import booked_itineraries, changing_riders, itinerary_width
 from gpu_aco.fleet.state import NONE, Routes, open_fleet
-from gpu_aco.index.exact import Exact
+from gpu_aco.index.exact import Exact, list_hubs
 from gpu_aco.index.weave import weave
 from gpu_aco.model.arrays import Ints
 from gpu_aco.search.crew import Desk, Means
@@ -51,7 +51,7 @@ class ExactProposer:
 
     def propose(self, view: Routes, rows: Ints) -> Proposals:
         search, crew = self._search, self._means.crew
-        orders = view, Exact.hubs_of(search.anchors), self._most, self._means.deadline
+        orders = view, list_hubs(search.anchors), self._most, self._means.deadline
         shares = [rows[start :: crew.hands] for start in range(crew.hands)]
         found = []
         for searched, proposals in crew.map(_search_exactly, orders, shares):

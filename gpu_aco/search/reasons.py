@@ -9,7 +9,7 @@ from gpu_aco.fleet.build import Frame
 from gpu_aco.fleet.state import EPSILON, PROMISED, Routes
 from gpu_aco.index.direct import can_visit
 from gpu_aco.model.arrays import Ints
-from gpu_aco.model.plan import Omission
+from gpu_aco.model.plan import Omission, Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.search.state import Search
 
@@ -89,6 +89,15 @@ def unserved(search: Search) -> list[Omission]:
 
     found = zip(rows.tolist(), map(Reason, reasons[rows].tolist()), strict=True)
     return [Omission(problem.riders.id[row], reason.name, detail(row, reason)) for row, reason in found]
+
+
+def carried_over(search: Search, plan: Plan | None) -> list[Omission]:
+    """The unserved before any search. One whom an earlier plan searched for keeps the reason given there."""
+    searched = Reason.crowded_out.name, Reason.no_connection.name
+    earlier = {rider.id: rider for rider in plan.unserved if rider.reason in searched} if plan else {}
+    return [
+        earlier.get(now.id, now) if now.reason == Reason.out_of_time.name else now for now in unserved(search)
+    ]
 
 
 def skipped(problem: Problem, frame: Frame) -> list[Omission]:

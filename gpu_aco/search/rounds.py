@@ -1,5 +1,6 @@
 """One round of improvement: cut the fleet, rebuild all parts at once, and join them again."""
 
+import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,6 @@ from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.search.crew import Desk, Means
 from gpu_aco.search.deadline import Deadline
 from gpu_aco.search.state import Search
-
-import os
 
 _SMALLEST_PART, _LARGEST_PART = (
     int(os.environ.get("SMALL", 64)),

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from gpu_aco.backend.choose import choose_backend
-from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.search.choices import Choices
@@ -17,6 +16,7 @@ from gpu_aco.search.joint import run_joint
 from gpu_aco.search.outcome import make_plan
 from gpu_aco.search.paper import paper_radius, run_paper
 from gpu_aco.search.proposing import ColonyProposer, ExactProposer
+from gpu_aco.search.reasons import unserved
 from gpu_aco.search.record import Record
 from gpu_aco.search.setup import Earlier, begin
 from gpu_aco.search.voice import Voice
@@ -55,9 +55,14 @@ def run(
         elif len(search.routes.cars):
             run_joint(search, proposer, choices.waves, means, record)
 
-        search.routes, search.backends = record.routes, search.backends or {backend.name}
-        with collector_paused():
-            plan = make_plan(search, record.milestones)
-    limit = None if choices.max_transfers is None else int(choices.max_transfers)
-    account = {"seconds": deadline.elapsed, "max_transfers": limit, "interrupted": deadline.interrupted}
-    return replace(plan, summary=replace(plan.summary, **account))
+        search.routes = record.routes
+        plan = make_plan(problem, search.frame, record.routes, unserved(search))
+    summary = replace(
+        plan.summary,
+        backend="+".join(sorted(search.backends or {backend.name})),
+        ant_moves=search.ant_moves,
+        seconds=deadline.elapsed,
+        max_transfers=None if choices.max_transfers is None else int(choices.max_transfers),
+        interrupted=deadline.interrupted,
+    )
+    return replace(plan, summary=summary, progress=record.milestones)

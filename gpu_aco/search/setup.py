@@ -1,5 +1,6 @@
 """Readies a search: roads, empty routes, standing bookings and the index."""
 
+import os
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,6 @@ from gpu_aco.search.crew import Ground
 from gpu_aco.search.earlier import earlier_journeys, restore
 from gpu_aco.search.reasons import own_obstacles
 from gpu_aco.search.state import Search
-
-import os
 
 _DIRECT_OPTIONS = int(os.environ.get("DIRECT", 32))
 _POOL = int(os.environ.get("POOL", 32))

@@ -1,0 +1,162 @@
+"""A plan that stays in memory, and takes and loses riders one at a time."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from gpu_aco.fleet.build import describe_riders
+from gpu_aco.fleet.edit import unbook
+from gpu_aco.fleet.roster import Roster
+from gpu_aco.fleet.state import NONE, Fleet
+from gpu_aco.fleet.trim import book_one
+from gpu_aco.index.catchment import with_sites
+from gpu_aco.index.exact import Exact, list_hubs
+from gpu_aco.io.instance import with_rider
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.files import FilePath
+from gpu_aco.model.plan import Leg, Plan
+from gpu_aco.model.problem import Problem, Riders
+from gpu_aco.search.choices import Choices
+from gpu_aco.search.outcome import make_plan
+from gpu_aco.search.quoting import Trial, best_trials
+from gpu_aco.search.reasons import carried_over
+from gpu_aco.search.setup import Earlier, begin
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A journey that was open when it was quoted. Later bookings may move its times, within the windows."""
+
+    rider: dict[str, Any]  # the request, as it was given
+    legs: list[Leg]
+    cost: float  # the rider's own
+    added_cost: float  # to the plan: also the drivers' detours, and what those cost the other riders
+
+
+class LivePlan:
+    """Quotes, books and cancels riders on a solved plan. Nobody else's vehicles or transfer points change.
+
+    `plan` is a plan for this problem, or its file; without one, only the instance's bookings are aboard.
+    Threads may share it.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan | FilePath | None = None) -> None:
+        earlier = Earlier.of(plan, allow_changes=False)
+        self._limit = earlier.plan.summary.max_transfers if earlier else None
+        choices = Choices(max_transfers=self._limit)
+        self._settings, self._problem = problem.settings, choices.applied_to(problem)
+        search = begin(self._problem, 0, choices.thread_count, earlier)
+        self._frame, self._anchors = search.frame, search.anchors
+        self._roads, self._index = search.ground.roads, search.ground.index
+        self._unserved = {
+            rider.id: rider for rider in carried_over(search, earlier.plan if earlier else None)
+        }
+        self._roster = Roster(search.routes, self._roads.oracle())
+        self._exact = Exact(list_hubs(search.anchors), search.routes.cars)
+        self._rows = {name: row for row, name in enumerate(problem.riders.id)}  # of those not cancelled
+        self._vehicles = [problem.vehicles.id[row] for row in search.frame.vehicle_rows.tolist()]
+        self._cars = {name: car for car, name in enumerate(self._vehicles)}
+        self._hubs = {problem.network.id[node]: node for node in list_hubs(search.anchors)["node"].tolist()}
+        self._lock = threading.RLock()
+
+    def quote(self, rider: Mapping[str, Any], count: int = 3) -> list[Quote]:
+        """Up to `count` journeys for a new rider, given as a row of the riders table. Nothing is booked.
+
+        Those with fewer transfers come first, and then those that add less to the plan's cost.
+        """
+        if not isinstance(count, int | np.integer) or count < 1:
+            raise InputError(f"count must be a whole number of at least 1, not {count!r}")
+        with self._guest(rider) as (problem, fleet, row):
+            if problem.riders.origin[-1] == problem.riders.destination[-1]:
+                return []
+            vehicle = problem.riders.vehicle[-1]
+            car = None if vehicle == NONE else self._cars.get(problem.vehicles.id[vehicle], NONE)
+            trials = best_trials(fleet, self._index, self._exact, row, car, count)
+            return [
+                Quote(dict(rider), self._legs(problem, each), each.cost, each.added_cost) for each in trials
+            ]
+
+    def book(self, quote: Quote) -> None:
+        """Book a quoted journey. Raises InputError, and changes nothing, if it no longer fits."""
+        steps = [
+            step for leg in quote.legs for step in (self._hubs.get(leg.origin), self._cars.get(leg.vehicle))
+        ][1:]
+        with self._guest(quote.rider) as (problem, fleet, row):
+            name = problem.riders.id[-1]
+            known = None not in steps and 0 < len(quote.legs) <= fleet.riders["max_legs"][row]
+            if not (known and book_one(fleet, row, np.array(steps, np.int32), True)):
+                raise InputError(f"the journey quoted for rider {name!r} no longer fits; ask for a new quote")
+            self._roster.keep_guest()
+            self._problem, self._rows[name] = problem, row
+
+    def cancel(self, rider: str) -> None:
+        """Take a rider, served or not, out of the problem and the plan."""
+        with self._lock:
+            row = self._rows.get(str(rider))
+            if row is None:
+                raise InputError(f"there is no rider {rider!r} to cancel")
+            unbook(self._roster.fleet(self._roads.oracle()), np.array([row]))
+            if self._roster.routes.served[row]:
+                raise InputError(
+                    f"rider {rider!r} cannot be cancelled: the route only holds by way of their stops"
+                )
+            names = list(self._problem.riders.id)
+            self._unserved.pop(names[row], None)
+            del self._rows[names[row]]
+            names[row] = ""  # the row stays, and the id is free again
+            self._problem = replace(self._problem, riders=replace(self._problem.riders, id=names))
+
+    @property
+    def problem(self) -> Problem:
+        """The problem as it now stands: with the riders who were booked, and without those cancelled."""
+        with self._lock:
+            riders, rows = self._problem.riders, list(self._rows.values())
+            columns = {
+                each.name: getattr(riders, each.name)[rows] for each in fields(Riders) if each.name != "id"
+            }
+            return replace(self._problem, riders=Riders(list(self._rows), **columns), settings=self._settings)
+
+    @property
+    def plan(self) -> Plan:
+        """The plan as it now stands. It is built anew at each use."""
+        with self._lock:
+            plan = make_plan(self._problem, self._frame, self._roster.routes, list(self._unserved.values()))
+            counts = np.bincount(self.problem.riders.rider_class, minlength=3).tolist()
+            account: dict[str, Any] = {
+                "riders": {"1": counts[1], "2": counts[2]},
+                "max_transfers": self._limit,
+            }
+            return replace(plan, summary=replace(plan.summary, backend="numpy", **account))
+
+    @contextmanager
+    def _guest(self, rider: Mapping[str, Any]) -> Iterator[tuple[Problem, Fleet, int]]:
+        """The problem and the fleet with one more rider, who is forgotten unless that problem is kept."""
+        with self._lock:
+            problem, sites = with_rider(self._problem, rider), self._anchors.sites
+            roads = (
+                self._roads
+                if problem.network is self._problem.network
+                else self._roads.extended(problem.network)
+            )
+            try:
+                self._anchors.add(
+                    roads, np.unique([problem.riders.origin[-1], problem.riders.destination[-1]])
+                )
+                self._index = with_sites(self._index, self._anchors)
+                record = describe_riders(problem, roads, self._frame, slice(-1, None))
+                yield problem, *self._roster.with_guest(record, roads.oracle())
+            finally:
+                if self._problem is problem:
+                    self._roads = roads
+                else:
+                    self._anchors.forget(sites)
+
+    def _legs(self, problem: Problem, trial: Trial) -> list[Leg]:
+        nodes = [problem.network.id[node] for node in trial.nodes]
+        times = [time + self._frame.time_origin for time in trial.times]
+        vehicles = [self._vehicles[car] for car in trial.cars[::2]]
+        return list(map(Leg, vehicles, nodes[::2], nodes[1::2], times[::2], times[1::2]))
