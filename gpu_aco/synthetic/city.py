@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gpu_aco.io.units import KMH
-from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.network import Edges, Network
 
 _WIDTH = 30_000  # metres, unless that makes blocks shorter or longer than _BLOCK allows
@@ -26,18 +26,18 @@ def build_city(nodes: int, rng: np.random.Generator) -> Network:
     east, north = node[(column < width - 1) & (node < nodes - 1)], node[: nodes - width]
     tail, head = np.concatenate((east, north)), np.concatenate((east + 1, north + width))
     along = (_streets(row[east], nodes // width - 1, rng), _streets(column[north], width - 1, rng))
-    kmh, forward, backward = map(np.concatenate, zip(*along, strict=True))
+    kmh, forward, backward = (np.append(*parts) for parts in zip(*along, strict=True))
     length = np.round(np.hypot(*(xy[tail] - xy[head]).T))
-    time = np.ceil(length / (kmh / KMH * rng.uniform(0.85, 1.15, len(kmh))))
+    time = np.ceil(length / (kmh.astype(float) / KMH * rng.uniform(0.85, 1.15, len(kmh))))
 
-    kept = np.flatnonzero(np.concatenate((forward, backward)))
-    both_ways = (np.append(tail, head), np.append(head, tail), np.tile(length, 2), np.tile(time, 2))
-    edges = Edges(*(values[kept] for values in both_ways))
+    kept = np.flatnonzero(np.append(forward, backward))
+    tail, head = np.append(tail, head)[kept], np.append(head, tail)[kept]
+    edges = Edges(tail, head, np.tile(length, 2)[kept], np.tile(time, 2)[kept])
     everywhere = np.ones(nodes, bool)
     return Network([str(i) for i in range(nodes)], everywhere, everywhere.copy(), xy, False, edges)
 
 
-def _streets(street: Ints, last: int, rng: np.random.Generator) -> tuple[Floats, Bools, Bools]:
+def _streets(street: Ints, last: int, rng: np.random.Generator) -> tuple[Ints, Bools, Bools]:
     """For the blocks of some parallel streets: the km/h, and whether each direction is open.
 
     The streets round the city's edge, 0 and those from `last` on, are two-way, so that nobody is trapped.
@@ -50,4 +50,4 @@ def _streets(street: Ints, last: int, rng: np.random.Generator) -> tuple[Floats,
     )
     chosen = rng.random(last + 2) < _ONE_WAY_SHARE
     one_way = chosen[street] & (kmh == _LOCAL_KMH) & (street > 0) & (street < last)
-    return kmh.astype(float), ~one_way | (street % 2 == 0), ~one_way | (street % 2 == 1)
+    return kmh, ~one_way | (street % 2 == 0), ~one_way | (street % 2 == 1)
