@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from benchmarks.peers.task import Task, Tours, Visit
+from gpu_aco.checker.reasons import impossible_trips, rider_verdicts
+from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary
 from gpu_aco.model.problem import Problem
 from gpu_aco.roads.roads import Roads
@@ -35,8 +37,8 @@ def make_plan(problem: Problem, roads: Roads, task: Task, tours: Tours, *, name:
         backend=name,
         seconds=seconds,
     )
-    reasons = _reasons(problem, roads)
-    unserved = [Omission(riders.id[row], reasons[row]) for row in np.flatnonzero(~served)]
+    left_out = np.flatnonzero(~served)
+    unserved = list(map(Omission, [riders.id[row] for row in left_out], _reasons(problem, roads, left_out)))
     skipped = [
         Omission(vehicles.id[row], "window_too_tight" if math.isfinite(time[row]) else "unreachable")
         for row in np.flatnonzero(~possible)
@@ -69,14 +71,10 @@ def _drive(
     return Route(vehicles.id[row], stops, float(odometer[-1])), journeys
 
 
-def _reasons(problem: Problem, roads: Roads) -> list[str]:
-    """What each rider's reason would be. The peers give none of their own."""
-    vehicles, riders = problem.vehicles, problem.riders
-    time, _ = roads.pairs(riders.origin, riders.destination)
-    tests = {
-        "same_place": riders.origin == riders.destination,
-        "unreachable": np.isinf(time),
-        "window_too_tight": riders.pickup_earliest + time / vehicles.speed.max() > riders.dropoff_latest,
-        "party_too_large": riders.demand > vehicles.capacity.max(),
-    }
-    return np.select(list(tests.values()), list(tests), "no_connection").tolist()
+def _reasons(problem: Problem, roads: Roads, rows: Ints) -> list[str]:
+    """The peers give no reasons of their own, so these are the ones that the instance dictates."""
+    with np.errstate(invalid="ignore"):  # open bounds and missing roads are infinite
+        verdicts = rider_verdicts(problem, roads, rows, impossible_trips(problem, roads))
+    return np.select(
+        [verdict.must for verdict in verdicts.values()], list(verdicts), "no_connection"
+    ).tolist()

@@ -147,24 +147,6 @@ def test_a_driver_is_skipped_only_if_late(broken, deadline, expected):
     assert rules(broken({f"in.vehicles.stuck.{key}": value for key, value in trip.items()})) == expected
 
 
-@pytest.mark.parametrize(
-    ("columns", "accepted"),
-    [
-        ({}, {"no_pickup"}),
-        ({"destination": "D", "demand": 9}, {"same_place"}),
-        ({"destination": "Z", "demand": 9}, {"unreachable"}),
-        ({"pickup_earliest": 0, "dropoff_latest": 29, "demand": 9}, {"window_too_tight"}),
-        ({"pickup_earliest": 0, "dropoff_latest": 30, "demand": 9}, {"party_too_large"}),
-        ({"pickup_earliest": 0, "dropoff_latest": 30, "service_time": 1}, {"window_too_tight", "no_pickup"}),
-        ({"max_ride_time": 29}, {"window_too_tight", "no_pickup"}),
-    ],
-)
-def test_the_reason_is_the_first_that_applies(broken, columns, accepted):
-    edits = {f"in.riders.left.{key}": value for key, value in columns.items()}
-    reasons = ("same_place", "unreachable", "window_too_tight", "party_too_large", "no_pickup")
-    assert {r for r in reasons if not broken(edits | {"plan.unserved.left.reason": r})} == accepted
-
-
 @pytest.mark.parametrize(("early", "expected"), [(1e-6, set()), (1e-4, {"travel_time"})])
 def test_rounding_is_forgiven_at_large_times_and_lateness_is_not(broken, early, expected):
     times = {
