@@ -1,6 +1,8 @@
 """Runs gpu-aco beside VROOM, PyVRP and OR-Tools on one instance, one after the other, and checks every plan.
 
 python -m benchmarks.compare INSTANCE --time-limit 10 --peer-time-limit 60
+
+VROOM takes no limit: it stops by itself, or is ended once it overruns the others' limit by --grace.
 """
 
 import argparse
@@ -70,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("instance")
     add("--time-limit", type=float, default=10, metavar="SECONDS", help="for each solver (default: 10)")
-    add("--peer-time-limit", type=float, metavar="SECONDS", help="gives the peers another limit")
+    add("--peer-time-limit", type=float, metavar="SECONDS", help="another limit for PyVRP and OR-Tools")
     add(
         "--grace",
         type=float,

@@ -1,14 +1,12 @@
 """VROOM, at its deepest exploration level, with class 1 at its highest priority."""
 
-from datetime import timedelta
-
 import vroom
 
 from benchmarks.peers.task import Task, Tours, Visit
 
 
 def solve(task: Task, seconds: float, threads: int) -> Tours:
-    """VROOM shares the time among many searches, so its best result needs a limit that it does not reach."""
+    """It runs to its own end. VROOM would split a time limit among 32 searches, and cut every one short."""
     model = vroom.Input()
     for profile, durations in enumerate(task.durations):
         model.set_durations_matrix(str(profile), durations)
@@ -28,7 +26,7 @@ def solve(task: Task, seconds: float, threads: int) -> Tours:
         )
         priority = 100 if request.first_class else 1
         model.add_shipment(pickup, dropoff, vroom.Amount([request.seats]), priority=priority)
-    solution = model.solve(exploration_level=5, nb_threads=threads, timeout=timedelta(seconds=seconds))
+    solution = model.solve(exploration_level=5, nb_threads=threads)
     return {
         task.cars[route["vehicle"]]: [
             Visit(task.requests[step["id"]], step["type"] == "pickup") for step in route["steps"][1:-1]

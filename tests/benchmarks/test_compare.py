@@ -3,11 +3,12 @@ import time
 
 import pytest
 
-from benchmarks.compare import overtaking
+from benchmarks.compare import main, overtaking
 from benchmarks.peers.plans import make_plan
 from benchmarks.peers.runs import PEERS, Run, isolated, run_peer
 from benchmarks.peers.task import Visit, make_task
 from gpu_aco.checker.check import check
+from gpu_aco.io.writing import write_instance
 from gpu_aco.model.plan import Milestone
 from gpu_aco.roads.roads import build_roads
 from tests.instances import problem
@@ -37,6 +38,14 @@ def test_a_peer_serves_class_1_first_in_a_valid_plan(one_seat, peer):
     plan = isolated(120, run_peer, one_seat, 0.3, 1, peer).plan
     assert [journey.id for journey in plan.riders] == ["first"]
     assert check(one_seat, plan) == []
+
+
+def test_the_command_prints_a_checked_row_for_each_solver(one_seat, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("benchmarks.compare.isolated", lambda _, solver, *arguments: solver(*arguments))
+    write_instance(one_seat, tmp_path / "instance")
+    assert main([str(tmp_path / "instance"), "--time-limit", "0.3", "--threads", "1", "--peers"]) == 0
+    rows = [line.strip("| ").split(" | ") for line in capsys.readouterr().out.splitlines()[2:]]
+    assert [(row[0], row[-1]) for row in rows] == [("gpu-aco", "valid"), ("gpu-aco, no transfers", "valid")]
 
 
 def test_a_bad_tour_is_passed_on_for_the_checker_to_catch(one_seat):
