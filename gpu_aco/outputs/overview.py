@@ -4,7 +4,7 @@ from itertools import chain
 
 import numpy as np
 
-from gpu_aco.model.arrays import Ints
+from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.network import Network
 from gpu_aco.outputs.scene import Scene
 
@@ -19,6 +19,7 @@ COLOURS = {
 LEG_COLOURS = ("#2563a8", "#12936a", "#9248b8", "#0c95ad")
 
 _MOST_STRAIGHT_LINES = 3_000  # more would hide one another
+_BUSY = 30  # a segment that fewer drive is never drawn at full width
 
 
 def road_segments(network: Network) -> Ints:
@@ -28,8 +29,8 @@ def road_segments(network: Network) -> Ints:
     return _distinct(network.edges.tail, network.edges.head, len(network))[0]
 
 
-def traffic(scene: Scene) -> tuple[Ints, Ints]:
-    """The segments that vehicles drive and how often each is driven, the busiest last."""
+def traffic(scene: Scene) -> tuple[Ints, Floats]:
+    """The segments that vehicles drive, the busiest last, and the width in points to draw each with."""
     network, paths = scene.problem.network, scene.paths
     sizes = np.array([len(nodes) for nodes in paths.nodes], dtype=np.int64)
     path = np.repeat(np.arange(len(sizes)), sizes)
@@ -40,7 +41,9 @@ def traffic(scene: Scene) -> tuple[Ints, Ints]:
     order = np.argsort(counts, kind="stable")
     if network.edges is None:
         order = order[:: len(order) // _MOST_STRAIGHT_LINES + 1]
-    return segments[order], counts[order]
+    finest = np.clip(20 / np.sqrt(max(len(order), 1)), 0.3, 1.5)  # few lines need weight, and many need air
+    busiest = max(counts.max(initial=1), _BUSY)
+    return segments[order], finest + 3 * np.sqrt((counts[order] - 1) / busiest)
 
 
 def _distinct(a: Ints, b: Ints, size: int) -> tuple[Ints, Ints]:

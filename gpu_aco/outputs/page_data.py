@@ -8,7 +8,7 @@ import numpy as np
 from gpu_aco.outputs.layout import lay_out
 from gpu_aco.outputs.overview import COLOURS, LEG_COLOURS, road_segments, traffic
 from gpu_aco.outputs.scene import Scene
-from gpu_aco.outputs.words import show_amount, show_distance
+from gpu_aco.outputs.words import show_amount, show_distance, show_wait
 
 _GRID = 1_000_000  # positions are whole numbers up to this
 
@@ -16,6 +16,7 @@ _GRID = 1_000_000  # positions are whole numbers up to this
 def page_data(scene: Scene) -> dict[str, Any]:
     """Everything that the map, the list and the charts show."""
     network, (xy, note) = scene.problem.network, lay_out(scene.problem.network)
+    segments, widths = traffic(scene)
     if len(xy):
         xy = (xy - xy.min(axis=0)) * (_GRID / (np.ptp(xy, axis=0).max() or 1))
     return {
@@ -24,7 +25,8 @@ def page_data(scene: Scene) -> dict[str, Any]:
         "nodes": network.id,
         "xy": xy.round().astype(int).tolist(),
         "roads": road_segments(network).tolist(),
-        "traffic": np.column_stack(traffic(scene)).tolist(),
+        "traffic": segments.tolist(),
+        "widths": widths.round(2).tolist(),
         "paths": scene.paths.nodes,
         "stops": _stops(scene),
         "vehicles": list(_vehicles(scene)),
@@ -78,6 +80,6 @@ def _riders(scene: Scene) -> list[dict[str, Any]]:
             "cost": show_amount(journey.cost),
             "duration": problem.clock.show_duration(journey.legs[-1].alight - journey.legs[0].board),
             "legs": [{"first": ride.first, "last": ride.last} for ride in rides],
-            "waits": [problem.clock.show_duration(ride.wait) for ride in rides if ride.wait is not None],
+            "waits": [show_wait(problem, ride.wait) for ride in rides if ride.wait is not None],
         }
     return list(entries.values())

@@ -59,6 +59,8 @@ def _subtitle(plan: Plan) -> str:
         f"{ended} {summary.seconds:.1f} s on {summary.backend}",
         f"{summary.ant_moves:,} ant moves",
     ]
+    if (limit := summary.max_transfers) is not None:
+        parts.insert(2, f"transfer limit set to {limit}")
     return " · ".join(parts)
 
 

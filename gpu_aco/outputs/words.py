@@ -12,10 +12,11 @@ def describe_journey(problem: Problem, journey: Journey) -> str:
     clock, first, last = problem.clock, journey.legs[0], journey.legs[-1]
     steps = [f"boards vehicle {first.vehicle} at node {first.origin} ({_at(problem, first.board)})"]
     for left, joined in pairwise(journey.legs):
-        wait = clock.show_duration(joined.board - left.alight)
+        wait = joined.board - left.alight
+        waited = f"after a wait of {clock.show_duration(wait)}" if round(wait, 2) else "with no wait"
         steps.append(
             f"changes to vehicle {joined.vehicle} at node {joined.origin} "
-            f"({_at(problem, joined.board)}, after a wait of {wait})"
+            f"({_at(problem, joined.board)}, {waited})"
         )
     end = f"alights at node {last.destination} ({_at(problem, last.alight)})"
     return printable(f"Rider {journey.id} {', '.join(steps)} and {end}.")
@@ -26,6 +27,11 @@ def show_distance(problem: Problem, distance: float) -> str:
     if problem.clock.in_seconds or (problem.network.geographic and problem.network.edges is None):
         return f"{show_amount(distance / 1000)} km"
     return show_amount(distance)
+
+
+def show_wait(problem: Problem, wait: float) -> str:
+    """The wait at a transfer. Rounding may leave a trace of one where there is none."""
+    return f"waits {problem.clock.show_duration(wait)}" if round(wait, 2) else "no wait"
 
 
 def show_amount(amount: float) -> str:

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+import gpu_aco
 from gpu_aco.model.plan import Milestone, Plan, Summary
 from gpu_aco.outputs.report import report
 from tests.instances import problem
@@ -60,6 +61,21 @@ def test_the_headline_figures_reasons_and_progress_are_shown(visit, tmp_path):
     assert "300 → 1,060" in page.inner_text("#progress")
     page.click(".reason")
     assert page.locator("#results b").all_inner_texts() == ["left"]
+
+
+def test_a_replaced_transfer_limit_is_named(visit, tmp_path):
+    instance, plan = example(tmp_path)
+    assert "transfer limit" not in visit(instance, plan).inner_text("header")
+    plan = dataclasses.replace(plan, summary=dataclasses.replace(plan.summary, max_transfers=3))
+    assert "transfer limit set to 3" in visit(instance, plan).inner_text("header")
+
+
+def test_a_solved_city_is_shown_and_its_list_is_cut_short(visit):
+    instance = gpu_aco.generate(150, nodes=100)
+    plan = gpu_aco.solve(instance, waves=1, threads=1, quiet=True)
+    page, journey = visit(instance, plan), max(plan.riders, key=lambda journey: len(journey.legs))
+    assert page.inner_text("#count") == "The first 200 of 450 found"
+    assert choose(page, journey.id).count("Boards vehicle") == len(journey.legs) > 1
 
 
 def test_a_rider_is_shown_with_legs_transfer_and_timeline(visit, tmp_path):

@@ -17,7 +17,7 @@ function timeline(start, end, rows) {
     { className: "timeline" },
     ...rows.flatMap(({ label, bars }) => [label, element("div", { className: "track" }, ...bars.map(bar))]),
     element("span", {}),
-    axis(stops.shown[start], stops.shown[end]),
+    axis(timeOf(start), timeOf(end)),
   );
 }
 

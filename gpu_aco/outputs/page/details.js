@@ -3,8 +3,7 @@
 const placeOf = (stop) => data.nodes[stops.node[stop]];
 
 function step(stop, colour, ...words) {
-  const time = element("time", {}, stops.shown[stop]);
-  return element("li", { style: `border-color: ${colour}` }, time, element("span", {}, ...words));
+  return element("li", { style: `border-color: ${colour}` }, timeOf(stop), element("span", {}, ...words));
 }
 
 function whyLeftOut({ reason, detail }) {
@@ -24,7 +23,7 @@ function riderDetails(rider) {
     ],
   }));
   const steps = legs.flatMap((leg, i) => [
-    ...(i ? [step(legs[i - 1].last, colours.transfer, `Transfer: waits ${rider.waits[i - 1]}`)] : []),
+    ...(i ? [step(legs[i - 1].last, colours.transfer, `Transfer: ${rider.waits[i - 1]}`)] : []),
     step(leg.first, legColour(i), "Boards ", link("vehicle", vehicleOf(leg)), ` at ${placeOf(leg.first)}`),
     step(leg.last, legColour(i), `Alights at ${placeOf(leg.last)}`),
   ]);

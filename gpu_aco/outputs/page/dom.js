@@ -15,6 +15,9 @@ const whole = (number) => number.toLocaleString("en", { maximumFractionDigits: 0
 const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
+/** A stop's time. A timestamp takes two lines, the date over the time of day. */
+const timeOf = (stop) => element("time", {}, stops.shown[stop].replace(/(?<=^\d+-\d+-\d+)[T ]/, "\n"));
+
 /** The address of a rider's or a vehicle's view. */
 const address = (kind, item) => `#${new URLSearchParams({ [kind]: item.id })}`;
 const link = (kind, item) => element("a", { href: address(kind, item) }, `${kind} ${item.id}`);

@@ -17,29 +17,25 @@ function paintTally(pen, nodes, colour, shape) {
   const counts = new Map();
   for (const node of nodes) counts.set(node, (counts.get(node) ?? 0) + 1);
   const [, most] = extent([...counts.values()]);
-  const largest = Math.min(Math.max(90 / Math.sqrt(counts.size), 2.5), 6);
+  const largest = Math.min(Math.max(65 / Math.sqrt(counts.size), 2.5), 6);
   for (const [node, count] of counts) pen.mark(node, colour, largest * (count / most) ** 0.25, shape);
 }
 
 function fleetLayer() {
   const transfers = data.riders.flatMap((rider) => (rider.legs ?? []).slice(1).map((leg) => stops.node[leg.first]));
   const unserved = data.riders.filter((rider) => !rider.legs).map((rider) => rider.from);
-  const busiest = data.traffic.at(-1)?.[2];
-  const spread = busiest > 3 ? 4.5 : 0.3;
   return {
     nodes: [...stops.node, ...unserved],
     legend: [
-      ["━", colours.traffic, "vehicles' routes"],
+      ["━━", colours.traffic, "vehicles' routes"],
       ["◆", colours.transfer, "transfers"],
       ["●", colours.unserved, "unserved riders"],
     ],
     paint(pen) {
       pen.lines(data.roads, colours.road, 1);
-      for (const [a, b, count] of data.traffic) {
-        pen.lines([[a, b]], colours.traffic, 0.5 + spread * Math.sqrt(count / busiest), { alpha: 0.55 });
-      }
-      paintTally(pen, unserved, colours.unserved);
+      data.traffic.forEach((segment, i) => pen.lines([segment], colours.traffic, 1.5 * data.widths[i], { alpha: 0.55 }));
       paintTally(pen, transfers, colours.transfer, SHAPES.diamond);
+      paintTally(pen, unserved, colours.unserved);
     },
   };
 }
@@ -51,7 +47,8 @@ function riderLayer(rider) {
   return {
     nodes: [rider.from, rider.to, ...paths.flat()],
     legend: [
-      ...legs.map((leg, i) => ["━", legColour(i), `vehicle ${vehicleOf(leg).id}`]),
+      ...legs.map((leg, i) => ["━━", legColour(i), `vehicle ${vehicleOf(leg).id}`]),
+      ...(legs.length ? [["──", colours.direct, "rest of the route"]] : []),
       ...(transfers.length ? [["◆", colours.transfer, "transfer"]] : []),
       ...END_KEYS,
     ],
@@ -75,8 +72,8 @@ function vehicleLayer(vehicle) {
   return {
     nodes: [...route, ...direct],
     legend: [
-      ["╍", colours.ink, "before trimming"],
-      ["━", colours.traffic, "after"],
+      ["╍╍", colours.ink, "before trimming"],
+      ["━━", colours.traffic, "after"],
       ["▲", legColour(1), "board"],
       ["▼", legColour(2), "alight"],
       ...END_KEYS,
@@ -87,7 +84,7 @@ function vehicleLayer(vehicle) {
       pen.lines([direct], colours.ink, 2, { dash: [6, 6] });
       paintEnds(pen, route[0], route.at(-1));
       for (const stop of own.slice(1, -1)) pen.mark(stops.node[stop], ...marks[stops.action[stop]]);
-      paintLabels(pen, own.map((stop) => stops.node[stop]));
+      paintLabels(pen, [route[0], route.at(-1), ...own.map((stop) => stops.node[stop])]);
     },
   };
 }

@@ -5,7 +5,7 @@ const VIEWS = {
   vehicle: { layer: vehicleLayer, details: vehicleDetails },
 };
 
-const map = new PanZoomMap($("map"));
+const map = new PanZoomMap($("map"), $("legend"));
 
 function showChosen() {
   const asked = new URLSearchParams(location.hash.slice(1));

@@ -1,13 +1,13 @@
 // A canvas that pans and zooms. What it shows is a layer: { nodes to fit, paint(pen) }.
 
 const SETTLE_MS = 120;
-const MARGIN = 72; // pixels around a fitted layer
+const MARGIN = { left: 64, right: 48, top: 32, bottom: 32 }; // pixels around a fitted layer, and above the legend
 const SCALES = { least: 1e-5, most: 10, onePlace: 4e-3 }; // pixels for each unit of position
 
 /** Draws by node, in screen pixels. */
 class Pen {
-  constructor(context, view) {
-    Object.assign(this, { context, view });
+  constructor(context, view, width) {
+    Object.assign(this, { context, view, width, labelled: [] });
     context.lineCap = context.lineJoin = "round";
   }
 
@@ -45,19 +45,28 @@ class Pen {
     context.stroke();
   }
 
+  /** Beside the node, where there is room. One that has none is left out until the map is zoomed in. */
   label(node, text) {
     const { context } = this;
-    const [x, y] = this.at(node);
+    const [nodeX, nodeY] = this.at(node);
     Object.assign(context, { font: "600 12px system-ui", fillStyle: colours.ink, strokeStyle: "white", lineWidth: 4 });
-    context.strokeText(text, x + 12, y - 8);
-    context.fillText(text, x + 12, y - 8);
+    const { width } = context.measureText(text);
+    const isFree = ([x, y]) =>
+      x + width < this.width &&
+      this.labelled.every((other) => Math.abs(y - other.y) > 14 || x > other.right + 4 || x + width < other.x - 4);
+    const spot = [nodeX + 12, nodeX - 12 - width].map((x) => [x, nodeY - 8]).find(isFree);
+    if (!spot) return;
+    const [x, y] = spot;
+    this.labelled.push({ x, y, right: x + width });
+    context.strokeText(text, x, y);
+    context.fillText(text, x, y);
   }
 }
 
 /** While it moves, the map slides its last picture; it paints afresh once it is still. */
 class PanZoomMap {
-  constructor(canvas) {
-    this.canvas = canvas;
+  constructor(canvas, legend) {
+    Object.assign(this, { canvas, legend });
     this.picture = document.createElement("canvas");
     this.listen();
   }
@@ -70,10 +79,12 @@ class PanZoomMap {
   fit() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const [[left, right], [bottom, top]] = [0, 1].map((axis) => extent(this.layer.nodes.map((n) => data.xy[n][axis])));
-    const room = (pixels) => Math.max(pixels - 2 * MARGIN, 1);
-    const snug = Math.min(room(width) / (right - left), room(height) / (top - bottom));
+    const across = Math.max(width - MARGIN.left - MARGIN.right, 1);
+    const down = Math.max(height - MARGIN.top - MARGIN.bottom - this.legend.offsetHeight, 1);
+    const snug = Math.min(across / (right - left), down / (top - bottom));
     const scale = Number.isFinite(snug) ? snug : SCALES.onePlace;
-    this.view = { scale, x: (width - (left + right) * scale) / 2, y: (height + (bottom + top) * scale) / 2 };
+    const x = MARGIN.left + (across - (left + right) * scale) / 2;
+    this.view = { scale, x, y: MARGIN.top + (down + (bottom + top) * scale) / 2 };
     this.paint();
   }
 
@@ -96,7 +107,7 @@ class PanZoomMap {
     }
     const context = this.picture.getContext("2d");
     context.scale(devicePixelRatio, devicePixelRatio);
-    this.layer.paint(new Pen(context, this.view));
+    this.layer.paint(new Pen(context, this.view, this.canvas.clientWidth));
     this.painted = this.view;
     this.copyPicture();
   }
