@@ -1,25 +1,22 @@
 """The NumPy backend."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
 
-from cpu_fallback.meeting import gather, meet
-from cpu_fallback.moves import advance, leave_nests
-from cpu_fallback.pheromone import reinforce
+from cpu_fallback.iteration import iterate
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BATCH_BYTES = 16 << 20  # small enough for the processor's cache, large enough to hide Python's share
-_COMPILED = {step.__name__: step for step in (leave_nests, advance, meet, reinforce, gather)}
 
 
 class NumpyBackend:
-    """Runs batches on threads. With `compiled` false, every step runs in its array form, as on a GPU."""
+    """Runs batches on threads. With `compiled` false, the colony runs in its array form, as on a GPU."""
 
     name = "numpy"
     xp: Any = np
@@ -27,7 +24,7 @@ class NumpyBackend:
     def __init__(self, threads: int = 1, compiled: bool = True) -> None:
         self.threads = threads
         self._pool = ThreadPoolExecutor(threads)  # its threads start on demand, and end with it
-        self.compiled: Mapping[str, Callable[..., None]] = _COMPILED if compiled else {}
+        self.iterate: Callable[..., None] | None = iterate if compiled else None
 
     def describe(self) -> str:
         return f"the CPU, with {self.threads} thread{'s' * (self.threads > 1)}"

@@ -13,25 +13,32 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from cpu_fallback.linking import Helper, HelperCompiler, KernelCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGES = ("cpu_fallback.", "gpu_aco.")
 
 
 def inline(function: Function) -> Function:
     """Compile a small function that only compiled code calls, into each of its callers."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    return cast(Function, _helper(function, forceinline=True))
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only compiled code calls. A call from Python crashes the process."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    """Compile a function that only compiled code calls."""
+    return cast(Function, _helper(function))
+
+
+def _helper(function: Callable[..., Any], **options: bool) -> Helper:
+    options = {**_OPTIONS, **options, "nopython": True, "no_cpython_wrapper": True}
+    return Helper(function, targetoptions=options, pipeline_class=HelperCompiler)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled: Any = numba.njit(function, **_OPTIONS)
+    compiled: Any = numba.njit(function, pipeline_class=KernelCompiler, **_OPTIONS)
     # RuntimeError: no folder is writable, so every process compiles afresh.
     with contextlib.suppress(RuntimeError):
         compiled.enable_caching()

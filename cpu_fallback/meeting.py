@@ -1,10 +1,10 @@
-"""Compiled forms of the colony's meeting and harvest. The array forms in gpu_aco.colony are the definition."""
+"""The compiled form of the colony's meeting and harvest."""
 
 from typing import Any
 
 import numpy as np
 
-from cpu_fallback.jit import inline, kernel
+from cpu_fallback.jit import inline
 
 _NOBODY = 2**31 - 1
 
@@ -25,7 +25,7 @@ def _disjoint(seats: Any, seat: int, other: int) -> bool:
     return True
 
 
-@kernel
+@inline
 def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
     web, ants, seats, spots = colony.web, colony.ants, colony.seats, colony.spots
     mask = spots.shape[2] - 1
@@ -55,7 +55,7 @@ def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
                 ride = min(direct * web.gaps.pace[gap], web.far)
             else:
                 ride = (seats.lag[seat] + seats.lag[other]) - apart
-            if apart + ride <= 0 and _disjoint(seats, seat, np.int64(other)):
+            if apart + ride <= 0 and _disjoint(seats, seat, other):
                 ants.partner[ant], ants.transfers[ant], ants.walking[ant] = (
                     other,
                     changes + their_changes,
@@ -85,8 +85,8 @@ def _write(seats: Any, seat: int, itinerary: Any, column: int, sign: int) -> Non
     itinerary[column] = seats.car[seat]
 
 
-@kernel
-def gather(colony: Any, harvest: Any, most_changes: int) -> None:
+@inline
+def gather(colony: Any, harvest: Any) -> None:
     ants, seats = colony.ants, colony.seats
     for ant in range(len(ants.swarm)):
         if ants.partner[ant] < 0:

@@ -1,27 +1,29 @@
-"""Compiled forms of the colony's sampling steps.
+"""The compiled form of the colony's sampling: leaving a nest, a ride, and a change of cars."""
 
-The array forms in gpu_aco.colony are the definition, and say what each array holds. These give the same
-bits, but skip dead ants and refused edges, and build no (ants, edges) arrays.
-"""
-
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inline, kernel
+from cpu_fallback.jit import inline
 
 ZERO = np.float32(0)
 unsigned = np.uint32  # an unsigned index spares Numba's test for a negative one
 
 
-def leave_nests(colony: Any, bits: Any, turn: Any) -> None:
-    _leave_nests(colony, bits, turn, np.empty(colony.nest_sight.shape[1], np.int64))
+class Edges(NamedTuple):
+    """The allowed edges of the ant in hand."""
+
+    running: Any  # the sum of their weights so far
+    rows: Any
+    times: Any
 
 
-def advance(colony: Any, changes: int, first_seat: int, bits: Any) -> None:
-    edges = colony.law.edges
-    lists = np.empty(edges, np.int64), np.empty(edges, np.uint32), np.empty(edges, np.float32)
-    _advance(colony, changes, first_seat, bits, *lists)
+@inline
+def _draw(key: int, counter: int) -> int:
+    bits = (np.int64(key) + counter * 0x9E3779B9) & 0xFFFFFFFF
+    bits = ((bits ^ (bits >> 16)) * 0x85EBCA6B) & 0xFFFFFFFF
+    bits = ((bits ^ (bits >> 13)) * 0xC2B2AE35) & 0xFFFFFFFF
+    return bits ^ (bits >> 16)
 
 
 @inline
@@ -51,10 +53,10 @@ def _thin(most: int, first: int, last: int, bits: int) -> tuple[int, int]:
     return first + np.int64(unsigned(bits & 0xFFFF) % unsigned(stride)), stride
 
 
-@kernel
-def _leave_nests(colony: Any, bits: Any, turn: Any, running: Any) -> None:
-    ants, width, slots = colony.ants, len(running), colony.pheromone.shape[1] // 2
-    swarm, count = -1, 0
+@inline
+def leave_nests(colony: Any, running: Any, counter: int) -> None:
+    ants, width, slots = colony.ants, colony.nest_sight.shape[1], colony.pheromone.shape[1] // 2
+    swarm, count, turn = -1, 0, ants.turn
     for ant in range(len(ants.swarm)):
         if ants.swarm[ant] != swarm:
             swarm, total, count = ants.swarm[ant], 0, 0
@@ -68,7 +70,9 @@ def _leave_nests(colony: Any, bits: Any, turn: Any, running: Any) -> None:
         nest = count
         if count:
             nest = (
-                _locate(running, count, turn[ant]) if turn[ant] >= 0 else _roulette(running, count, bits[ant])
+                _locate(running, count, turn[ant])
+                if turn[ant] >= 0
+                else _roulette(running, count, _draw(ants.key[ant], counter))
             )
         ants.walking[ant] = nest < count
         ants.seat[ant] = swarm * width + nest if nest < count else -1
@@ -86,7 +90,7 @@ def _in_trail(values: Any, parents: Any, seat: int, changes: int, value: int) ->
 
 
 @inline
-def _list_rides(colony: Any, ant: int, changes: int, bits: int, running: Any, rows: Any, times: Any) -> int:
+def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) -> int:
     web, law, swarms, seats, points = colony.web, colony.law, colony.swarms, colony.seats, colony.web.points
     swarm, seat = colony.ants.swarm[ant], colony.ants.seat[ant]
     gap, site, time, lag = seats.gap[seat], seats.site[seat], seats.time[seat], seats.lag[seat]
@@ -114,22 +118,15 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, running: Any, ro
             total += (
                 law.smell[pheromone[hub & mask]] * law.sight[_clipped(effort * per_level, len(law.sight))]
             )
-            running[unsigned(count)], rows[unsigned(count)], times[unsigned(count)] = total, point, arrival
+            column = unsigned(count)
+            edges.running[column], edges.rows[column], edges.times[column] = total, point, arrival
             count += 1
     return count
 
 
 @inline
 def _list_changes(
-    colony: Any,
-    ant: int,
-    changes: int,
-    point: int,
-    arrival: Any,
-    bits: int,
-    running: Any,
-    rows: Any,
-    times: Any,
+    colony: Any, ant: int, changes: int, point: int, arrival: Any, bits: int, edges: Edges
 ) -> int:
     web, law, swarms, seats, boardings = (
         colony.web,
@@ -165,15 +162,14 @@ def _list_changes(
             effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
             smell = law.smell[pheromone[unsigned(slots + (car & (slots - 1)))]]
             total += smell * law.sight[_clipped(effort * per_level, len(law.sight))]
-            running[unsigned(count)], rows[unsigned(count)], times[unsigned(count)] = total, row, board
+            column = unsigned(count)
+            edges.running[column], edges.rows[column], edges.times[column] = total, row, board
             count += 1
     return count
 
 
-@kernel
-def _advance(
-    colony: Any, changes: int, first_seat: int, bits: Any, running: Any, rows: Any, times: Any
-) -> None:
+@inline
+def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: int) -> None:
     ants, seats, points, boardings = colony.ants, colony.seats, colony.web.points, colony.web.boardings
     for ant in range(len(ants.swarm)):
         new = first_seat + ant
@@ -181,17 +177,19 @@ def _advance(
         if not ants.walking[ant]:
             continue
         ants.walking[ant] = False
-        count = _list_rides(colony, ant, changes, bits[0, ant], running, rows, times)
+        bits = _draw(ants.key[ant], counter)
+        count = _list_rides(colony, ant, changes, bits, edges)
         if count == 0:
             continue
-        chosen = _roulette(running, count, bits[0, ant])
-        point, arrival = rows[chosen], times[chosen]
+        chosen = _roulette(edges.running, count, bits)
+        point, arrival = edges.rows[chosen], edges.times[chosen]
         ants.moves[ant] += 1
-        count = _list_changes(colony, ant, changes, point, arrival, bits[1, ant], running, rows, times)
+        bits = _draw(ants.key[ant], counter + 1)
+        count = _list_changes(colony, ant, changes, point, arrival, bits, edges)
         if count == 0:
             continue
-        chosen = _roulette(running, count, bits[1, ant])
-        row, board = rows[chosen], times[chosen]
+        chosen = _roulette(edges.running, count, bits)
+        row, board = edges.rows[chosen], edges.times[chosen]
         swarm, before = ants.swarm[ant], ants.seat[ant]
         service = colony.swarms.service[swarm]
         wait = max(board - (points.late[point] - service), colony.swarms.min_wait[swarm])

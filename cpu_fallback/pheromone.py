@@ -1,16 +1,16 @@
-"""The compiled form of deposit and evaporation. The array form in gpu_aco.colony is the definition."""
+"""The compiled form of deposit and evaporation."""
 
 from typing import Any
 
 import numpy as np
 
-from cpu_fallback.jit import kernel
+from cpu_fallback.jit import inline
 
 _SHIFT, _TRIP_SHIFT = 12, 19
 
 
-@kernel
-def reinforce(colony: Any, most_changes: int) -> None:
+@inline
+def reinforce(colony: Any) -> None:
     ants, seats, law, gain, merit = colony.ants, colony.seats, colony.law, colony.gain, colony.web.gaps.merit
     slots = gain.shape[1] // 2
     for ant in range(len(ants.swarm)):

@@ -1,21 +1,19 @@
 """What the colony asks of a backend."""
 
-import functools
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
 
 Array = Any  # of NumPy or of CuPy
 Namespace = Any  # the module `numpy` or `cupy`
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Arguments = ParamSpec("Arguments")
 
 
 class Backend(Protocol):
     name: str
     xp: Namespace
-    compiled: Mapping[str, Callable[..., None]]  # faster forms of `replaceable` steps, by name
+    iterate: Callable[..., None] | None  # a compiled form of colony.run.iterate that gives the same bits
 
     def describe(self) -> str:
         """The hardware, in a few words."""
@@ -34,16 +32,3 @@ class Backend(Protocol):
 
     def release(self) -> None:
         """Give back cached memory, after running out."""
-
-
-def replaceable(
-    definition: Callable[Concatenate[Namespace, Arguments], None],
-) -> Callable[Concatenate[Backend, Arguments], None]:
-    """Let a backend replace an array step by a compiled one that gives the same bits."""
-
-    @functools.wraps(definition)
-    def step(backend: Backend, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        faster = backend.compiled.get(definition.__name__)
-        return faster(*args, **kwargs) if faster else definition(backend.xp, *args, **kwargs)
-
-    return step

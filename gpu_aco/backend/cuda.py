@@ -1,6 +1,6 @@
 """The CuPy backend."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ class CupyBackend:
         import cupy
 
         self.xp: Any = cupy
-        self.compiled: Mapping[str, Callable[..., None]] = {}
+        self.iterate: Callable[..., None] | None = None
         # is_available() only counts devices. It says nothing of the driver, the compiler or the memory.
         total = cupy.asnumpy(cupy.cumsum(cupy.arange(4, dtype=np.int64) * 2))
         if total.tolist() != [0, 2, 6, 12]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace, replaceable
+from gpu_aco.backend.base import Array, Namespace
 from gpu_aco.colony.state import Colony
 
 UNFILLED = 2**63 - 1
@@ -18,7 +18,6 @@ class Harvest(NamedTuple):
     itineraries: Array  # (riders, places, itinerary) cars, with hubs between them, then -1
 
 
-@replaceable
 def gather(xp: Namespace, colony: Colony, harvest: Harvest, most_changes: int) -> None:
     """Take in this iteration's journeys."""
     ants, seats = colony.ants, colony.seats

@@ -5,7 +5,7 @@ That seat is one of the far set, or, in a two-way colony, that of an ant who has
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace, replaceable
+from gpu_aco.backend.base import Array, Namespace
 from gpu_aco.colony.state import NOBODY, Colony
 
 
@@ -17,7 +17,6 @@ def post(xp: Namespace, colony: Colony, changes: int, seat: Array, swarm: Array)
     xp.minimum.at(spots.ravel(), place, xp.where(seats.gap[seat] >= 0, seat, NOBODY).astype(np.int32))
 
 
-@replaceable
 def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: bool) -> None:
     """Complete the journeys that can be, by the fewest transfers. Those ants, and any at their limit, stop."""
     ants, limit = colony.ants, colony.swarms.max_transfers[colony.ants.swarm]

@@ -6,7 +6,7 @@ all its edges at once, as one row of an (ants, edges) array.
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace, replaceable
+from gpu_aco.backend.base import Array, Namespace
 from gpu_aco.colony.chance import roulette
 from gpu_aco.colony.params import LEVELS
 from gpu_aco.colony.pheromone import car_slot, hub_slot
@@ -16,11 +16,10 @@ from gpu_aco.colony.web import BUCKETS
 ZERO = np.float32(0)
 
 
-@replaceable
-def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: Array) -> None:
+def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: tuple[Array, Array]) -> None:
     """Take each walking ant to its seat after this many changes. An ant with no allowed edge dies.
 
-    The new seats are the rows from `first_seat` on. `bits` is (2, ants).
+    The new seats are the rows from `first_seat` on.
     """
     web, ants, seats, swarms = colony.web, colony.ants, colony.seats, colony.swarms
     trail = [ants.seat[:, None]]  # the tabu list

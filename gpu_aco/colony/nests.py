@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace, replaceable
+from gpu_aco.backend.base import Array, Namespace
 from gpu_aco.colony.chance import locate, roulette
 from gpu_aco.colony.meeting import post
 from gpu_aco.colony.moves import car_smell, remaining, sight
@@ -40,10 +40,9 @@ def screen(xp: Namespace, colony: Colony, gates: Gates, radius: float) -> None:
     colony.nest_sight[...] = xp.where(fits, sight(xp, colony, swarm, effort), 0)
 
 
-@replaceable
-def leave_nests(xp: Namespace, colony: Colony, bits: Array, turn: Array) -> None:
+def leave_nests(xp: Namespace, colony: Colony, bits: Array) -> None:
     """Seat every ant in a nest: the one that its `turn` counts to, or by the transition rule if that is -1."""
-    ants = colony.ants
+    ants, turn = colony.ants, colony.ants.turn
     count, width = colony.nest_sight.shape
     swarm = xp.arange(count, dtype=np.int32)[:, None]
     weights = colony.nest_sight * car_smell(

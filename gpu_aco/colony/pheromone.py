@@ -6,7 +6,7 @@ R x lambda x ((n - f) / n) ** alpha1 x (1 + 1 / sqrt(t ** beta1)). Every edge lo
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace, replaceable
+from gpu_aco.backend.base import Array, Namespace
 from gpu_aco.colony.params import CEILING, SHIFT, TRIP_SHIFT
 from gpu_aco.colony.state import Colony
 
@@ -20,7 +20,6 @@ def car_slot(pheromone: Array, car: Array) -> Array:
     return slots + car % slots
 
 
-@replaceable
 def reinforce(xp: Namespace, colony: Colony, most_changes: int) -> None:
     """End an iteration: all ants deposit, and all pheromone evaporates."""
     ants, seats, law, gain = colony.ants, colony.seats, colony.law, colony.gain

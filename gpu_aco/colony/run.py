@@ -1,6 +1,7 @@
 """Runs the colonies of one batch of riders, from the screening of nests to the harvest."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,27 +53,32 @@ def run_batch(
     colony = found_colony(xp, web, law, params, batch, most_changes)
     screen(xp, colony, batch.gates, params.radius)
 
-    number = xp.arange(len(colony.ants.swarm), dtype=np.int32) % ants_per_swarm(params)
-    keys = scramble(batch.swarms.key[colony.ants.swarm] ^ scramble(number.astype(np.uint32)))
-    turn = number // _ants_per_end(params) if params.per_nest else xp.full(len(number), -1, np.int32)
     shape = len(batch.pheromone) // 2, params.proposals
     harvest = Harvest(
         xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 2 * max_transfers + 1), -1, np.int32)
     )
 
+    step = backend.iterate or partial(iterate, xp)
     for iteration in range(params.iterations):
-        counter = 16 * iteration
-        leave_nests(backend, colony, draw(keys, counter), turn)
-        for changes in range(1, most_changes + 1):
-            first_seat = colony.nest_sight.size + (changes - 1) * len(keys)
-            bits = xp.stack([draw(keys, counter + 2 * changes - 1), draw(keys, counter + 2 * changes)])
-            advance(backend, colony, changes, first_seat, bits)
-            meet(backend, colony, changes, first_seat, params.two_way)
-        reinforce(backend, colony, most_changes)
-        gather(backend, colony, harvest, most_changes)
+        step(colony, harvest, iteration, most_changes, params.two_way)
         if halt():
             break
     return backend.to_host(Outcome(harvest, colony.pheromone, xp.sum(colony.ants.moves)))
+
+
+def iterate(
+    xp: Namespace, colony: Colony, harvest: Harvest, iteration: int, most_changes: int, two_way: bool
+) -> None:
+    """Every ant leaves a nest, and changes cars until it completes a journey or dies."""
+    keys, counter = colony.ants.key, 16 * iteration
+    leave_nests(xp, colony, draw(keys, counter))
+    for changes in range(1, most_changes + 1):
+        first_seat = colony.nest_sight.size + (changes - 1) * len(keys)
+        bits = draw(keys, counter + 2 * changes - 1), draw(keys, counter + 2 * changes)
+        advance(xp, colony, changes, first_seat, bits)
+        meet(xp, colony, changes, first_seat, two_way)
+    reinforce(xp, colony, most_changes)
+    gather(xp, colony, harvest, most_changes)
 
 
 def _ants_per_end(params: Params) -> int:
@@ -98,6 +104,7 @@ def found_colony(
     step = 1 if params.two_way else 2
     count = swarms // step * each
     seats = swarms * params.nests + most_changes * count
+    swarm, number = xp.arange(count, dtype=np.int32) // each * step, xp.arange(count, dtype=np.int32) % each
     return Colony(
         web,
         law,
@@ -112,7 +119,9 @@ def found_colony(
             parent=xp.full(seats, -1, np.int32),
         ),
         Ants(
-            swarm=xp.arange(count, dtype=np.int32) // each * step,
+            swarm=swarm,
+            key=scramble(batch.swarms.key[swarm] ^ scramble(number.astype(np.uint32))),
+            turn=number // _ants_per_end(params) if params.per_nest else xp.full(count, -1, np.int32),
             seat=xp.zeros(count, np.int32),
             walking=xp.zeros(count, np.bool_),
             partner=xp.zeros(count, np.int32),

@@ -25,6 +25,8 @@ class Ants(NamedTuple):
     """A row for each ant. Each swarm's ants are consecutive."""
 
     swarm: Array
+    key: Array  # uint32: seeds its random numbers
+    turn: Array  # how many nests come before its own; -1 if it chooses one
     seat: Array  # the last one that it reached; -1 if it had no nest
     walking: Array  # bool
     partner: Array  # the seat of the other direction that completes its journey; -1: none

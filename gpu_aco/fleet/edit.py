@@ -109,7 +109,7 @@ def attach(fleet: Fleet, rider_index: int, itinerary: Ints) -> bool:
         _join(fleet, before, stop)
     feasible = True
     for leg in range(legs):
-        feasible = feasible and _recount(fleet, int(itinerary[2 * leg]))
+        feasible = feasible and _recount(fleet, itinerary[2 * leg])
     feasible = settle(fleet, PATIENCE, feasible)
     if not feasible:
         roll_back(fleet, start)
@@ -134,7 +134,7 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
         _join(fleet, fleet.stops[stop.previous], fleet.stops[stop.next])
         car, stop.car, stop.tie = stop.car, NONE, NONE
         if position % 2 == 1:
-            feasible = feasible and _recount(fleet, int(car))
+            feasible = feasible and _recount(fleet, car)
     feasible = settle(fleet, PATIENCE, feasible)
     if not feasible:
         roll_back(fleet, start)

@@ -135,7 +135,7 @@ def _recreate(fleet: Fleet, menu: Menu, scratch: Scratch, tier: int, gained: int
                     return gained
     for place in range(1, scratch.outsiders[0] + 1):
         option = scratch.outsiders[place]
-        rider = np.int64(menu.owners[option])
+        rider = menu.owners[option]
         if fleet.riders[rider].tier == tier and not is_booked(fleet, rider):
             if book(fleet, rider, menu.itineraries[option]):
                 _push(scratch.seated, rider)
@@ -149,7 +149,7 @@ def _step(fleet: Fleet, menu: Menu, scratch: Scratch, heat: float) -> None:
     for entries in (scratch.cars, scratch.removed, scratch.outsiders, scratch.seated):
         entries[0] = 0
     if menu.waiting[0] and uniform(fleet) < tune[0] * min(1.0, menu.waiting[0] * 50 / len(fleet.riders)):
-        focus = np.int64(menu.waiting[1 + below(fleet, menu.waiting[0])])
+        focus = menu.waiting[1 + below(fleet, menu.waiting[0])]
     else:
         focus = below(fleet, len(fleet.riders))
     rider, start = fleet.riders[focus], mark(fleet)

@@ -84,10 +84,7 @@ def _survey(fleet: Fleet, index: Catchment, scratch: Scratch, rider: Record) -> 
     first, last = visits_between(index, rider.destination, opens, closes)
     for visit in range(first, last):
         scratch.last_cars[cars] = index.visits[visit].car
-        cars += (
-            _earliest_stop(fleet, scratch.last_cars[cars], np.int64(rider.destination), opens, closes)
-            < math.inf
-        )
+        cars += _earliest_stop(fleet, scratch.last_cars[cars], rider.destination, opens, closes) < math.inf
     hubs, count, origin, destination = 0, 1, index.site_of[rider.origin], index.site_of[rider.destination]
     for place in range(len(scratch.hubs) if cars else 0):
         scratch.corridor[hubs] = scratch.hubs[place]
@@ -109,7 +106,7 @@ def _survey(fleet: Fleet, index: Catchment, scratch: Scratch, rider: Record) -> 
             leg, placed = scratch.labels[count], scratch.labels[count].placed
             leg.placed = scratch.labels[0].placed
             leg.parent, leg.car, leg.node, placed.early, placed.late = 0, car, hub.node, reached, math.inf
-            ways = _ride(fleet, rider, leg, car, np.int64(NONE), math.inf)
+            ways = _ride(fleet, rider, leg, car, NONE, math.inf)
             placed.cost, placed.late = math.inf, -math.inf if ways < PLACEMENTS else math.inf
             for way in range(PLACEMENTS, PLACEMENTS + ways):
                 placed.cost = min(placed.cost, fleet.placements[way].cost)
@@ -135,7 +132,7 @@ def _finish(
             start.placed.early <= last.placed.late and start.placed.cost + last.placed.cost < costs[place]
         )
         if promising and not passes(labels, label, last.car, NONE):
-            for way in range(_ride(fleet, rider, start, last.car, np.int64(NONE), costs[place])):
+            for way in range(_ride(fleet, rider, start, last.car, NONE, costs[place])):
                 costs[place] = min(costs[place], fleet.placements[PLACEMENTS + way].cost)
                 found[place, 2 * legs], step = last.car, label
                 for leg in range(legs - 1, -1, -1):
@@ -171,7 +168,7 @@ def _extend(
         opens, closes = start.placed.early + rider.min_wait, start.placed.late + rider.max_wait
     first, last = visits_between(index, start.node, opens, closes)
     for visit in range(first, last):
-        car = np.int64(index.visits[visit].car)
+        car = index.visits[visit].car
         if index.visits[visit].late < opens or passes(labels, label, car, NONE):
             continue
         boards, (best, bound) = _earliest_stop(fleet, car, start.node, opens, closes), _extremes(costs)

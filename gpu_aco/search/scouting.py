@@ -106,7 +106,7 @@ def _scout_party(desk: Desk, orders: _Orders, party: _Party) -> list[_Report]:
         half = len(batch.rows) // 2
         return work(batch.only(slice(half))) + work(batch.only(slice(half, None)))
 
-    each = bytes_per_rider(params, party.pheromone.shape[2], bool(backend.compiled))
+    each = bytes_per_rider(params, party.pheromone.shape[2], backend.iterate is not None)
     batches = [party.only(part) for part in backend.split(len(party.rows), each)]
     return [report for reports in backend.map(work, batches) for report in reports]
 
