@@ -1,0 +1,157 @@
+"""One ant of the scalar colony: where it may go, and how it chooses.
+
+Times are NumPy float32 scalars, summed in the same order as in the array form.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from gpu_aco.colony.params import LEVELS
+from gpu_aco.colony.web import BUCKETS
+
+
+def scramble(bits):
+    bits = (bits ^ bits >> 16) * 0x85EBCA6B % 2**32
+    bits = (bits ^ bits >> 13) * 0xC2B2AE35 % 2**32
+    return bits ^ bits >> 16
+
+
+def roulette(options, bits):
+    """One of the (weight, option) pairs' options, or None if there are none."""
+    if not options:
+        return None
+    running = list(accumulate(int(weight) for weight, _ in options))
+    return options[bisect_right(running, int(running[-1] * (bits / 2**32)))][1]
+
+
+@dataclass
+class Seat:
+    """As a row of gpu_aco.colony.state.Seats."""
+
+    gap: int
+    car: int
+    site: int
+    time: np.float32
+    lag: np.float32
+    spent: np.float32
+    parent: "Seat | None" = None
+
+    def trail(self):
+        """From here back to the nest."""
+        return [self, *(self.parent.trail() if self.parent else [])]
+
+
+class Swarm:
+    """One direction of one rider's search: a row of Swarms, and its pheromone."""
+
+    def __init__(self, web, law, batch, row):
+        self.web, self.law, self.mirrored = web, law, row % 2
+        self.rider = batch.swarms._make(column[row] for column in batch.swarms)
+        self.pheromone = batch.pheromone[row].tolist()
+        self.slots = len(self.pheromone) // 2
+
+    def hub_slot(self, hub):
+        return hub % self.slots
+
+    def car_slot(self, car):
+        return self.slots + car % self.slots
+
+    def smell(self, slot):
+        return self.law.smell[self.pheromone[slot]]
+
+    def sight(self, time):
+        return self.law.sight[int(min(max(time * self.rider.per_level, 0), LEVELS - 1))]
+
+    def to_go(self, anchor):
+        web = self.web
+        return min(web.times[1 - self.mirrored, self.rider.goal, anchor] * web.best_pace, web.far)
+
+    def bucket(self, time):
+        since_dawn = time + self.web.horizon if self.mirrored else time
+        return int(min(max(since_dawn * self.web.per_bucket, 0), BUCKETS - 1))
+
+    def thinned(self, first, last, bits):
+        stride = max(-(-int(last - first) // self.law.edges), 1)
+        return range(first + bits % 2**16 % stride, last, stride)
+
+
+class Ant:
+    def __init__(self, swarm, number):
+        self.swarm, self.number = swarm, number
+        self.key = scramble(int(swarm.rider.key) ^ scramble(number))
+        self.moves = 0
+
+    def draw(self, counter):
+        return scramble((self.key + counter * 0x9E3779B9) % 2**32)
+
+    def leave(self, nest):
+        self.seat, self.walking, self.journey = nest, nest is not None, None
+        self.moves += self.walking
+
+    def advance(self, counter):
+        """Ride to a hub and change cars there, or die."""
+        self.walking = False
+        ride = self._ride(self.draw(counter))
+        if ride is None:
+            return
+        self.moves += 1
+        change = self._change(*ride, self.draw(counter + 1))
+        if change is None:
+            return
+        self.moves += 1
+        self.seat, self.walking = self._next_seat(*ride, *change), True
+
+    def _ride(self, bits):
+        swarm, seat = self.swarm, self.seat
+        web, law, rider, gaps, points = swarm.web, swarm.law, swarm.rider, swarm.web.gaps, swarm.web.points
+        tabu = {rider.goal, *(each.site for each in seat.trail())}
+        last_gap = gaps.reach[rider.party, seat.gap]
+        options = []
+        for point in swarm.thinned(gaps.points[seat.gap], gaps.points[last_gap + 1], bits):
+            hub = points.hub[point]
+            if hub in tabu:
+                continue
+            if points.gap[point] == seat.gap:
+                drive = web.times[swarm.mirrored, seat.site, hub] * gaps.pace[seat.gap]
+                arrival = seat.time + min(drive, web.far)
+            else:
+                arrival = max(points.early[point], seat.lag + points.clock[point])
+            to_go = swarm.to_go(hub)
+            if arrival + rider.service > points.late[point] or arrival + to_go > rider.deadline:
+                continue
+            effort = (arrival - seat.time) + law.foresight * to_go + law.thrift * points.detour[point]
+            options.append((swarm.smell(swarm.hub_slot(hub)) * swarm.sight(effort), (point, arrival)))
+        return roulette(options, bits)
+
+    def _change(self, point, arrival, bits):
+        swarm = self.swarm
+        law, rider, points, boardings = swarm.law, swarm.rider, swarm.web.points, swarm.web.boardings
+        tabu = {each.car for each in self.seat.trail()}
+        hub, opens = points.hub[point], arrival + rider.min_wait
+        closes = min((points.late[point] - rider.service) + rider.max_wait, rider.deadline - swarm.to_go(hub))
+        first = boardings.first[swarm.mirrored, hub, swarm.bucket(opens)]
+        last = boardings.last[swarm.mirrored, hub, swarm.bucket(closes)]
+        options = []
+        for row in swarm.thinned(first, last, bits):
+            car, board = boardings.car[row], max(opens, boardings.early[row])
+            if car in tabu or boardings.free[row] < rider.demand:
+                continue
+            if board > closes or board + rider.service > boardings.late[row]:
+                continue
+            to_go = swarm.to_go(boardings.heading[row])
+            effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
+            options.append((swarm.smell(swarm.car_slot(car)) * swarm.sight(effort), (row, board)))
+        return roulette(options, bits)
+
+    def _next_seat(self, point, arrival, row, board):
+        swarm, before = self.swarm, self.seat
+        rider, points, boardings = swarm.rider, swarm.web.points, swarm.web.boardings
+        wait = max(board - (points.late[point] - rider.service), rider.min_wait)
+        detours = points.detour[point] + boardings.detour[row]
+        spent = before.spent + (arrival - before.time) + wait + swarm.law.thrift * detours
+        time = board + rider.service
+        lag = time + boardings.lead[row]
+        return Seat(boardings.gap[row], boardings.car[row], points.hub[point], time, lag, spent, before)

@@ -1,0 +1,29 @@
+"""The backends on which tests run."""
+
+import sys
+
+import pytest
+
+from cpu_fallback.backend import NumpyBackend
+from gpu_aco.backend.cuda import CupyBackend
+from tests.backend.gpu import gpu_backend
+from tests.backend.stand_in.device import Device
+from tests.backend.stand_in.module import make_cupy
+
+
+@pytest.fixture
+def device(monkeypatch):
+    """Makes `import cupy` give the strict stand-in, and returns its device."""
+    device = Device()
+    monkeypatch.setitem(sys.modules, "cupy", make_cupy(device))
+    return device
+
+
+@pytest.fixture(params=["compiled", "array", "stand-in", pytest.param("gpu", marks=pytest.mark.gpu)])
+def backend(request):
+    if request.param == "gpu":
+        return gpu_backend()
+    if request.param == "stand-in":
+        request.getfixturevalue("device")
+        return CupyBackend()
+    return NumpyBackend(compiled=request.param == "compiled")
