@@ -44,7 +44,7 @@ def run_batch(
 ) -> Outcome:
     """Search for a batch, which is on the host, as is the outcome. `web` and `law` are on the device.
 
-    Between those two crossings nothing is read back, so the host never waits for the device.
+    Between those two crossings nothing is read back, and the host waits only for the one sort in `screen`.
     """
     xp = backend.xp
     max_transfers = int(batch.swarms.max_transfers.max())
