@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from cpu_fallback.jit import kernel
-from cpu_fallback.meeting import gather, meet
+from cpu_fallback.meeting import call, gather, meet
 from cpu_fallback.moves import Edges, advance, leave_nests
 from cpu_fallback.pheromone import reinforce
 
 
 def iterate(colony: Any, harvest: Any, iteration: int, most_changes: int, two_way: bool) -> None:
-    width = max(colony.law.edges, colony.nest_sight.shape[1])
+    width = max(colony.law.edges, colony.law.calls, colony.nest_sight.shape[1])
     edges = Edges(np.empty(width, np.int64), np.empty(width, np.uint32), np.empty(width, np.float32))
     _iterate(colony, harvest, edges, iteration, most_changes, two_way)
 
@@ -28,6 +28,8 @@ def _iterate(
     for changes in range(1, most_changes + 1):
         first_seat = colony.nest_sight.size + (changes - 1) * len(colony.ants.swarm)
         advance(colony, edges, changes, first_seat, 16 * iteration + 2 * changes - 1)
+        if changes == 1 and colony.law.calls:
+            call(colony)
         meet(colony, changes, first_seat, two_way)
     reinforce(colony)
     gather(colony, harvest)

@@ -26,6 +26,17 @@ def _disjoint(seats: Any, seat: int, other: int) -> bool:
 
 
 @inline
+def call(colony: Any) -> None:
+    ants, web, calls, each = colony.ants, colony.web, colony.calls, colony.law.calls
+    for ant in range(len(ants.swarm)):
+        if ants.point[ant] >= 0:
+            swarm, row = ants.swarm[ant], web.boardings.opposite[ants.point[ant]]
+            slot = web.points.hub[ants.point[ant]] * each + (web.boardings.car[row] & (each - 1))
+            slot &= calls.shape[1] - 1
+            calls[swarm, slot] = max(calls[swarm, slot], row)
+
+
+@inline
 def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
     web, ants, seats, spots = colony.web, colony.ants, colony.seats, colony.spots
     mask = spots.shape[2] - 1
@@ -41,7 +52,7 @@ def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
             continue
         seat, swarm = first_seat + ant, ants.swarm[ant]
         gap, limit = seats.gap[seat], colony.swarms.max_transfers[swarm]
-        ants.walking[ant] = (2 * changes if two_way else changes) < limit
+        ants.walking[ant] = colony.law.pincer * changes < limit
         for their_changes in range(min(changes, limit - changes) + 1 if two_way else 1):
             other = spots[their_changes, swarm ^ 1, seats.car[seat] & mask]
             if other == _NOBODY:

@@ -128,13 +128,8 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) ->
 def _list_changes(
     colony: Any, ant: int, changes: int, point: int, arrival: Any, bits: int, edges: Edges
 ) -> int:
-    web, law, swarms, seats, boardings = (
-        colony.web,
-        colony.law,
-        colony.swarms,
-        colony.seats,
-        colony.web.boardings,
-    )
+    web, law, swarms, seats = colony.web, colony.law, colony.swarms, colony.seats
+    boardings = web.boardings
     swarm, seat, hub = colony.ants.swarm[ant], colony.ants.seat[ant], web.points.hub[point]
     service, demand, own_car = swarms.service[swarm], swarms.demand[swarm], seats.car[seat]
     to_goal, per_level = web.times[1 - (swarm & 1), swarms.goal[swarm]], swarms.per_level[swarm]
@@ -149,10 +144,17 @@ def _list_changes(
     first = boardings.first[swarm & 1, hub, _clipped((opens + shift) * web.per_bucket, buckets)]
     last = boardings.last[swarm & 1, hub, _clipped((closes + shift) * web.per_bucket, buckets)]
     next_row, stride = _thin(law.edges, np.int64(first), np.int64(last), bits)
-    count, total = 0, 0
-    while next_row < last:
-        row = unsigned(next_row)
-        next_row += stride
+    count, total, heard = 0, 0, 0
+    while heard < law.calls or next_row < last:
+        if heard < law.calls:
+            called = colony.calls[swarm ^ 1, (hub * law.calls + heard) & (colony.calls.shape[1] - 1)]
+            row, heard = unsigned(called), heard + 1
+            if not first <= called < last:
+                continue
+        elif count and heard == law.calls:
+            break  # a called car is allowed
+        else:
+            row, next_row, heard = unsigned(next_row), next_row + stride, law.calls + 1
         board, car = max(opens, boardings.early[row]), boardings.car[row]
         allowed = (
             (board <= closes) & (board + service <= boardings.late[row]) & (boardings.free[row] >= demand)
@@ -173,7 +175,7 @@ def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: i
     ants, seats, points, boardings = colony.ants, colony.seats, colony.web.points, colony.web.boardings
     for ant in range(len(ants.swarm)):
         new = first_seat + ant
-        seats.gap[new] = -1
+        seats.gap[new], ants.point[ant] = -1, -1
         if not ants.walking[ant]:
             continue
         ants.walking[ant] = False
@@ -183,6 +185,7 @@ def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: i
             continue
         chosen = _roulette(edges.running, count, bits)
         point, arrival = edges.rows[chosen], edges.times[chosen]
+        ants.point[ant] = point
         ants.moves[ant] += 1
         bits = _draw(ants.key[ant], counter + 1)
         count = _list_changes(colony, ant, changes, point, arrival, bits, edges)
@@ -197,11 +200,8 @@ def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: i
         seats.spent[new] = (
             seats.spent[before] + (arrival - seats.time[before]) + wait + colony.law.thrift * detours
         )
-        seats.gap[new], seats.car[new], seats.site[new] = (
-            boardings.gap[row],
-            boardings.car[row],
-            points.hub[point],
-        )
+        seats.gap[new], seats.car[new] = boardings.gap[row], boardings.car[row]
+        seats.site[new] = points.hub[point]
         seats.time[new], seats.lag[new] = board + service, (board + service) + boardings.lead[row]
         seats.parent[new], ants.seat[ant], ants.walking[ant] = before, new, True
         ants.moves[ant] += 1

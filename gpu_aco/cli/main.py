@@ -1,13 +1,22 @@
 """Runs a command, and turns what goes wrong into a message and an exit status."""
 
+import gc
 import importlib
 import os
 import sys
 import time
+from typing import NoReturn
 
 from gpu_aco.cli.parser import build_parser
 from gpu_aco.cli.status import BAD_INPUT, INTERRUPTED
 from gpu_aco.model.errors import InputError, UnavailableError
+
+
+def console() -> NoReturn:
+    """The installed command."""
+    status = main()
+    gc.freeze()  # spares the half second that Python takes to collect Numba's objects on the way out
+    sys.exit(status)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -24,6 +33,9 @@ def main(arguments: list[str] | None = None) -> int:
         return status
     except (InputError, UnavailableError) as error:
         print(f"gpu-aco: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError as error:
+        print(f"gpu-aco: out of memory. On a GPU, try --backend numpy. {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("gpu-aco: interrupted; nothing more was written", file=sys.stderr)

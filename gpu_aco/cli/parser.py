@@ -104,6 +104,7 @@ def _generate(parser: ArgumentParser) -> None:
     add("--nodes", type=int, metavar="N", help="the size of the made-up city (900)")
     add("--network", metavar="FILE", help="real roads instead, as TNTP, OpenStreetMap or GraphML")
     add("--trips", metavar="FILE", help="the TNTP trip table of that network")
+    add("--force", action="store_true", help="replace an instance that the folder holds")
     add("--seed", type=int, default=0, metavar="N", help="(0)")
 
 

@@ -10,6 +10,10 @@ from gpu_aco.model.problem import Problem
 def read_instance(options: Namespace) -> Problem:
     problem = read(options.instance, network=options.network)
     if not options.quiet:
-        for notice in problem.notices:
-            print(f"Note: {notice}", file=sys.stderr)
+        print_notices(problem)
     return problem
+
+
+def print_notices(problem: Problem) -> None:
+    for notice in problem.notices:
+        print(f"Note: {notice}", file=sys.stderr)

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from collections import Counter
 from dataclasses import fields
+from typing import Any
 
 from gpu_aco.cli.parser import COLONY_FLAGS
 from gpu_aco.cli.reading import read_instance
@@ -19,7 +20,9 @@ from gpu_aco.search.voice import Voice
 
 
 def run(options: Namespace) -> int:
-    given = vars(options) | {"colony": {name: getattr(options, name) for name in COLONY_FLAGS}}
+    given: dict[str, Any] = vars(options) | {
+        "colony": {name: getattr(options, name) for name in COLONY_FLAGS}
+    }
     choices = Choices(**{each.name: given[each.name] for each in fields(Choices)})
     deadline, voice = Deadline(options.time_limit, options.started), Voice(options.quiet)
     exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}

@@ -17,6 +17,19 @@ def post(xp: Namespace, colony: Colony, changes: int, seat: Array, swarm: Array)
     xp.minimum.at(spots.ravel(), place, xp.where(seats.gap[seat] >= 0, seat, NOBODY).astype(np.int32))
 
 
+def call(xp: Namespace, colony: Colony) -> None:
+    """After their first ride, ants tell the other direction which car runs between this hub and their nest.
+
+    A large fleet has far more cars than hubs, so two ants seldom pick the same car, but often the same hub.
+    """
+    ants, web, calls = colony.ants, colony.web, colony.calls
+    row = web.boardings.opposite[ants.point]
+    slot = (
+        web.points.hub[ants.point] * colony.law.calls + web.boardings.car[row] % colony.law.calls
+    ) % calls.shape[1]
+    xp.maximum.at(calls.ravel(), ants.swarm * calls.shape[1] + slot, xp.where(ants.point >= 0, row, -1))
+
+
 def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: bool) -> None:
     """Complete the journeys that can be, by the fewest transfers. Those ants, and any at their limit, stop."""
     ants, limit = colony.ants, colony.swarms.max_transfers[colony.ants.swarm]
@@ -33,7 +46,7 @@ def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: 
         ants.trip[...] = xp.where(joins, trip, ants.trip)
         ants.transfers[...] = xp.where(joins, changes + their_changes, ants.transfers)
         ants.walking[...] &= ~joins
-    ants.walking[...] &= (2 * changes if two_way else changes) < limit
+    ants.walking[...] &= colony.law.pincer * changes < limit
 
 
 def _join(xp: Namespace, colony: Colony, seat: Array, other: Array) -> tuple[Array, Array]:

@@ -42,6 +42,7 @@ def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: 
     seats.spent[new] = xp.where(changed, spent, ZERO)
     seats.parent[new] = xp.where(changed, before, -1)
     ants.moves[...] += rode.astype(np.int64) + changed
+    ants.point[...] = xp.where(rode, point, -1)
     ants.walking[...] = changed
     ants.seat[...] = xp.where(changed, xp.arange(new.start, new.stop, dtype=np.int32), before)
 
@@ -72,7 +73,10 @@ def _ride(xp: Namespace, colony: Colony, trail: list[Array], bits: Array) -> tup
 def _change(
     xp: Namespace, colony: Colony, trail: list[Array], point: Array, arrival: Array, rode: Array, bits: Array
 ) -> tuple[Array, Array, Array]:
-    """Choose the next car. Returns the row of boardings, the time of boarding, and whether there was one."""
+    """Choose the next car: one that the other direction has called, if any is allowed.
+
+    Returns the row of boardings, the time of boarding, and whether there was one.
+    """
     web, swarms, law, boardings = colony.web, colony.swarms, colony.law, colony.web.boardings
     swarm, point, arrival = colony.ants.swarm[:, None], point[:, None], arrival[:, None]
     hub, service = web.points.hub[point], swarms.service[swarm]
@@ -83,18 +87,25 @@ def _change(
     )
     first = boardings.first[swarm & 1, hub, _bucket(xp, colony, swarm, opens)]
     last = boardings.last[swarm & 1, hub, _bucket(xp, colony, swarm, closes)]
-    row, allowed = _edges(xp, law.edges, first, last, bits)
 
-    board, car = xp.maximum(opens, boardings.early[row]), boardings.car[row]
-    allowed &= rode[:, None] & (board <= closes) & (board + service <= boardings.late[row])
-    allowed &= boardings.free[row] >= swarms.demand[swarm]
-    for visited in trail:
-        allowed &= car != colony.seats.car[visited]
+    def choose(row: Array, allowed: Array) -> tuple[Array, Array, Array]:
+        board, car = xp.maximum(opens, boardings.early[row]), boardings.car[row]
+        allowed &= rode[:, None] & (board <= closes) & (board + service <= boardings.late[row])
+        allowed &= boardings.free[row] >= swarms.demand[swarm]
+        for visited in trail:
+            allowed &= car != colony.seats.car[visited]
+        to_go = remaining(xp, colony, swarm, boardings.heading[row])
+        effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
+        weights = car_smell(colony, swarm, car) * sight(xp, colony, swarm, effort)
+        return _choose(xp, xp.where(allowed, weights, 0), bits, row, board)
 
-    to_go = remaining(xp, colony, swarm, boardings.heading[row])
-    effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
-    weights = car_smell(colony, swarm, car) * sight(xp, colony, swarm, effort)
-    return _choose(xp, xp.where(allowed, weights, 0), bits, row, board)
+    row, board, changed = choose(*_edges(xp, law.edges, first, last, bits))
+    if not law.calls:
+        return row, board, changed
+    slots = (hub * law.calls + xp.arange(law.calls, dtype=np.int32)) % colony.calls.shape[1]
+    calls = colony.calls[swarm ^ 1, slots]
+    called_row, called_board, called = choose(calls, (first <= calls) & (calls < last))
+    return xp.where(called, called_row, row), xp.where(called, called_board, board), changed | called
 
 
 def _edges(xp: Namespace, most: int, first: Array, last: Array, bits: Array) -> tuple[Array, Array]:

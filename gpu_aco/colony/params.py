@@ -38,6 +38,7 @@ class Params:
     foresight: float = 0.0  # the weight, in an edge's time, of the time still to go
     thrift: float = 0.0  # the weight, in an edge's time, of the driver's detour
     scent: float = 0.0  # the share by which any ant strengthens its trail for ants coming the other way
+    calls: int = 0  # two-way: how many cars each hub can name to the other direction; a power of two
     detours: bool = False  # cars may leave their roads to meet
     points: int = 128  # hubs kept for each drive between two stops
     nests: int = 64  # the nearest routes kept at each end
@@ -45,24 +46,23 @@ class Params:
     proposals: int = 16  # different journeys kept for each rider
 
 
-from gpu_aco.knob import K
-
 PAPER = Params()
 JOINT = Params(
-    ants=K("ANTS", 64),
-    iterations=K("ITER", 4),
-    rho=K("RHO", 0.15),
-    alpha=K("ALPHA", 0.8),
-    beta=K("BETA", 2.0),
+    ants=64,
+    iterations=4,
+    rho=0.15,
+    alpha=0.8,
+    beta=3.0,
     per_nest=False,
-    foresight=K("FORE", 1.0),
-    thrift=K("THRIFT", 2.0),
-    scent=K("SCENT", 0.25),
+    foresight=3.0,
+    thrift=1.0,
+    scent=2.0,
+    calls=2,
     detours=True,
-    points=K("POINTS", 24),
-    nests=K("NESTS", 48),
-    edges=K("EDGES", 32),
-    proposals=K("PROP", 8),
+    points=64,
+    nests=96,
+    edges=96,
+    proposals=12,
 )
 
 
@@ -79,6 +79,8 @@ class Law(NamedTuple):
     foresight: Any  # float32
     thrift: Any  # float32
     edges: int
+    calls: int
+    pincer: int  # an ant stops at the transfer limit over this: 2 if the two directions only meet halfway
 
 
 def tabulate(params: Params) -> Law:
@@ -101,6 +103,8 @@ def tabulate(params: Params) -> Law:
         foresight=np.float32(params.foresight),
         thrift=np.float32(params.thrift),
         edges=params.edges,
+        calls=params.calls if params.two_way else 0,
+        pincer=2 if params.two_way and not params.calls else 1,
     )
 
 

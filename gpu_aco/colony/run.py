@@ -1,5 +1,6 @@
 """Runs the colonies of one batch of riders, from the screening of nests to the harvest."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from gpu_aco.backend.base import Array, Backend, Namespace
 from gpu_aco.colony.chance import draw, scramble
 from gpu_aco.colony.harvest import UNFILLED, Harvest, gather
-from gpu_aco.colony.meeting import meet
+from gpu_aco.colony.meeting import call, meet
 from gpu_aco.colony.moves import advance
 from gpu_aco.colony.nests import leave_nests, screen
 from gpu_aco.colony.params import Law, Params
@@ -18,6 +19,7 @@ from gpu_aco.colony.state import Ants, Colony, Seats
 from gpu_aco.colony.web import Gates, Swarms, Web
 
 SPOTS = 512  # the width of Colony.spots; a power of two, as the number of pheromone slots must be
+CALL_HUBS = 512  # hubs whose numbers are this far apart share their calls
 
 
 class Batch(NamedTuple):
@@ -48,7 +50,7 @@ def run_batch(
     """
     xp = backend.xp
     max_transfers = int(batch.swarms.max_transfers.max())
-    most_changes = (max_transfers + 1) // 2 if params.two_way else max_transfers
+    most_changes = math.ceil(max_transfers / law.pincer)
     batch = backend.to_device(batch)
     colony = found_colony(xp, web, law, params, batch, most_changes)
     screen(xp, colony, batch.gates, params.radius)
@@ -76,6 +78,8 @@ def iterate(
         first_seat = colony.nest_sight.size + (changes - 1) * len(keys)
         bits = draw(keys, counter + 2 * changes - 1), draw(keys, counter + 2 * changes)
         advance(xp, colony, changes, first_seat, bits)
+        if changes == 1 and colony.law.calls:
+            call(xp, colony)
         meet(xp, colony, changes, first_seat, two_way)
     reinforce(xp, colony, most_changes)
     gather(xp, colony, harvest, most_changes)
@@ -92,8 +96,10 @@ def ants_per_swarm(params: Params) -> int:
 def bytes_per_rider(params: Params, slots: int, compiled: bool) -> int:
     """A bound on the memory that one rider's colony takes. The array form holds some rows for each edge."""
     ants = ants_per_swarm(params) * (2 if params.two_way else 1)
-    per_ant = 160 if compiled else 160 + 96 * max(params.edges, params.nests)
-    return ants * per_ant + 2 * (slots * (6 if compiled else 32) + 16 * SPOTS + 256 * params.nests)
+    per_ant = 272 if compiled else 272 + 96 * max(params.edges, params.nests)
+    return ants * per_ant + 2 * (
+        slots * (6 if compiled else 32) + 32 * SPOTS + 4 * CALL_HUBS * params.calls + 256 * params.nests
+    )
 
 
 def found_colony(
@@ -123,6 +129,7 @@ def found_colony(
             key=scramble(batch.swarms.key[swarm] ^ scramble(number.astype(np.uint32))),
             turn=number // _ants_per_end(params) if params.per_nest else xp.full(count, -1, np.int32),
             seat=xp.zeros(count, np.int32),
+            point=xp.zeros(count, np.int32),
             walking=xp.zeros(count, np.bool_),
             partner=xp.zeros(count, np.int32),
             trip=xp.zeros(count, np.float32),
@@ -132,5 +139,6 @@ def found_colony(
         nest_sight=xp.zeros((swarms, params.nests), np.int64),
         pheromone=batch.pheromone.copy(),
         gain=xp.zeros(batch.pheromone.shape, np.int32),
+        calls=xp.full((swarms, CALL_HUBS * law.calls), -1, np.int32),
         spots=xp.zeros((most_changes + 1 if params.two_way else 1, swarms, SPOTS), np.int32),
     )

@@ -28,6 +28,7 @@ class Ants(NamedTuple):
     key: Array  # uint32: seeds its random numbers
     turn: Array  # how many nests come before its own; -1 if it chooses one
     seat: Array  # the last one that it reached; -1 if it had no nest
+    point: Array  # where its last ride ended; -1 if it had none
     walking: Array  # bool
     partner: Array  # the seat of the other direction that completes its journey; -1: none
     trip: Array  # of a completed journey
@@ -48,4 +49,5 @@ class Colony(NamedTuple):
     # modulo slots. Hubs and cars outlast the routes' changes, so what is learned carries over between waves.
     pheromone: Array
     gain: Array  # int32, shaped like pheromone: this iteration's deposits, as fixed-point shares
+    calls: Array  # (swarms, any) rows of Boardings that lead to the swarm's nests, by hub and car; -1: none
     spots: Array  # (changes + 1, swarms, any) the first seat in each car, by its number modulo the width

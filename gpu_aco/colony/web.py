@@ -52,6 +52,7 @@ class Boardings(NamedTuple):
     detour: Array
     free: Array
     heading: Array
+    opposite: Array  # [point] the row that boards the same car at the same hub, in the other direction
     first: Array  # (2, hubs, BUCKETS) no earlier row of the hub can still leave in this bucket
     last: Array  # (2, hubs, BUCKETS) from this row on, the hub's cars come after this bucket
 

@@ -82,7 +82,8 @@ def _span(problem: Problem) -> tuple[float, float]:
 
 
 def _head_start(cars: Records, riders: Records, frame: Frame) -> float:
-    rides = riders["direct_time"] * frame.top_speed * cars["pace"].max(initial=0.0) + 2 * riders["service"]
+    slowest = cars["pace"].max(initial=1 / frame.top_speed)
+    rides = riders["direct_time"] * frame.top_speed * slowest + 2 * riders["service"]
     trips = np.concatenate([frame.trip_times, rides])
     return math.ceil(_HEAD_START_TRIPS * trips[np.isfinite(trips)].max(initial=1.0))
 

@@ -32,6 +32,15 @@ class Options:
         """The riders who have some itinerary."""
         return (self.direct[:, 0] != NONE) | (self.last_seen[:, :1] != NONE).any(axis=1)
 
+    def listed(self, riders: Ints, direct: Bools, pooled: Bools) -> tuple[Ints, Ints]:
+        """The marked options of these riders: each one's place in `riders`, and its itinerary. Direct first."""
+        owners, columns = np.nonzero(np.hstack([direct, pooled]))
+        rows, in_pool = riders[owners], columns >= direct.shape[1]
+        itineraries = np.full((len(owners), self.pool.shape[2]), NONE, np.int32)
+        itineraries[~in_pool, 0] = self.direct[riders][direct]
+        itineraries[in_pool] = self.pool[rows[in_pool], columns[in_pool] - direct.shape[1]]
+        return owners, itineraries
+
     def offer(self, riders: Ints, itineraries: Ints, wave: int) -> None:
         """Add itineraries with transfers. When a rider's pool is full, the longest unseen one leaves."""
         _offer(self.pool, self.last_seen, riders.astype(np.int64), np.ascontiguousarray(itineraries), wave)

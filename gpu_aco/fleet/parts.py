@@ -4,7 +4,6 @@ A rider whose journey spans two parts stays put for the round. The slack of thei
 plain windows, so whatever each part does, the whole still has a schedule.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -89,9 +88,6 @@ class Cut:
             part[(cars[..., leg] != NONE) & (self._cars.part[cars[..., leg]] != part)] = NONE
         return part
 
-    def __iter__(self) -> Iterator[Part]:
-        return (self.part(index) for index in range(self.count))
-
     def part(self, index: int) -> Part:
         """Copy one part out."""
         whole, local_stop = self._routes, self._stops.local
@@ -123,13 +119,9 @@ class Cut:
 
     def _inner_options(self, index: int) -> tuple[Ints, Ints]:
         riders = self._riders.members[index]
-        direct, pool = self._options.direct[riders], self._options.pool[riders]
-        inside = np.hstack([self._cars.part[direct] == index, self._common_part(pool[:, :, ::2]) == index])
-        owners, columns = np.nonzero(inside)
-        pooled = columns >= direct.shape[1]
-        itineraries = np.full((len(owners), pool.shape[2]), NONE, np.int32)
-        itineraries[~pooled, 0] = direct[inside[:, : direct.shape[1]]]
-        itineraries[pooled] = pool[inside[:, direct.shape[1] :]]
+        direct = self._cars.part[self._options.direct[riders]] == index
+        pooled = self._common_part(self._options.pool[riders, :, ::2]) == index
+        owners, itineraries = self._options.listed(riders, direct, pooled)
         itineraries[:, ::2] = self._cars.local[itineraries[:, ::2]]
         return owners, itineraries
 

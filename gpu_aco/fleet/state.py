@@ -87,7 +87,7 @@ RIDER = np.dtype(
         ("min_wait", "f8"),  # from the start of alighting to the start of the next boarding
         ("max_wait", "f8"),
         ("direct_time", "f8"),  # in a private car at the fleet's top speed
-        ("misses", "f8"),  # how often the search has failed to seat this rider
+        ("misses", "i8"),  # how often the search has failed to seat this rider
         ("tier", "i4"),
     ],
     align=True,
@@ -164,14 +164,19 @@ class Fleet(NamedTuple):
     ledger: Records  # LEDGER, one record
 
 
-def open_fleet(routes: Routes, oracle: Oracle, seed: int = 0) -> Fleet:
-    """Ready the routes for editing. Edits through the result change `routes`."""
+def view_fleet(routes: Routes, oracle: Oracle) -> Fleet:
+    """Ready the routes for pricing only, which any number of threads may do at once. With no log, edits fail."""
     ledger = np.zeros(1, LEDGER)
     ledger["detour_cost"], ledger["wait_price"] = routes.detour_cost, routes.wait_price
-    ledger["random"] = seed
     ledger["queue_head"] = NONE
+    placements = np.empty((MAX_LEGS + 1) * PLACEMENTS, PLACEMENT)
+    return Fleet(routes.stops, routes.cars, routes.riders, oracle, np.empty(0, STOP), placements, ledger)
+
+
+def open_fleet(routes: Routes, oracle: Oracle, seed: int = 0) -> Fleet:
+    """Ready the routes for editing. Edits through the result change `routes`."""
+    fleet = view_fleet(routes, oracle)
+    fleet.ledger["random"] = seed
     routes.stops["logged"] = 0
     # One edit saves each stop once at most. Pages of the log that are never reached take no memory.
-    log = np.empty(2 * len(routes.stops) + 16_384, STOP)
-    placements = np.empty((MAX_LEGS + 1) * PLACEMENTS, PLACEMENT)
-    return Fleet(routes.stops, routes.cars, routes.riders, oracle, log, placements, ledger)
+    return fleet._replace(log=np.empty(2 * len(routes.stops) + 16_384, STOP))

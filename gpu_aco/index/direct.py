@@ -27,19 +27,18 @@ def list_direct(
     oracle: Oracle,
     cars: Records,
     riders: Records,
-    rows: Ints,
     effort: int,
     phase: float,
     found: Ints,
     complete: Bools,
     detours: Floats,
 ) -> None:
-    """Fill these riders' rows of `found` with cars, least detour first.
+    """Fill each rider's row of `found` with cars, least detour first.
 
     It looks at `effort` cars for a rider, evenly spread and starting at the share `phase` of their list.
     `complete` says whether that was all of them.
     """
-    for row in rows:
+    for row in range(len(riders)):
         rider, best, count = riders[row], found[row], 0
         origin, destination = index.site_of[rider.origin], index.site_of[rider.destination]
         ride = travel(oracle, rider.origin, rider.destination)[0]

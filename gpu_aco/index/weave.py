@@ -12,6 +12,7 @@ from gpu_aco.index.anchors import Anchors
 from gpu_aco.index.catchment import SLOP
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 
+_POINTS, _FEWEST_POINTS = 800_000, 6  # in all, and for each gap of a fleet too large for that
 _PARTY_SIZES = 6
 _OPEN_END_TRIPS = (
     64  # with no deadline, the web's day ends this many of the longest trips after the last time
@@ -50,7 +51,7 @@ def weave(
     sizes = np.unique(routes.riders["demand"][routes.riders["max_legs"] > 1])
     sizes = sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _PARTY_SIZES)).astype(int)]
     sizes = np.concatenate([[0.0], sizes * (1 - SLOP) - EPSILON]).clip(0)
-    most_points = min(most_points, len(anchors.nodes))
+    most_points = min(most_points, len(anchors.nodes), max(_FEWEST_POINTS, _POINTS // len(gaps)))
     points = np.empty(len(gaps) * most_points, POINT)
     budgets = gaps["due"] - gaps["ready"] if detours else gaps["drive"] * np.float32(1 + 4 * SLOP)
     keys = np.empty(most_points, np.float32)
@@ -170,9 +171,8 @@ def _mirrored_points(gaps: Records, points: Records, both: Gaps) -> tuple[Points
     detour = np.maximum(points["inbound"] + points["outbound"] - gaps["drive"][points["gap"]], 0)
     clock = inbound - both.clock[::-1][gap]
     early, late = both.ready[gap] + inbound, both.due[gap] - outbound
-    return Points(gap, _both(points["hub"], points["hub"]), early, late, clock, _both(detour, detour)), clock[
-        ::-1
-    ]
+    hub, lead = _both(points["hub"], points["hub"]), clock[::-1]
+    return Points(gap, hub, early, late, clock, _both(detour, detour)), lead
 
 
 def _boardings(
@@ -187,7 +187,8 @@ def _boardings(
 
     order, first, last = np.empty(count, np.int32), np.full(cells, count, np.int32), np.zeros(cells, np.int32)
     _sort_into_cells(cell(points.early), cell(points.late), order, first, last)
-    shape, gap = (2, hubs, BUCKETS), points.gap[order]
+    shape, gap, rows = (2, hubs, BUCKETS), points.gap[order], np.empty(count, np.int32)
+    rows[order] = np.arange(count, dtype=np.int32)
     return Boardings(
         gap,
         gaps.car[gap],
@@ -197,6 +198,7 @@ def _boardings(
         points.detour[order],
         gaps.free[gap],
         gaps.heading[gap],
+        rows[::-1].copy(),
         first.reshape(shape),
         last.reshape(shape),
     )

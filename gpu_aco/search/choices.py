@@ -12,6 +12,7 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.problem import Problem
 
 _PAPER_WAIT = 30.0
+_MOST_FROM_A_NEST = 256  # keeps the sum of their deposits inside int32
 _WORDS = {
     "backend": ("auto", "numpy", "cupy"),
     "search": ("two-way", "one-way", "exact"),
@@ -55,6 +56,8 @@ class Choices:
                 raise InputError(f"{name} must be one of {', '.join(_WORDS[name])}, not {value!r}{hint}")
             if name in _RANGES and value is not None:
                 _check_number(name, value, *_RANGES[name])
+        if self.method == "paper" and self.colony.get("ants") is not None:
+            _check_number("ants, from each nest,", self.colony["ants"], Integral, 1, _MOST_FROM_A_NEST)
 
     @property
     def thread_count(self) -> int:
@@ -62,7 +65,7 @@ class Choices:
         return int(self.threads or usable or 1)
 
     def applied_to(self, problem: Problem) -> Problem:
-        """The problem under these limits. A wait is only ever shortened, so the plan holds for the original."""
+        """The problem under these limits. Waits are only shortened, so the plan holds for the original."""
         if not isinstance(problem, Problem):
             raise InputError(f"expected a Problem, as `gpu_aco.read` returns, not a {type(problem).__name__}")
         settings = problem.settings

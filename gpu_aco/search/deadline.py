@@ -1,5 +1,6 @@
 """When to stop: the time limit, and Ctrl-C."""
 
+import gc
 import math
 import signal
 import threading
@@ -10,7 +11,8 @@ from typing import Any
 
 from numba.core import event
 
-_SECONDS_PER_ROW = 2e-5
+_SECONDS_PER_ROW = 4e-5
+_GRACE = 0.25  # seconds
 
 
 class Deadline:
@@ -43,6 +45,16 @@ class Deadline:
     def passed(self) -> bool:
         return self.left <= 0
 
+    @contextmanager
+    def grace(self) -> Iterator[None]:
+        """A moment more, so that a limit used up by starting the program still gets a first plan."""
+        extra = _GRACE if self.limit else 0.0
+        self._reserve -= extra
+        try:
+            yield
+        finally:
+            self._reserve += extra
+
     def __reduce__(self) -> tuple[type, tuple[float]]:
         return Deadline, (self.left,)
 
@@ -65,12 +77,16 @@ class _CompileWatch(event.Listener):
         self._depth += 1
         if self._depth == 1:
             self._deadline.pause()
+            self._collecting = gc.isenabled()
+            gc.disable()  # the compiler makes millions of objects, and the collector would walk them all
             self._announce()
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
             self._deadline.resume()
+            if self._collecting:
+                gc.enable()
 
 
 @contextmanager

@@ -1,17 +1,16 @@
 """Keeps each rider's pheromone from wave to wave."""
 
-import os
-
 import numpy as np
 
-from gpu_aco.colony.params import CEILING, START
+from gpu_aco.colony.params import START
 from gpu_aco.colony.pheromone import car_slot, hub_slot
 from gpu_aco.fleet.state import NONE
 from gpu_aco.model.arrays import Ints
 
-_MOST_SLOTS, _FEWEST_SLOTS = int(os.environ.get("SLOTS", 1024)), 128  # for hubs and cars together
+_MOST_SLOTS, _FEWEST_SLOTS = 1024, 128  # for hubs and cars together
+_FADE = 3  # a wave leaves 1 / 2 ** this of the pheromone's distance from its start
 _BYTES = 256 << 20
-_BOOKED_GAIN = float(os.environ.get("BOOKED", 4))
+_BOOKED = 2 * START  # the least pheromone on a journey that stayed booked
 
 
 class Memory:
@@ -34,7 +33,8 @@ class Memory:
         return self._pheromone[self._row[riders]]
 
     def store(self, riders: Ints, pheromone: Ints) -> None:
-        self._pheromone[self._row[riders]] = pheromone
+        """Most of a wave's trails fade, since the routes under them change. Kept whole, they go stale."""
+        self._pheromone[self._row[riders]] = START - (START >> _FADE) + (pheromone >> _FADE)
 
     def reward(self, riders: Ints, itineraries: Ints) -> None:
         """Strengthen the cars and hubs of journeys that stayed booked. Hubs are given as anchors."""
@@ -43,4 +43,4 @@ class Memory:
         for column in range(itineraries.shape[1]):
             used = itineraries[:, column] != NONE
             slot = (hub_slot if column % 2 else car_slot)(table, itineraries[used, column])
-            table[rows[used], :, slot] = np.minimum(table[rows[used], :, slot] * _BOOKED_GAIN, CEILING)
+            table[rows[used], :, slot] = np.maximum(table[rows[used], :, slot], _BOOKED)

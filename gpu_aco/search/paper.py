@@ -29,7 +29,7 @@ def paper_radius(roads: Roads, seed: int) -> float:
 
 def run_paper(search: Search, proposer: Proposer, means: Means, record: Record) -> None:
     list_first(search, means)
-    routes = search.routes = seat(search, search.routes, CLASS_1, means).copy()
+    routes = search.routes = seat(search, search.routes, CLASS_1, means.deadline)
     record.note(routes.copy(), wave=0)
     fleet, may_change = open_fleet(routes, search.ground.roads.oracle()), search.may_change
     queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.hopeless == 0) & ~routes.served)

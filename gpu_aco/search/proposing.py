@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_aco.colony.params import Params
 from gpu_aco.fleet.options import booked_itineraries, changing_riders, itinerary_width
-from gpu_aco.fleet.state import NONE, Routes, open_fleet
+from gpu_aco.fleet.state import NONE, Routes, view_fleet
 from gpu_aco.index.exact import Exact, list_hubs
 from gpu_aco.index.weave import weave
 from gpu_aco.model.arrays import Ints
@@ -67,7 +67,7 @@ def _search_exactly(
     desk: Desk, orders: tuple[Routes, np.ndarray, int, Deadline], rows: Ints
 ) -> tuple[Ints, list[Proposals]]:
     view, hubs, most, deadline = orders
-    fleet, exact = open_fleet(view, desk.ground.roads.oracle()), Exact(hubs, view.cars)
+    fleet, exact = view_fleet(view, desk.ground.roads.oracle()), Exact(hubs, view.cars)
     width, found = itinerary_width(view), []
     for row in rows.tolist():
         if deadline.passed():

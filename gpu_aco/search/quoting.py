@@ -46,9 +46,9 @@ def best_trials(
 def _direct_rides(fleet: Fleet, index: Catchment, rider: int, only_car: int | None) -> Ints:
     found = np.full((1, _DIRECT_CARS), NONE, np.int32)
     if only_car is None:
-        own, row = fleet.riders[rider : rider + 1], np.zeros(1, np.int64)
+        own = fleet.riders[rider : rider + 1]
         scratch = np.zeros(1, np.bool_), np.empty(_DIRECT_CARS)
-        list_direct(index, fleet.oracle, fleet.cars, own, row, len(fleet.cars), 0.0, found, *scratch)
+        list_direct(index, fleet.oracle, fleet.cars, own, len(fleet.cars), 0.0, found, *scratch)
     else:
         found[0, 0] = only_car
     cars = found[found != NONE][:, None]

@@ -71,7 +71,7 @@ def unserved(search: Search) -> list[Omission]:
     rows = np.flatnonzero(~search.routes.served)
     known = search.options.known
     mark_out_of_reach(search, rows[(search.hopeless[rows] == 0) & ~search.listed[rows] & ~known[rows]])
-    unsearched = ~search.listed | (search.may_change & ~search.scouted)
+    unsearched = ~search.listed | (search.may_change & ~search.scouted & ~known)
     reasons = np.select(
         [search.hopeless > 0, unsearched, known],
         [search.hopeless, Reason.out_of_time, Reason.crowded_out],

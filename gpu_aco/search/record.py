@@ -1,8 +1,10 @@
 """The best routes so far, and how the search came to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 
-from gpu_aco.fleet.score import score
+from gpu_aco.fleet.score import Score, score
 from gpu_aco.fleet.state import Routes
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Milestone
@@ -16,7 +18,16 @@ class Record:
 
     def note(self, routes: Routes, wave: int) -> None:
         """Keep these routes if they are the best yet. They must not change afterwards."""
-        figures = score(routes, self._rider_class)
+        self._enter(routes, wave, score(routes, self._rider_class))
+
+    @contextmanager
+    def noting(self, routes: Routes, wave: int, pool: Executor) -> Iterator[None]:
+        """The same, on another thread while the caller goes on."""
+        figures = pool.submit(score, routes, self._rider_class)
+        yield
+        self._enter(routes, wave, figures.result())
+
+    def _enter(self, routes: Routes, wave: int, figures: Score) -> None:
         if figures.beats(self.score):
             self.routes, self.score = routes, figures
         if self.milestones and self.milestones[-1].wave == wave:

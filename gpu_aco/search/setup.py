@@ -1,6 +1,5 @@
 """Readies a search: roads, empty routes, standing bookings and the index."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +20,8 @@ from gpu_aco.search.earlier import earlier_journeys, restore
 from gpu_aco.search.reasons import own_obstacles
 from gpu_aco.search.state import Search
 
-_DIRECT_OPTIONS = int(os.environ.get("DIRECT", 32))
-_POOL = int(os.environ.get("POOL", 32))
+_DIRECT_OPTIONS = 32
+_POOL = 32
 
 
 class Earlier(NamedTuple):
@@ -56,5 +55,7 @@ def begin(problem: Problem, seed: int, threads: int, earlier: Earlier | None = N
 
     anchors = Anchors(problem.network, roads, routes, int(random.integers(2**31)))
     ground = Ground(roads, build_catchment(routes, anchors), anchors.nodes)
-    flags = (np.zeros(len(problem.riders), np.bool_) for _ in range(3))
-    return Search(problem, frame, anchors, ground, empty, routes, options, hopeless, *flags, random)
+    listed, complete, scouted = np.zeros((3, len(problem.riders)), np.bool_)
+    return Search(
+        problem, frame, anchors, ground, empty, routes, options, hopeless, listed, complete, scouted, random
+    )

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_aco.colony.harvest import UNFILLED, Harvest
 from gpu_aco.colony.params import CEILING, SHIFT, TRIP_SHIFT, tabulate
-from gpu_aco.colony.run import SPOTS, Outcome
+from gpu_aco.colony.run import CALL_HUBS, SPOTS, Outcome
 from tests.colony.scalar_ant import Ant, Seat, Swarm, roulette
 
 
@@ -54,6 +54,7 @@ class Colony:
         count = self.per_end * (params.nests if params.per_nest else 1)
         searching = self.swarms if params.two_way else self.swarms[:1]
         self.ants = [Ant(swarm, number) for swarm in searching for number in range(count)]
+        self.calls = [{}, {}]  # for each direction, by hub and car: a row of Boardings
         self.best = {}  # place: rank, itinerary
 
     def _screen(self, swarm, gates):
@@ -88,18 +89,26 @@ class Colony:
         while walking := [ant for ant in self.ants if ant.walking]:
             changes += 1
             for ant in walking:
-                ant.advance(16 * iteration + 2 * changes - 1)
+                ant.advance(16 * iteration + 2 * changes - 1, self.calls[1 - ant.swarm.mirrored])
+            for ant in walking if changes == 1 and self.law.calls else []:
+                self._call(ant)
             walking = [ant for ant in walking if ant.walking]
             for swarm in self.swarms if two_way else []:
                 seats = [ant.seat for ant in walking if ant.swarm is swarm]
                 posted[swarm.mirrored].append(first_in_each_car(seats))
             for ant in walking:
                 ant.journey = self._meet(ant, changes, posted[1 - ant.swarm.mirrored])
-                ant.walking = not ant.journey and (2 * changes if two_way else changes) < self.limit
+                ant.walking = not ant.journey and self.law.pincer * changes < self.limit
         self._reinforce()
         for ant in self.ants:
             if ant.journey:
                 self._keep(ant)
+
+    def _call(self, ant):
+        if ant.point is not None:
+            calls, row = self.calls[ant.swarm.mirrored], self.web.boardings.opposite[ant.point]
+            slot = self.web.points.hub[ant.point] % CALL_HUBS, self.web.boardings.car[row] % self.law.calls
+            calls[slot] = max(calls.get(slot, -1), row)
 
     def _nest_for(self, ant, counter):
         swarm, nests = ant.swarm, self.nests[ant.swarm.mirrored]

@@ -10,6 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from gpu_aco.colony.params import LEVELS
+from gpu_aco.colony.run import CALL_HUBS
 from gpu_aco.colony.web import BUCKETS
 
 
@@ -89,16 +90,16 @@ class Ant:
 
     def leave(self, nest):
         self.seat, self.walking, self.journey = nest, nest is not None, None
-        self.moves += self.walking
+        self.moves, self.point = self.moves + self.walking, None
 
-    def advance(self, counter):
-        """Ride to a hub and change cars there, or die."""
+    def advance(self, counter, heard):
+        """Ride to a hub and change cars there, or die. `heard` holds the other direction's calls."""
         self.walking = False
         ride = self._ride(self.draw(counter))
         if ride is None:
             return
-        self.moves += 1
-        change = self._change(*ride, self.draw(counter + 1))
+        self.moves, self.point = self.moves + 1, ride[0]
+        change = self._change(*ride, self.draw(counter + 1), heard)
         if change is None:
             return
         self.moves += 1
@@ -126,7 +127,7 @@ class Ant:
             options.append((swarm.smell(swarm.hub_slot(hub)) * swarm.sight(effort), (point, arrival)))
         return roulette(options, bits)
 
-    def _change(self, point, arrival, bits):
+    def _change(self, point, arrival, bits, heard):
         swarm = self.swarm
         law, rider, points, boardings = swarm.law, swarm.rider, swarm.web.points, swarm.web.boardings
         tabu = {each.car for each in self.seat.trail()}
@@ -134,17 +135,21 @@ class Ant:
         closes = min((points.late[point] - rider.service) + rider.max_wait, rider.deadline - swarm.to_go(hub))
         first = boardings.first[swarm.mirrored, hub, swarm.bucket(opens)]
         last = boardings.last[swarm.mirrored, hub, swarm.bucket(closes)]
-        options = []
-        for row in swarm.thinned(first, last, bits):
-            car, board = boardings.car[row], max(opens, boardings.early[row])
-            if car in tabu or boardings.free[row] < rider.demand:
-                continue
-            if board > closes or board + rider.service > boardings.late[row]:
-                continue
-            to_go = swarm.to_go(boardings.heading[row])
-            effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
-            options.append((swarm.smell(swarm.car_slot(car)) * swarm.sight(effort), (row, board)))
-        return roulette(options, bits)
+
+        def options(rows):
+            for row in rows:
+                car, board = boardings.car[row], max(opens, boardings.early[row])
+                if car in tabu or boardings.free[row] < rider.demand:
+                    continue
+                if board > closes or board + rider.service > boardings.late[row]:
+                    continue
+                to_go = swarm.to_go(boardings.heading[row])
+                effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
+                yield swarm.smell(swarm.car_slot(car)) * swarm.sight(effort), (row, board)
+
+        calls = [heard.get((hub % CALL_HUBS, slot), -1) for slot in range(law.calls)]
+        called = list(options(row for row in calls if first <= row < last))
+        return roulette(called or list(options(swarm.thinned(first, last, bits))), bits)
 
     def _next_seat(self, point, arrival, row, board):
         swarm, before = self.swarm, self.seat
