@@ -12,10 +12,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from cpu_fallback.linking import Helper, HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for compiled code, where any whole number can stand for an int.
+signed: Any = np.int64
+unsigned: Any = np.uint32  # as an index, it spares Numba's test for a negative one
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGES = ("cpu_fallback.", "gpu_aco.")

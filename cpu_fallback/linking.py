@@ -33,7 +33,7 @@ class _HelperLibrary(JITCodeLibrary):
 
 class _KernelLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        # A tuple of arrays is passed as scores of arguments. LLVM drops unused ones only from private functions.
+        # A tuple of arrays is scores of arguments. LLVM drops unused ones only from private functions.
         for function in self._final_module.functions:
             if not function.is_declaration and function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"

@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inline
+from cpu_fallback.jit import inline, signed, unsigned
 
 ZERO = np.float32(0)
-unsigned = np.uint32  # an unsigned index spares Numba's test for a negative one
 
 
 class Edges(NamedTuple):
@@ -20,7 +19,7 @@ class Edges(NamedTuple):
 
 @inline
 def _draw(key: int, counter: int) -> int:
-    bits = (np.int64(key) + counter * 0x9E3779B9) & 0xFFFFFFFF
+    bits = (signed(key) + counter * 0x9E3779B9) & 0xFFFFFFFF
     bits = ((bits ^ (bits >> 16)) * 0x85EBCA6B) & 0xFFFFFFFF
     bits = ((bits ^ (bits >> 13)) * 0xC2B2AE35) & 0xFFFFFFFF
     return bits ^ (bits >> 16)
@@ -36,7 +35,7 @@ def _locate(running: Any, count: int, target: int) -> int:
 
 @inline
 def _roulette(running: Any, count: int, bits: int) -> int:
-    return _locate(running, count, np.int64(np.float64(running[count - 1]) * (np.float64(bits) * 2.0**-32)))
+    return _locate(running, count, signed(np.float64(running[count - 1]) * (np.float64(bits) * 2.0**-32)))
 
 
 @inline
@@ -49,8 +48,8 @@ def _thin(most: int, first: int, last: int, bits: int) -> tuple[int, int]:
     """The first row and the stride."""
     if last - first <= most:
         return first, 1
-    stride = np.int64(unsigned(last - first + most - 1) // unsigned(most))
-    return first + np.int64(unsigned(bits & 0xFFFF) % unsigned(stride)), stride
+    stride = signed(unsigned(last - first + most - 1) // unsigned(most))
+    return first + signed(unsigned(bits & 0xFFFF) % unsigned(stride)), stride
 
 
 @inline
@@ -99,7 +98,7 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) ->
     pace, per_level, pheromone = web.gaps.pace[gap], swarms.per_level[swarm], colony.pheromone[swarm]
     mask = unsigned(len(pheromone) // 2 - 1)
     same_gap, last = web.gaps.points[gap + 1], web.gaps.points[web.gaps.reach[swarms.party[swarm], gap] + 1]
-    row, stride = _thin(law.edges, np.int64(web.gaps.points[gap]), np.int64(last), bits)
+    row, stride = _thin(law.edges, web.gaps.points[gap], last, bits)
     count, total = 0, 0
     while row < last:
         point = unsigned(row)
@@ -143,7 +142,7 @@ def _list_changes(
     shift, buckets = np.float32(swarm & 1) * web.horizon, boardings.first.shape[2]
     first = boardings.first[swarm & 1, hub, _clipped((opens + shift) * web.per_bucket, buckets)]
     last = boardings.last[swarm & 1, hub, _clipped((closes + shift) * web.per_bucket, buckets)]
-    next_row, stride = _thin(law.edges, np.int64(first), np.int64(last), bits)
+    next_row, stride = _thin(law.edges, first, last, bits)
     count, total, heard = 0, 0, 0
     while heard < law.calls or next_row < last:
         if heard < law.calls:

@@ -20,10 +20,12 @@ _VEHICLES, _WAVES = 300, 2
 
 
 def run(options: Namespace) -> int:
-    say = (lambda _: None) if options.quiet else (lambda line: print(line, flush=True))
-    say(
-        f"gpu-aco {__version__} on Python {platform.python_version()}, {platform.system()} {platform.machine()}"
-    )
+    def say(line: str) -> None:
+        if not options.quiet:
+            print(line, flush=True)
+
+    machine = f"{platform.system()} {platform.machine()}"
+    say(f"gpu-aco {__version__} on Python {platform.python_version()}, {machine}")
     say(", ".join(f"{name} {version}" for name in _PACKAGES if (version := _version(name))))
     backend, fallback = choose_backend(options.backend, Choices().thread_count)
     say(f"backend: {backend.name}, on {backend.describe()}")
@@ -32,20 +34,15 @@ def run(options: Namespace) -> int:
 
     problem = generate(_VEHICLES)
     plan = _timed(problem, "numpy", options.quiet)
-    sound = not check(problem, plan)
-    say(
-        f"numpy: {len(plan.riders)} riders served in {plan.summary.seconds:.2f} s; the plan is {'valid' if sound else 'NOT valid'}"
-    )
+    sound, seconds = not check(problem, plan), plan.summary.seconds
+    verdict = "valid" if sound else "NOT valid"
+    say(f"numpy: {len(plan.riders)} riders served in {seconds:.2f} s; the plan is {verdict}")
     if backend.name != "numpy":
         other = _timed(problem, backend.name, options.quiet)
-        same = (
-            replace(other, summary=replace(other.summary, backend="numpy", seconds=plan.summary.seconds))
-            == plan
-        )
-        say(
-            f"{backend.name}: {other.summary.seconds:.2f} s; the plan {'equals' if same else 'DIFFERS from'} NumPy's"
-        )
-        say(f"speed ratio, {backend.name} to numpy: {plan.summary.seconds / other.summary.seconds:.2f}")
+        same = replace(other, summary=replace(other.summary, backend="numpy", seconds=seconds)) == plan
+        verdict = "equals" if same else "DIFFERS from"
+        say(f"{backend.name}: {other.summary.seconds:.2f} s; the plan {verdict} NumPy's")
+        say(f"speed ratio, {backend.name} to numpy: {seconds / other.summary.seconds:.2f}")
         sound &= same
     return DONE if sound else BROKEN_RULE
 

@@ -31,7 +31,7 @@ def call(xp: Namespace, colony: Colony) -> None:
 
 
 def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: bool) -> None:
-    """Complete the journeys that can be, by the fewest transfers. Those ants, and any at their limit, stop."""
+    """Complete what journeys can be, by the fewest transfers. Those ants, and any at their limit, stop."""
     ants, limit = colony.ants, colony.swarms.max_transfers[colony.ants.swarm]
     seat = xp.arange(first_seat, first_seat + len(ants.swarm), dtype=np.int32)
     if two_way:

@@ -41,7 +41,7 @@ def screen(xp: Namespace, colony: Colony, gates: Gates, radius: float) -> None:
 
 
 def leave_nests(xp: Namespace, colony: Colony, bits: Array) -> None:
-    """Seat every ant in a nest: the one that its `turn` counts to, or by the transition rule if that is -1."""
+    """Seat every ant in a nest: the one that its `turn` counts to, or else by the transition rule."""
     ants, turn = colony.ants, colony.ants.turn
     count, width = colony.nest_sight.shape
     swarm = xp.arange(count, dtype=np.int32)[:, None]

@@ -10,7 +10,7 @@ NOBODY = 2**31 - 1  # an empty place in a table that keeps the least entry
 
 
 class Seats(NamedTuple):
-    """An ant that has just boarded a car is in a seat. Nests come first, then a row for each ant and change."""
+    """An ant that has boarded a car is in a seat. Nests come first, then a row for each ant and change."""
 
     gap: Array  # -1: no such seat
     car: Array

@@ -33,7 +33,7 @@ class Options:
         return (self.direct[:, 0] != NONE) | (self.last_seen[:, :1] != NONE).any(axis=1)
 
     def listed(self, riders: Ints, direct: Bools, pooled: Bools) -> tuple[Ints, Ints]:
-        """The marked options of these riders: each one's place in `riders`, and its itinerary. Direct first."""
+        """The marked options, direct ones first: each owner's place in `riders`, and the itinerary."""
         owners, columns = np.nonzero(np.hstack([direct, pooled]))
         rows, in_pool = riders[owners], columns >= direct.shape[1]
         itineraries = np.full((len(owners), self.pool.shape[2]), NONE, np.int32)

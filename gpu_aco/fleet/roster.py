@@ -11,7 +11,7 @@ from gpu_aco.roads.oracle import Oracle
 
 
 class Roster:
-    """The next free row holds a guest, who can be tried on the routes, and then either kept or overwritten."""
+    """The next free row holds a guest, who can be tried on the routes, and then kept or overwritten."""
 
     def __init__(self, routes: Routes, oracle: Oracle) -> None:
         self.routes = routes  # without the guest

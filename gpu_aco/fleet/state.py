@@ -165,7 +165,7 @@ class Fleet(NamedTuple):
 
 
 def view_fleet(routes: Routes, oracle: Oracle) -> Fleet:
-    """Ready the routes for pricing only, which any number of threads may do at once. With no log, edits fail."""
+    """Ready the routes for pricing only, which many threads may do at once. With no log, edits fail."""
     ledger = np.zeros(1, LEDGER)
     ledger["detour_cost"], ledger["wait_price"] = routes.detour_cost, routes.wait_price
     ledger["queue_head"] = NONE

@@ -176,7 +176,7 @@ def _mirrored_points(gaps: Records, points: Records, both: Gaps) -> tuple[Points
 
 
 def _boardings(
-    gaps: Gaps, points: Points, lead: Floats, hubs: int, horizon: float, per_bucket: float
+    gaps: Gaps, points: Points, lead: Floats, hubs: int, horizon: np.float32, per_bucket: np.float32
 ) -> Boardings:
     count, cells = len(points.gap), 2 * hubs * BUCKETS
     direction = (np.arange(count) >= count // 2).astype(np.int32)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpu_fallback.jit import inline
+from cpu_fallback.jit import inline, signed
 from gpu_aco.model.arrays import Records
 from gpu_aco.roads.legs import better
 
@@ -29,7 +29,7 @@ def pop(heap: Records, size: int) -> tuple[int, float, float, int]:
     """Remove the best item. Returns the new size, and the item's time, length and vertex."""
     size -= 1
     top, last = heap[0], heap[size]
-    result = size, top.time, top.length, np.int64(top.vertex)
+    result = size, top.time, top.length, signed(top.vertex)
     hole, child = 0, 1
     while child < size:
         left, right = heap[child], heap[child + 1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inner, kernel
+from cpu_fallback.jit import inner, kernel, signed
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.graph import Graph, is_undirected
 from gpu_aco.roads.heap import ITEM, pop, push
@@ -126,7 +126,7 @@ def _add_shortcuts(
         sizes = leaving.stop - leaving.start + entering.stop - entering.start
         if free.start + 2 * sizes + 2 > len(links):
             return False
-        for own, other in ((leaving, np.int64(out_of.other)), (entering, np.int64(into.other))):
+        for own, other in ((leaving, signed(out_of.other)), (entering, signed(into.other))):
             remove(own, links, other)
             link = insert(own, free, links, into.time + out_of.time)
             link.other, link.length = other, into.length + out_of.length

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inline, kernel
+from cpu_fallback.jit import inline, kernel, signed
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.hierarchy import Hierarchy
 from gpu_aco.roads.legs import LEG, NOISE, better
@@ -149,7 +149,7 @@ def _write(
     label: int, start: Ints, hubs: Ints, legs: Records, link: Ints, offers: Records, found: Ints, count: int
 ) -> int:
     """Write a label: its own vertex, then the needed hubs in rising order. Returns where it stops."""
-    own = np.int64(start[label])
+    own = signed(start[label])
     hubs[own], legs[own].time, legs[own].length = label >> 1, 0.0, 0.0
     stop = own + 1
     for i in range(count):

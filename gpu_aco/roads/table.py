@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpu_fallback.jit import kernel
+from cpu_fallback.jit import kernel, signed
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.base import Roads, run_starts
 from gpu_aco.roads.graph import Graph, is_symmetric
@@ -63,13 +63,13 @@ def _search(graph: Graph, sources: Ints, best: Records, heap: Records, legs: Rec
             best[vertex].time = best[vertex].length = math.inf
         source = sources[row]
         best[source].time = best[source].length = 0.0
-        size = push(heap, np.int64(0), 0.0, 0.0, source)
+        size = push(heap, signed(0), 0.0, 0.0, source)
         while size:
             size, time, length, vertex = pop(heap, size)
             if time != best[vertex].time or length != best[vertex].length:
                 continue
             for arc in range(graph.first[vertex], graph.first[vertex + 1]):
-                head = np.int64(graph.head[arc])
+                head = signed(graph.head[arc])
                 new_time, new_length = time + graph.time[arc], length + graph.length[arc]
                 if better(new_time, new_length, best[head].time, best[head].length):
                     best[head].time, best[head].length = new_time, new_length

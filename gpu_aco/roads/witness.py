@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpu_fallback.jit import inner
+from cpu_fallback.jit import inner, signed
 from gpu_aco.model.arrays import Record, Records
 from gpu_aco.roads.heap import pop, push
 from gpu_aco.roads.legs import NOISE, better
@@ -58,11 +58,11 @@ def _search_around(
         visit = visits[link.other]
         visit.time, visit.length = into.time + link.time, into.length + link.length
         visit.search, visit.needed = search, True
-    for barred in (vertex, np.int64(into.other)):
+    for barred in (vertex, signed(into.other)):
         visit = visits[barred]
         visit.time, visit.length, visit.search, visit.needed = 0.0, 0.0, search, False
 
-    size = push(heap, np.int64(0), 0.0, 0.0, np.int64(into.other))
+    size = push(heap, signed(0), 0.0, 0.0, signed(into.other))
     horizon, stale = 0.0, True  # the time of the slowest drive that still lacks a way round
     for _ in range(_MOST_SETTLED):
         if stale:
@@ -90,4 +90,4 @@ def _search_around(
                 stale |= visit.needed and visit.time == horizon
             visit.time, visit.length, visit.search, visit.needed = new_time, new_length, search, False
             if new_time < horizon and size < len(heap):
-                size = push(heap, size, new_time, new_length, np.int64(link.other))
+                size = push(heap, size, new_time, new_length, signed(link.other))

@@ -60,10 +60,10 @@ def _cars_for(search: Search, rows: Ints, most: int, effort: int, phase: float) 
 
 
 def _in_chunks(search: Search, rows: Ints, work: Callable[[Ints, float], None], means: Means) -> None:
-    """Spread the work over threads, until the deadline. Riders of one zone go together, as they read alike."""
+    """Spread the work over threads, until the deadline. Riders of one zone read alike, so go together."""
     anchors, phase = search.anchors, search.random.random()
     rows = rows[
         np.argsort(anchors.nearest[anchors.site_of[search.routes.riders["origin"][rows]]], kind="stable")
     ]
     chunks = [rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)]
-    list(means.pool.map(lambda chunk: means.deadline.passed() or work(chunk, phase), chunks))
+    list(means.pool.map(lambda chunk: None if means.deadline.passed() else work(chunk, phase), chunks))
