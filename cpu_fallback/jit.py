@@ -52,6 +52,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def never_compiled(function: Any) -> bool:
+    """Whether a kernel has a cache on disk, with nothing in it yet."""
+    file = getattr(function._cache, "_cache_file", None)
+    return file is not None and not function.signatures and not file._load_index()
+
+
 def _stamps(module_name: str, found: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
     """The age and size of a module's file, and of each of ours that it takes a function or class from."""
     module = sys.modules[module_name]

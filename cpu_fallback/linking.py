@@ -1,17 +1,20 @@
-"""Halves the time that Numba takes to compile our kernels.
+"""Cuts the time that Numba takes to compile our kernels.
 
 Left alone, Numba optimises every helper and makes machine code of it, then does both again inside each
 caller, and once more for each mix of integer widths. Here a helper stays as LLVM code until a kernel links
 it in. This leans on Numba's internals, which is why pyproject.toml caps its version.
 """
 
-from types import SimpleNamespace
+import operator
+from collections.abc import Callable
+from types import FunctionType, SimpleNamespace
 from typing import Any
 
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+from numba.extending import intrinsic
 
 
 class _HelperLibrary(JITCodeLibrary):
@@ -40,13 +43,35 @@ class _KernelLibrary(JITCodeLibrary):
         super()._optimize_final_module()
 
 
+def _extreme(replaces: Callable[[Any, Any], Any]) -> Any:
+    """`min` or `max` of two numbers. Numba's own are compiled functions, slow both to type and to link."""
+
+    @intrinsic
+    def extreme(typing: Any, a: Any, b: Any) -> Any:
+        kind = typing.unify_pairs(types.unliteral(a), types.unliteral(b))
+
+        def lower(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            first, second = args
+            compare = context.get_function(replaces, types.boolean(kind, kind))
+            return builder.select(compare(builder, (second, first)), second, first)
+
+        return kind(kind, kind), lower
+
+    return extreme
+
+
+_EXTREMES = {"min": _extreme(operator.lt), "max": _extreme(operator.gt)}
+
+
 class HelperCompiler(Compiler):
     library: type = _HelperLibrary
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        return super().compile_extra(function)
+        names = {**function.__globals__, **_EXTREMES}
+        twin = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+        return super().compile_extra(twin)
 
 
 class KernelCompiler(HelperCompiler):
@@ -58,7 +83,7 @@ class Helper(CPUDispatcher):
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         plain = map(types.unliteral, args)
-        widened = [types.int64 if isinstance(each, types.Integer) and each.signed else each for each in plain]
+        widened = [types.int64 if each in types.signed_domain else each for each in plain]
         return super().get_call_template(widened, kws)
 
     def __call__(self, *args: Any) -> Any:

@@ -11,6 +11,7 @@ from gpu_aco.search.deadline import Deadline
 from gpu_aco.search.run import run
 from gpu_aco.search.setup import Earlier
 from gpu_aco.search.voice import Voice
+from gpu_aco.warmup import warm_up
 
 
 def solve(
@@ -64,7 +65,7 @@ def solve(
     choices = Choices(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )
-    deadline = Deadline(time_limit)
-    return run(
-        problem, choices, Earlier.of(from_plan, allow_changes), client, deadline, Voice(quiet, on_progress)
-    )
+    deadline, voice = Deadline(time_limit), Voice(quiet, on_progress)
+    earlier = Earlier.of(from_plan, allow_changes)
+    warm_up(choices, deadline, voice)
+    return run(problem, choices, earlier, client, deadline, voice)

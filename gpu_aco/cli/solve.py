@@ -17,6 +17,7 @@ from gpu_aco.search.deadline import Deadline, watching
 from gpu_aco.search.run import run as run_search
 from gpu_aco.search.setup import Earlier
 from gpu_aco.search.voice import Voice
+from gpu_aco.warmup import warm_up
 
 
 def run(options: Namespace) -> int:
@@ -30,6 +31,7 @@ def run(options: Namespace) -> int:
     problem = read_instance(options)
     ensure_exportable(problem, output=options.output, **exports)
     earlier = Earlier.of(options.from_plan, options.allow_changes)
+    warm_up(choices, deadline, voice)
     with watching(deadline, voice.compiling):  # a first Ctrl-C must not cut the writing short either
         plan = run_search(problem, choices, earlier, options.scheduler, deadline, voice)
         if options.output is not None:

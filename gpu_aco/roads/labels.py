@@ -63,7 +63,8 @@ class Labels:
             if not len(wanted):
                 break
             self._grow()
-        self.entries.hubs[2 * nodes[:, None] + [OUT, IN]] = self.start[2 * vertices + [OUT, IN]]
+        ways = np.array([OUT, IN])
+        self.entries.hubs[2 * nodes[:, None] + ways] = self.start[2 * vertices + ways]
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"entries": Entries(*(column[: self._used] for column in self.entries))}

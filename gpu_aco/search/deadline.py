@@ -31,10 +31,6 @@ class Deadline:
         self._reserve = min(_SECONDS_PER_ROW * rows, self.limit / 2)
 
     @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self.started
-
-    @property
     def used(self) -> float:
         return (self._paused_at or time.monotonic()) - self.started - self._paused_for
 
@@ -57,6 +53,14 @@ class Deadline:
 
     def __reduce__(self) -> tuple[type, tuple[float]]:
         return Deadline, (self.left,)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
 
     def pause(self) -> None:
         self._paused_at = time.monotonic()

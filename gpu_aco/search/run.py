@@ -61,7 +61,7 @@ def run(
         plan.summary,
         backend="+".join(sorted(search.backends or {backend.name})),
         ant_moves=search.ant_moves,
-        seconds=deadline.elapsed,
+        seconds=deadline.used,
         max_transfers=None if choices.max_transfers is None else int(choices.max_transfers),
         interrupted=deadline.interrupted,
     )
