@@ -11,7 +11,7 @@ import pytest
 import gpu_aco
 from gpu_aco.colony.chance import draw
 from gpu_aco.colony.harvest import UNFILLED, Harvest, gather
-from gpu_aco.colony.meeting import meet
+from gpu_aco.colony.meeting import call, meet
 from gpu_aco.colony.moves import advance
 from gpu_aco.colony.nests import leave_nests, screen
 from gpu_aco.colony.params import JOINT, tabulate
@@ -77,7 +77,7 @@ def test_iteration(benchmark, backend, case):
 
 
 @pytest.mark.benchmark(group="steps")
-@pytest.mark.parametrize("name", ["screen", "leave_nests", "advance", "meet", "reinforce", "gather"])
+@pytest.mark.parametrize("name", ["screen", "leave_nests", "advance", "call", "meet", "reinforce", "gather"])
 @pytest.mark.parametrize("backend", ["array", pytest.param("gpu", marks=pytest.mark.gpu)], indirect=True)
 def test_step(benchmark, backend, case, name):
     """The array form's steps. The compiled form runs all but the first as one call: see test_iteration."""
@@ -90,6 +90,7 @@ def test_step(benchmark, backend, case, name):
         "screen": lambda: screen(xp, colony, gates, JOINT.radius),
         "leave_nests": lambda: leave_nests(xp, colony, bits[0]),
         "advance": lambda: advance(xp, colony, 1, first_seat, (bits[1], bits[2])),
+        "call": lambda: call(xp, colony),
         "meet": lambda: meet(xp, colony, 1, first_seat, JOINT.two_way),
         "reinforce": lambda: reinforce(xp, colony, 1),
         "gather": lambda: gather(xp, colony, harvest, 1),

@@ -6,8 +6,9 @@ import pytest
 from gpu_aco.backend.cuda import CupyBackend
 from gpu_aco.colony.params import tabulate
 from gpu_aco.colony.run import bytes_per_rider, run_batch
+from gpu_aco.search.setup import begin
 from tests.backend.gpu import gpu_backend
-from tests.backend.plans import assert_equals_numpy_s, solve
+from tests.backend.plans import assert_equals_numpy_s, instance, solve
 from tests.colony.cases import SMALL, city_case, run
 
 each_search = pytest.mark.parametrize(
@@ -44,14 +45,14 @@ def test_a_batch_waits_once_to_sort_and_once_for_each_array_of_its_outcome(devic
 
 
 def test_a_solve_s_waits_and_transfers_do_not_grow_with_the_ants(device):
-    counts = []
+    counts, table = [], begin(instance(), 0, 1).ground.index.times
     for ants, iterations in ((2, 1), (64, 3)):
         device.waits, device.uploads = 0, []
         solve("cupy", ants=ants, iterations=iterations)
         counts.append((device.waits, len(device.uploads)))
-        assert device.uploads.count(max(device.uploads)) == 1, "the table of times crosses once"
+        assert device.uploads.count(table.nbytes) == 1, "the table of times crosses once"
     assert counts[0] == counts[1]
-    assert counts[0][0] == 1 + 2 * 5  # the test of the device, and a batch in each wave
+    assert counts[0][0] == 1 + 3 * 5  # the test of the device, a batch of long trips, and one for each wave
 
 
 def test_running_out_of_memory_shrinks_the_batch_and_gives_the_same_plan(device):

@@ -45,7 +45,8 @@ def no_gpu():
 
 
 def test_cupy_takes_every_call_that_we_make(calls):
-    assert {"minimum.at", "argsort", "ndarray.view", "cuda.runtime.memGetInfo"} <= {c.name for c in calls}
+    expected = {"minimum.at", "maximum.at", "argsort", "ndarray.view", "cuda.runtime.memGetInfo"}
+    assert expected <= {call.name for call in calls}
     for call in calls:
         try:
             replay(cupy, call)

@@ -1,5 +1,6 @@
 """Inputs for the colony, made as a search makes them, and ways to run it."""
 
+import math
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -95,8 +96,8 @@ def run(backend, case):
 def found(backend, case):
     """A screened colony on the backend, and a function that takes it through the iteration of a number."""
     xp, params, limit = backend.xp, case.params, int(case.batch.swarms.max_transfers.max())
-    changes = (limit + 1) // 2 if params.two_way else limit
     web, law, batch = map(backend.to_device, (case.web, tabulate(params), case.batch))
+    changes = math.ceil(limit / law.pincer)
     colony = found_colony(xp, web, law, params, batch, changes)
     screen(xp, colony, batch.gates, params.radius)
     shape = len(batch.pheromone) // 2, params.proposals
