@@ -1,10 +1,19 @@
-"""A crew of Dask workers. They are only ever sent copies, so losing one loses nothing."""
+"""A crew of Dask workers. They are only ever sent copies, so losing one loses nothing.
 
+Everything travels inside tasks, as pickled bytes. Dask can then redo what a lost worker held, which it
+cannot for scattered data, and it never mistakes one of our tuples for a task.
+"""
+
+import itertools
+import logging
+import pickle
 import threading
+import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from gpu_aco.backend.choose import choose_backend
@@ -12,90 +21,113 @@ from gpu_aco.model.errors import InputError, UnavailableError, import_extra
 from gpu_aco.search.crew import Crew, Desk, Ground, Result, Task
 from gpu_aco.search.deadline import Deadline
 
-_CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.05
+_CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for a first worker to join
+_POLL_SECONDS = 0.1
+_OVERTIME_SECONDS = 0.5  # for results to come back once time is up
 
 
 class _Kit:
-    """The ground on its way to a worker, where it becomes that process's desk."""
+    """The ground on a worker, where it becomes that process's desk."""
 
     _lock = threading.Lock()
 
-    def __init__(self, ground: Ground, backend: str) -> None:
+    def __init__(self, ground: bytes, backend: str) -> None:
         self._ground, self._backend = ground, backend
         self._desk: Desk | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[Ground, str]]:
+    def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
         return _Kit, (self._ground, self._backend)
 
     def desk(self) -> Desk:
         with self._lock:
-            self._desk = self._desk or Desk(self._ground, choose_backend(self._backend, threads=1).backend)
+            if self._desk is None:
+                self._desk = Desk(pickle.loads(self._ground), choose_backend(self._backend, 1).backend)
             return self._desk
 
 
-def _on_worker(kit: _Kit, work: Callable[[Desk, Any, Task], Result], parcel: "_Parcel") -> Result:
-    return work(kit.desk(), *parcel.contents)
+def _on_worker(kit: _Kit, orders: bytes, task: bytes) -> bytes:
+    work, common = pickle.loads(orders)
+    return _packed(work(kit.desk(), common, pickle.loads(task)))
 
 
-class _Parcel:
-    """Keeps Dask from searching a task's tuples for tasks of its own, and from hashing its arrays."""
-
-    def __init__(self, *contents: Any) -> None:
-        self.contents = contents
+def _packed(value: Any) -> bytes:
+    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
 class ClusterCrew:
     """Whatever the cluster loses, or is still at when time is up, the local crew does instead."""
 
     def __init__(self, client: Any, ground: Ground, backend: str, local: Crew, deadline: Deadline) -> None:
-        self._client, self._kit, self._local, self._deadline = client, _Kit(ground, backend), local, deadline
-        self._sent: Any = None
-        self.shares = self.hands = max(sum(client.nthreads().values()), 1)
+        self._client, self._local, self._deadline = client, local, deadline
+        self._kit = self._submit(_Kit, _packed(ground), backend)
+        self._overtime, self._warned = _OVERTIME_SECONDS, False
+        self.shares = self.hands = max(len(_hands(client)), 1)
 
     def map(
         self, work: Callable[[Desk, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
         tasks = list(tasks)
-        futures = self._submit(work, common, tasks)
         results: dict[int, Result] = {}
-        for index, future in enumerate(futures):
+        for index, future in enumerate(self._deal(work, common, tasks)):
             with suppress(*_losses()):
-                results[index] = self._await(future)
+                results[index] = pickle.loads(self._await(future))
         lost = [index for index in range(len(tasks)) if index not in results]
-        results.update(
-            zip(lost, self._local.map(work, common, [tasks[index] for index in lost]), strict=True)
-        )
+        if lost and not self._warned and not self._deadline.passed():
+            self._warned = True
+            logging.getLogger("gpu_aco").warning(
+                "The cluster lost its workers or its scheduler. This process does their work meanwhile."
+            )
+        redone = self._local.map(work, common, [tasks[index] for index in lost])
+        results.update(zip(lost, redone, strict=True))
         return (results[index] for index in range(len(tasks)))
 
-    def _submit(self, work: Callable[..., Any], common: Any, tasks: list[Any]) -> list[Any]:
-        client = self._client
-        with suppress(*_losses()):
-            if self._deadline.passed() or not self._has_workers():
-                return []
-            if self._sent is None or self._sent.status != "finished":
-                self._sent = client.scatter(self._kit, broadcast=True, hash=False, timeout=_CONNECT_SECONDS)
-            parcels = client.scatter(
-                [_Parcel(common, task) for task in tasks], hash=False, timeout=_CONNECT_SECONDS
-            )
-            return [
-                client.submit(_on_worker, self._sent, work, parcel, key=f"gpu-aco-{uuid.uuid4().hex}")
-                for parcel in parcels
-            ]
+    def _deal(self, work: Callable[..., Any], common: Any, tasks: list[Any]) -> list[Any]:
+        """Left to itself, Dask would heap the tasks on the worker that has the kit already."""
+        hands = [] if self._deadline.passed() else _hands(self._client)
+        self.shares = self.hands = max(len(hands), 1)
+        if hands:
+            with suppress(*_losses()):
+                orders = self._submit(bytes, _packed((work, common)))
+                return [
+                    self._submit(_on_worker, self._kit, orders, _packed(task), workers=[worker])
+                    for task, worker in zip(tasks, itertools.cycle(hands))
+                ]
         return []
 
-    def _await(self, future: Any) -> Any:
-        overdue = 0.0
+    def _submit(self, function: Callable[..., Any], *arguments: Any, workers: list[str] | None = None) -> Any:
+        key = f"gpu-aco-{uuid.uuid4().hex}"
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(
+                function, *arguments, key=key, workers=workers, allow_other_workers=bool(workers)
+            )
+
+    def _await(self, future: Any) -> bytes:
+        """Never waits without a limit, since Dask would wait for ever for a worker to come."""
+        fetch_seconds = 1.0
         while True:
+            began = time.monotonic()
             try:
-                return future.result(timeout=_POLL_SECONDS)
+                future.exception(timeout=_POLL_SECONDS)  # waits for the task, and fetches nothing
+                fetch_seconds *= 2
+                return future.result(timeout=fetch_seconds)
+            except UnavailableError as error:
+                raise UnavailableError(f"on a worker of the cluster, {error}") from error
             except TimeoutError:
-                overdue += _POLL_SECONDS * self._deadline.passed()
-                if overdue > 0.5 or not self._has_workers():
+                if self._deadline.passed():
+                    self._overtime -= time.monotonic() - began
+                if self._overtime < 0 or not _hands(self._client):
                     raise
 
-    def _has_workers(self) -> bool:
-        return self._client.status == "running" and bool(self._client.nthreads())
+
+def _hands(client: Any) -> list[str]:
+    """A worker's address for each thread of the cluster, the workers taking turns."""
+    threads: dict[str, int] = {}
+    if client.status == "running":
+        with suppress(*_losses()):
+            threads = client.nthreads()
+    turns = range(max(threads.values(), default=0))
+    return [worker for turn in turns for worker in sorted(threads) if turn < threads[worker]]
 
 
 def _losses() -> tuple[type[BaseException], ...]:
@@ -115,7 +147,27 @@ def connected(client: Any) -> Iterator[Any]:
                 opened = distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
             except (OSError, ValueError) as error:
                 raise UnavailableError(f"no Dask scheduler answers at {client!r}: {error}") from error
-            client = stack.enter_context(opened)
+            client = stack.enter_context(closing(opened))  # `with opened` would make it the default
         elif not isinstance(client, distributed.Client):
             raise InputError(f"client must be a Dask client or a scheduler's address, not {client!r}")
+        _ensure_ready(client)
         yield client
+
+
+def _ensure_ready(client: Any) -> None:
+    if client.status != "running":
+        raise UnavailableError(f"the Dask client is not connected: its status is {client.status}")
+    until = time.monotonic() + _CONNECT_SECONDS
+    while not _hands(client):
+        if time.monotonic() > until:
+            address = client.scheduler.address
+            raise UnavailableError(f"the cluster has no workers. Start one with: dask worker {address}")
+        time.sleep(_POLL_SECONDS)
+    try:
+        with suppress(*_losses()):  # a function of ours arrives only where it can be imported
+            client.run_on_scheduler(_packed, None)
+            client.run(_packed, None)
+    except ImportError as error:
+        raise UnavailableError(
+            f"gpu-aco must be installed for the scheduler and for every worker of the cluster: {error}"
+        ) from error
