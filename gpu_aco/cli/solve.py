@@ -24,7 +24,7 @@ def run(options: Namespace) -> int:
     given: dict[str, Any] = vars(options) | {
         "colony": {name: getattr(options, name) for name in COLONY_FLAGS}
     }
-    choices = Choices(**{each.name: given[each.name] for each in fields(Choices)})
+    choices = Choices(**{each.name: given[each.name] for each in fields(Choices) if each.name in given})
     deadline, voice = Deadline(options.time_limit, options.started), Voice(options.quiet)
     exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}
 
