@@ -1,8 +1,9 @@
 """Chooses the time of every stop, so that nobody waits where leaving later would do.
 
-Each stop has a weight: what it costs to hold it one unit of time later. Starting from the earliest
-schedule, a stop that would gain from moving is moved, with every stop that it pushes along, for as long
-as the group gains as a whole.
+Each stop has a weight: what it costs to hold it one unit of time later. The cheapest times are the dual of
+a least-cost flow, which is solved here by the primal-dual method. A stop that would gain from moving passes
+its pull on, through the stops that it would push, to one that pulls the other way or is at the end of its
+window. If there is none, they all move together, as far as the next obstacle.
 """
 
 import math
@@ -17,14 +18,28 @@ from gpu_aco.model.arrays import Floats, Ints, Records
 # By role: depart, pickup, change out, change in, dropoff, arrive. Only waits at transfers are part of the
 # plan's cost, so they outweigh all else. Riders' time in the car comes next, then the driver's.
 _WEIGHTS = np.array([-1, -1_000, -(10**9), 10**9, 1_000, 1])
-_MAX_SWEEPS = 50
+_MOST_STEPS = 10_000  # for one stop: where times are huge, a move can be too small for float64 to make
+
+_WAYS = 3
+_NEXT, _TIE, _PREVIOUS = range(_WAYS)  # in this order, the way back is _PREVIOUS less the way there
+_KNOT = np.dtype(
+    [
+        ("pull", "i8"),  # toward later, and not yet passed on
+        ("flow", "i8", _WAYS),  # the pull that has been passed to each neighbour
+        ("label", "i8"),  # of the last search that came here, and how it came
+        ("parent", "i4"),
+        ("way", "i4"),
+    ]
+)
 
 
 def timetable(routes: Routes) -> Floats:
     """The time of each stop that is on a route."""
     stops = routes.stops
     times = _first_times(routes)
-    _shift(stops, times, np.empty(len(stops), np.int64), np.zeros(len(stops), np.int64))
+    knots = np.zeros(len(stops), _KNOT)
+    knots["pull"] = -_WEIGHTS[stops["role"]] * (stops["car"] != NONE)
+    _shift(stops, times, knots, np.empty(len(stops), np.int64))
     return times
 
 
@@ -40,61 +55,79 @@ def _first_times(routes: Routes) -> Floats:
 
 
 @inline
-def _room(stops: Records, times: Floats, index: int, sign: int, through_tie: bool) -> tuple[int, float]:
-    """The stop that this one would push if it moved later (sign 1) or earlier (-1), and after how much."""
+def _link(stops: Records, times: Floats, index: int, way: int, sign: int) -> tuple[int, float]:
+    """A stop's neighbour, and how far the stop can move later (sign 1) or earlier (-1) without pushing it."""
     stop = stops[index]
-    if through_tie:
+    if way == _TIE:
         apart = times[index] - times[stop.tie]
         return stop.tie, stop.tie_max - apart if sign > 0 else apart - stop.tie_min
-    other = stop.next if sign > 0 else stop.previous
+    other = stop.next if way == _NEXT else stop.previous
+    if (way == _NEXT) != (sign > 0):
+        return other, math.inf
     leading = stop if sign > 0 else stops[other]
     return other, sign * (times[other] - times[index]) - leading.service - leading.drive
 
 
 @inline
-def _move_group(stops: Records, times: Floats, group: Ints, member: Ints, label: int, sign: int) -> bool:
-    """Move group[0], and all that it pushes, as far as the next obstacle, if that is a gain."""
-    size, done, weight = 1, 0, 0
-    member[group[0]] = label
-    distance = math.inf
+def _leeway(stops: Records, times: Floats, index: int, sign: int) -> float:
+    return stops[index].closes - times[index] if sign > 0 else times[index] - stops[index].opens
+
+
+@inline
+def _pass_pull(stops: Records, times: Floats, knots: Records, start: int, end: int, sign: int) -> None:
+    """Pass as much pull as will go from `start` to `end`, along the way by which the search came."""
+    amount, index = sign * knots[start].pull, end
+    if sign * knots[end].pull < 0:
+        amount = min(amount, -sign * knots[end].pull)
+    while index != start:
+        way, index = knots[index].way, knots[index].parent
+        if _link(stops, times, index, way, sign)[1] > EPSILON:  # only a flow can be taken back here
+            amount = min(amount, -sign * knots[index].flow[way])
+    knots[start].pull -= sign * amount
+    knots[end].pull += sign * amount
+    while end != start:
+        knot = knots[end]
+        knots[knot.parent].flow[knot.way] += sign * amount
+        knot.flow[_PREVIOUS - knot.way] -= sign * amount
+        end = knot.parent
+
+
+@inline
+def _relieve(stops: Records, times: Floats, knots: Records, group: Ints, label: int, sign: int) -> None:
+    """Pass some of the pull of group[0] on, or else move it with all the stops that must go along."""
+    size, done, distance = 1, 0, math.inf
+    knots[group[0]].label = label
     while done < size:
         index = group[done]
         done += 1
-        stop = stops[index]
-        weight += _WEIGHTS[stop.role]
-        distance = min(distance, stop.closes - times[index] if sign > 0 else times[index] - stop.opens)
-        if distance <= EPSILON:
-            return False
-        for through_tie in (False, True):
-            other, room = _room(stops, times, index, sign, through_tie)
-            if other != NONE and room <= EPSILON and member[other] != label:
-                member[other], group[size] = label, other
+        distance = min(distance, _leeway(stops, times, index, sign))
+        if distance <= EPSILON or sign * knots[index].pull < 0:
+            _pass_pull(stops, times, knots, group[0], index, sign)
+            return
+        for way in range(_WAYS):
+            other, room = _link(stops, times, index, way, sign)
+            bound = room <= EPSILON or sign * knots[index].flow[way] < 0
+            if other != NONE and bound and knots[other].label != label:
+                knots[other].label, knots[other].parent, knots[other].way = label, index, way
+                group[size] = other
                 size += 1
-    if sign * weight >= 0:
-        return False
     for place in range(size):
-        for through_tie in (False, True):
-            other, room = _room(stops, times, group[place], sign, through_tie)
-            if other != NONE and member[other] != label:
+        for way in range(_WAYS):
+            other, room = _link(stops, times, group[place], way, sign)
+            if other != NONE and knots[other].label != label:
                 distance = min(distance, room)
     for place in range(size):
         times[group[place]] += sign * distance
-    return True
 
 
 @kernel
-def _shift(stops: Records, times: Floats, group: Ints, member: Ints) -> None:
+def _shift(stops: Records, times: Floats, knots: Records, group: Ints) -> None:
     label = 0
-    for _ in range(_MAX_SWEEPS):
-        moved = False
+    for sign in (1, -1):
         for index in range(len(stops)):
-            if stops[index].car == NONE:
-                continue
-            sign, moving = 1 if _WEIGHTS[stops[index].role] < 0 else -1, True
-            while moving:
+            for _ in range(_MOST_STEPS):
+                if sign * knots[index].pull <= 0 or _leeway(stops, times, index, sign) <= EPSILON:
+                    break
                 label += 1
                 group[0] = index
-                moving = _move_group(stops, times, group, member, label, sign)
-                moved |= moving
-        if not moved:
-            return
+                _relieve(stops, times, knots, group, label, sign)
