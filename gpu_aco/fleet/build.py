@@ -22,8 +22,9 @@ from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.model.problem import Problem, transfer_limits, wait_limits, wait_price
 from gpu_aco.roads.roads import Roads
 
-# A driver with no earliest departure may set out this many of the longest trips before the first given time.
-_HEAD_START_TRIPS = 64
+# A driver with no earliest departure may set out this many of the longest drives before the first given time.
+_HEAD_START_DRIVES = 64
+_SAMPLED_DRIVERS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,11 @@ class Frame:
         return cars
 
 
-def build_routes(problem: Problem, roads: Roads) -> tuple[Routes, Frame]:
-    """Every possible driver on their own trip, with no rider aboard. The routes are not yet timed."""
+def build_routes(problem: Problem, roads: Roads, head_start: float = 0.0) -> tuple[Routes, Frame]:
+    """Every possible driver on their own trip, with no rider aboard. The routes are not yet timed.
+
+    Drivers with no earliest departure may set out at least `head_start` before the first given time.
+    """
     vehicles = problem.vehicles
     times, lengths = roads.pairs(vehicles.origin, vehicles.destination)
     times = times / vehicles.speed
@@ -59,7 +63,8 @@ def build_routes(problem: Problem, roads: Roads) -> tuple[Routes, Frame]:
     cars["seats"], cars["direct_length"] = (vehicles.capacity - vehicles.load)[rows], lengths[rows]
     riders = describe_riders(problem, roads, frame, slice(None))
     cars["leaves"] = vehicles.depart_earliest[rows] - origin
-    cars["leaves"][np.isinf(cars["leaves"])] = -_head_start(cars, riders, frame)
+    if (unbound := np.isinf(cars["leaves"])).any():
+        cars["leaves"][unbound] = -max(head_start, _head_start(cars[unbound], riders, roads, frame))
     cars["due"] = vehicles.arrive_latest[rows] - origin
 
     stops = joined(_end_stops(problem, cars, frame), _blocks(riders, 2 * len(cars)))
@@ -81,11 +86,15 @@ def _span(problem: Problem) -> tuple[float, float]:
     return (float(times.min()), float(np.ptp(times))) if len(times) else (0.0, 0.0)
 
 
-def _head_start(cars: Records, riders: Records, frame: Frame) -> float:
-    slowest = cars["pace"].max(initial=1 / frame.top_speed)
+def _head_start(cars: Records, riders: Records, roads: Roads, frame: Frame) -> float:
+    """Enough for these cars to come from afar and carry many riders, before any time that is given."""
+    slowest = cars["pace"].max()
+    origins = np.unique(cars["origin"])
+    places = np.unique(np.concatenate([riders["origin"], riders["destination"]]))
+    approaches = roads.matrix(origins[:: 1 + len(origins) // _SAMPLED_DRIVERS], places).ravel() * slowest
     rides = riders["direct_time"] * frame.top_speed * slowest + 2 * riders["service"]
-    trips = np.concatenate([frame.trip_times, rides])
-    return math.ceil(_HEAD_START_TRIPS * trips[np.isfinite(trips)].max(initial=1.0))
+    trips = np.concatenate([frame.trip_times, rides, approaches])
+    return math.ceil(_HEAD_START_DRIVES * trips[np.isfinite(trips)].max(initial=1.0))
 
 
 def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -> Records:

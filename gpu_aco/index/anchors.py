@@ -4,6 +4,8 @@ Those where transfers are allowed are the hubs at which the colony lets riders c
 network every node is an anchor. On a large one, they are drawn mostly from where drivers' roads join.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from gpu_aco.fleet.state import NONE, Routes
@@ -31,6 +33,12 @@ class Anchors:
         self.times: Floats = np.empty((2, 0, len(self.nodes)), np.float32)  # as Web.times; spare rows follow
         self.nearest: Ints = np.empty(0, np.int32)  # each site's anchor, by the time there and back
         self.add(roads, np.concatenate([self.nodes, np.setdiff1d(places, self.nodes)]))
+
+    @cached_property
+    def longest_drive(self) -> float:
+        """Between an anchor and a site, at speed 1, among the sites that there were when first asked."""
+        times = self.times[:, : self.sites]
+        return float(times.max(initial=0, where=np.isfinite(times)))
 
     def add(self, roads: Roads, nodes: Ints) -> None:
         """Make sites of these distinct nodes, unless they are already."""

@@ -49,12 +49,12 @@ class Exact:
 
 
 @inner
-def _earliest_stop(fleet: Fleet, car: int, node: int, opens: float, closes: float) -> float:
-    """When a car could first be at a node within a window; inf if it cannot."""
+def _earliest_stop(fleet: Fleet, rider: Record, car: int, node: int, opens: float, closes: float) -> float:
+    """When a car with room for the rider could first be at a node within a window; inf if it cannot."""
     stop, pace = fleet.stops[2 * car], fleet.cars[car].pace
     while stop.next != NONE and stop.early <= closes + EPSILON:
         after = fleet.stops[stop.next]
-        if stop.free > 0 and after.late + EPSILON >= opens:
+        if stop.free + EPSILON >= rider.demand and after.late + EPSILON >= opens:
             time = max(opens, stop.early + travel(fleet.oracle, stop.node, node)[0] * pace)
             if time <= min(closes, after.late - travel(fleet.oracle, node, after.node)[0] * pace) + EPSILON:
                 return time
@@ -83,8 +83,8 @@ def _survey(fleet: Fleet, index: Catchment, scratch: Scratch, rider: Record) -> 
     opens, closes, cars = rider.dropoff_opens, rider.dropoff_closes, 0
     first, last = visits_between(index, rider.destination, opens, closes)
     for visit in range(first, last):
-        scratch.last_cars[cars] = index.visits[visit].car
-        cars += _earliest_stop(fleet, scratch.last_cars[cars], rider.destination, opens, closes) < math.inf
+        scratch.last_cars[cars] = last_car = index.visits[visit].car
+        cars += _earliest_stop(fleet, rider, last_car, rider.destination, opens, closes) < math.inf
     hubs, count, origin, destination = 0, 1, index.site_of[rider.origin], index.site_of[rider.destination]
     for place in range(len(scratch.hubs) if cars else 0):
         scratch.corridor[hubs] = scratch.hubs[place]
@@ -171,7 +171,7 @@ def _extend(
         car = index.visits[visit].car
         if index.visits[visit].late < opens or passes(labels, label, car, NONE):
             continue
-        boards, (best, bound) = _earliest_stop(fleet, car, start.node, opens, closes), _extremes(costs)
+        boards, (best, bound) = _earliest_stop(fleet, rider, car, start.node, opens, closes), _extremes(costs)
         final = legs_left == 1 or best < math.inf
         for place in range(hubs if boards < math.inf else 0):
             hub = scratch.corridor[place]

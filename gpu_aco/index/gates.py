@@ -101,7 +101,7 @@ def _list_gates(
                 break
             for gap_index in range(car_gaps[visit.car], car_gaps[visit.car + 1]):
                 gap = gaps[gap_index]
-                if gap.free <= 0 or gap.ready > closes or gap.due < opens or count == most:
+                if gap.free <= 0 < rider.demand or gap.ready > closes or gap.due < opens or count == most:
                     continue
                 reached = max(opens, gap.ready + at_least(index, 0, gap.from_site, site) * gap.pace)
                 if reached > closes or reached + at_least(index, 1, gap.to_site, site) * gap.pace > gap.due:

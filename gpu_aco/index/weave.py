@@ -14,9 +14,7 @@ from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 
 _POINTS, _FEWEST_POINTS = 800_000, 6  # in all, and for each gap of a fleet too large for that
 _PARTY_SIZES = 6
-_OPEN_END_TRIPS = (
-    64  # with no deadline, the web's day ends this many of the longest trips after the last time
-)
+_OPEN_END_DRIVES = 64  # with no deadline, the day ends this many of the longest drives after the last time
 
 # A gap of a route as it is, not mirrored.
 GAP = np.dtype(
@@ -46,14 +44,16 @@ def weave(
     gaps = np.empty(np.count_nonzero(stops["car"] != NONE) - len(cars), GAP)
     car_gaps = np.zeros(len(cars) + 1, np.int32)
     _list_gaps(stops, cars, anchors.site_of, gaps, car_gaps)
-    end_of_day, slop = _bound_times(gaps, routes, horizon)
+    end_of_day, slop = _bound_times(gaps, routes, anchors, horizon)
 
     sizes = np.unique(routes.riders["demand"][routes.riders["max_legs"] > 1])
+    everyone_needs_room = sizes.all()
     sizes = sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _PARTY_SIZES)).astype(int)]
     sizes = np.concatenate([[0.0], sizes * (1 - SLOP) - EPSILON]).clip(0)
     most_points = min(most_points, len(anchors.nodes), max(_FEWEST_POINTS, _POINTS // len(gaps)))
     points = np.empty(len(gaps) * most_points, POINT)
     budgets = gaps["due"] - gaps["ready"] if detours else gaps["drive"] * np.float32(1 + 4 * SLOP)
+    budgets[(gaps["free"] <= 0) & everyone_needs_room] = -1
     keys = np.empty(most_points, np.float32)
     points = points[: _list_points(gaps, anchors.times, anchors.is_hub, budgets, seed, points, keys)]
 
@@ -73,7 +73,7 @@ def _list_gaps(stops: Records, cars: Records, site_of: Ints, gaps: Records, car_
         stop, clock = stops[2 * car], 0.0
         while stop.next != NONE:
             gap, following = gaps[count], stops[stop.next]
-            gap.car, gap.pace, gap.free = car, cars[car].pace, stop.free
+            gap.car, gap.pace, gap.free = car, cars[car].pace, max(stop.free, 0.0)
             gap.from_node, gap.from_site = stop.node, site_of[stop.node]
             gap.to_node, gap.to_site = following.node, site_of[following.node]
             gap.ready, gap.due, gap.drive = stop.early + stop.service, following.late, stop.drive
@@ -84,12 +84,13 @@ def _list_gaps(stops: Records, cars: Records, site_of: Ints, gaps: Records, car_
         car_gaps[car + 1] = count
 
 
-def _bound_times(gaps: Records, routes: Routes, horizon: float) -> tuple[float, float]:
+def _bound_times(gaps: Records, routes: Routes, anchors: Anchors, horizon: float) -> tuple[float, float]:
     """Close open deadlines, and widen every gap by the slop."""
     end_of_day = max(horizon, float(np.abs(gaps["ready"]).max()), 1.0)
     if np.isinf(gaps["due"]).any():
         trips = np.concatenate([gaps["drive"], routes.riders["direct_time"] + routes.riders["min_wait"]])
-        end_of_day += _OPEN_END_TRIPS * float(trips[np.isfinite(trips)].max())
+        detour = anchors.longest_drive * float(routes.cars["pace"].max())
+        end_of_day += _OPEN_END_DRIVES * float(trips[np.isfinite(trips)].max(initial=detour))
     slop = SLOP * end_of_day
     gaps["ready"] -= slop
     gaps["due"] = np.minimum(gaps["due"], end_of_day) + slop
@@ -104,7 +105,7 @@ def _list_points(
     for index in range(len(gaps)):
         gap, count, worst = gaps[index], 0, 0
         there, back, budget = times[0, gap.from_site], times[1, gap.to_site], budgets[index] / gap.pace
-        for block in range(0, len(is_hub) if gap.free > 0 else 0, 32):
+        for block in range(0, len(is_hub) if budget >= 0 else 0, 32):
             hubs, any_near = range(block, min(block + 32, len(is_hub))), False
             for hub in hubs:  # this loop vectorises, and most blocks end with it
                 any_near |= there[np.uint32(hub)] + back[np.uint32(hub)] <= budget

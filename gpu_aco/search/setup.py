@@ -1,5 +1,6 @@
 """Readies a search: roads, empty routes, standing bookings and the index."""
 
+from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,10 @@ class Earlier(NamedTuple):
 
     @staticmethod
     def of(plan: Plan | FilePath | None, allow_changes: bool) -> "Earlier | None":
+        if not isinstance(allow_changes, bool | np.bool_):
+            raise InputError(f"allow_changes must be True or False, not {allow_changes!r}")
+        if not isinstance(plan, Plan | str | PathLike | None):
+            raise InputError(f"expected an earlier plan or the path of its file, not a {type(plan).__name__}")
         if plan is None:
             if allow_changes:
                 raise InputError("changes can only be allowed to an earlier plan, and none was given")
@@ -39,11 +44,13 @@ class Earlier(NamedTuple):
         return Earlier(plan if isinstance(plan, Plan) else Plan.load(plan), allow_changes)
 
 
-def begin(problem: Problem, seed: int, threads: int, earlier: Earlier | None = None) -> Search:
+def begin(
+    problem: Problem, seed: int, threads: int, earlier: Earlier | None = None, head_start: float = 0.0
+) -> Search:
     """A search in which the instance's bookings, and those of an earlier plan that still hold, are made."""
     random = np.random.default_rng(seed)
     roads = build_roads(problem.network, problem.settings.road_factor, threads)
-    empty, frame = build_routes(problem, roads)
+    empty, frame = build_routes(problem, roads, head_start)
     retime(empty)
     routes = empty.copy()
     hopeless = own_obstacles(problem, routes)
