@@ -4,11 +4,13 @@ import math
 import os
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
 from gpu_aco.colony.params import JOINT, PAPER, Params
 from gpu_aco.model.errors import InputError
+from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 
 _PAPER_WAIT = 30.0
@@ -47,10 +49,13 @@ class Choices:
     max_transfers: int | None = None
     max_wait: float | None = None
     colony: dict[str, Any] = field(default_factory=dict)  # fields of Params
+    paper_wait: float = _PAPER_WAIT  # the paper's method's longest wait, where nothing else sets one
 
     def __post_init__(self) -> None:
+        if self.seed is None:
+            object.__setattr__(self, "seed", 0)
         for name, value in (vars(self) | self.colony).items():
-            if name in _WORDS and value not in _WORDS[name]:
+            if name in _WORDS and not (isinstance(value, str) and value in _WORDS[name]):
                 near = get_close_matches(str(value), _WORDS[name], 1)
                 hint = f". Did you mean {near[0]}?" if near else ""
                 raise InputError(f"{name} must be one of {', '.join(_WORDS[name])}, not {value!r}{hint}")
@@ -64,6 +69,14 @@ class Choices:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return int(self.threads or usable or 1)
 
+    def going_on_from(self, plan: Plan, problem: Problem) -> "Choices":
+        """Widen the limits that were left to their defaults, so that they undo none of a plan's journeys."""
+        limit, earlier = self.max_transfers, plan.summary.max_transfers
+        if limit is None and (earlier or 0) > self.applied_to(problem).settings.max_transfers:
+            limit = earlier
+        waits = (b.board - a.alight for journey in plan.riders for a, b in pairwise(journey.legs))
+        return replace(self, max_transfers=limit, paper_wait=max([self.paper_wait, *waits]))
+
     def applied_to(self, problem: Problem) -> Problem:
         """The problem under these limits. Waits are only shortened, so the plan holds for the original."""
         if not isinstance(problem, Problem):
@@ -74,12 +87,12 @@ class Choices:
         if self.max_wait is not None:
             settings = replace(settings, max_wait=min(settings.max_wait, float(self.max_wait)))
         elif self.method == "paper" and settings.max_wait == math.inf:
-            settings = replace(settings, max_wait=_PAPER_WAIT)
+            settings = replace(settings, max_wait=self.paper_wait)
         return replace(problem, settings=settings)
 
     def params(self, radius: float | None) -> Params:
         """The method's preset, under the instance's radius, under the values that were given."""
-        given = {
+        given: dict[str, Any] = {
             name: int(value) if _RANGES[name][0] is Integral else float(value)
             for name, value in self.colony.items()
             if value is not None

@@ -27,7 +27,8 @@ class Standing(NamedTuple):
 
 
 def earlier_journeys(problem: Problem, frame: Frame, routes: Routes, plan: Plan) -> Standing:
-    """Leaves out a journey whose rider, car or transfer point is gone, or that now has too many legs."""
+    """Leaves out a journey whose rider, car or transfer point is gone, or that now has too many legs, or a
+    leg that goes nowhere."""
     rider_of = {name: row for row, name in enumerate(problem.riders.id)}
     car_of = {problem.vehicles.id[row]: car for car, row in enumerate(frame.vehicle_rows.tolist())}
     hub_of = {problem.network.id[node]: node for node in np.flatnonzero(problem.network.transfer).tolist()}
@@ -45,7 +46,10 @@ def earlier_journeys(problem: Problem, frame: Frame, routes: Routes, plan: Plan)
             for leg in journey.legs
             for step in (hub_of.get(leg.origin, NONE), car_of.get(leg.vehicle, NONE))
         ]
-        return None if NONE in steps[1:] else steps[1:] + [NONE] * (width + 1 - len(steps))
+        ends = problem.riders.origin[row], problem.riders.destination[row]
+        if NONE in steps[1:] or ends[0] == ends[1] or any(hub in ends for hub in steps[2::2]):
+            return None
+        return steps[1:] + [NONE] * (width + 1 - len(steps))
 
     kept = {rider_of[journey.id]: steps for journey in plan.riders if (steps := itinerary(journey))}
     riders = np.array(sorted(kept, key=lambda row: problem.riders.rider_class[row]), np.int64)

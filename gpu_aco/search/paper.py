@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from gpu_aco.fleet.state import CLASS_1, CLASS_2, NONE, open_fleet
+from gpu_aco.fleet.edit import unbook
+from gpu_aco.fleet.options import booked_itineraries
+from gpu_aco.fleet.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
 from gpu_aco.fleet.trim import book_one, price_each
 from gpu_aco.model.arrays import Ints
 from gpu_aco.roads.roads import Roads
@@ -27,9 +29,27 @@ def paper_radius(roads: Roads, seed: int) -> float:
     return float(np.quantile(lengths, 0.25)) if len(lengths) else 0.0
 
 
+def _seat_class_1(search: Search, means: Means) -> Routes:
+    """Class-2 riders of an earlier plan that may be changed step aside, if more of class 1 then fit."""
+    routes, tier = seat(search, search.routes, CLASS_1, means.deadline), search.routes.riders["tier"]
+    movable = np.flatnonzero(routes.served & (tier == CLASS_2))
+    if not len(movable):
+        return routes
+    cleared, oracle = routes.copy(), search.ground.roads.oracle()
+    unbook(open_fleet(cleared, oracle), movable)
+    cleared = seat(search, cleared, CLASS_1, means.deadline)
+    if (cleared.served == routes.served)[tier == CLASS_1].all():
+        return routes
+    fleet = open_fleet(cleared, oracle)
+    movable = movable[~cleared.served[movable]]
+    for rider, itinerary in zip(movable.tolist(), booked_itineraries(routes, movable), strict=True):
+        book_one(fleet, rider, itinerary, True)
+    return cleared
+
+
 def run_paper(search: Search, proposer: Proposer, means: Means, record: Record) -> None:
     list_first(search, means)
-    routes = search.routes = seat(search, search.routes, CLASS_1, means.deadline)
+    routes = search.routes = _seat_class_1(search, means)
     record.note(routes.copy(), wave=0)
     fleet, may_change = open_fleet(routes, search.ground.roads.oracle()), search.may_change
     queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.hopeless == 0) & ~routes.served)
