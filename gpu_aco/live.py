@@ -26,6 +26,10 @@ from gpu_aco.search.quoting import Trial, best_trials
 from gpu_aco.search.reasons import carried_over
 from gpu_aco.search.setup import Earlier, begin
 
+# How long before the first given time a driver with no earliest departure may set out, for riders yet to
+# come. Any longer, and float64 could not hold their times to the plan's precision.
+_HEAD_START = 1e7
+
 
 @dataclass(frozen=True)
 class Quote:
@@ -48,8 +52,8 @@ class LivePlan:
         earlier = Earlier.of(plan, allow_changes=False)
         self._limit = earlier.plan.summary.max_transfers if earlier else None
         choices = Choices(max_transfers=self._limit)
-        self._settings, self._problem = problem.settings, choices.applied_to(problem)
-        search = begin(self._problem, 0, choices.thread_count, earlier)
+        self._problem, self._settings = choices.applied_to(problem), problem.settings
+        search = begin(self._problem, 0, choices.thread_count, earlier, _HEAD_START)
         self._frame, self._anchors = search.frame, search.anchors
         self._roads, self._index = search.ground.roads, search.ground.index
         self._unserved = {
@@ -61,6 +65,7 @@ class LivePlan:
         self._vehicles = [problem.vehicles.id[row] for row in search.frame.vehicle_rows.tolist()]
         self._cars = {name: car for car, name in enumerate(self._vehicles)}
         self._hubs = {problem.network.id[node]: node for node in list_hubs(search.anchors)["node"].tolist()}
+        self._abridged = _abridged(self._problem)
         self._lock = threading.RLock()
 
     def quote(self, rider: Mapping[str, Any], count: int = 3) -> list[Quote]:
@@ -70,28 +75,31 @@ class LivePlan:
         """
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"count must be a whole number of at least 1, not {count!r}")
-        with self._guest(rider) as (problem, fleet, row):
+        with self._lock, self._guest(self._abridged, rider) as (problem, fleet, row):
             if problem.riders.origin[-1] == problem.riders.destination[-1]:
                 return []
-            vehicle = problem.riders.vehicle[-1]
-            car = None if vehicle == NONE else self._cars.get(problem.vehicles.id[vehicle], NONE)
-            trials = best_trials(fleet, self._index, self._exact, row, car, count)
+            trials = best_trials(fleet, self._index, self._exact, row, self._named_car(problem), int(count))
             return [
                 Quote(dict(rider), self._legs(problem, each), each.cost, each.added_cost) for each in trials
             ]
 
     def book(self, quote: Quote) -> None:
         """Book a quoted journey. Raises InputError, and changes nothing, if it no longer fits."""
+        if not isinstance(quote, Quote):
+            raise InputError(
+                f"expected one Quote of those that `quote` returns, not a {type(quote).__name__}"
+            )
         steps = [
             step for leg in quote.legs for step in (self._hubs.get(leg.origin), self._cars.get(leg.vehicle))
         ][1:]
-        with self._guest(quote.rider) as (problem, fleet, row):
+        with self._lock, self._guest(self._problem, quote.rider) as (problem, fleet, row):
             name = problem.riders.id[-1]
             known = None not in steps and 0 < len(quote.legs) <= fleet.riders["max_legs"][row]
+            known = known and self._named_car(problem) in (None, steps[0])
             if not (known and book_one(fleet, row, np.array(steps, np.int32), True)):
                 raise InputError(f"the journey quoted for rider {name!r} no longer fits; ask for a new quote")
             self._roster.keep_guest()
-            self._problem, self._rows[name] = problem, row
+            self._problem, self._abridged, self._rows[name] = problem, _abridged(problem), row
 
     def cancel(self, rider: str) -> None:
         """Take a rider, served or not, out of the problem and the plan."""
@@ -114,11 +122,7 @@ class LivePlan:
     def problem(self) -> Problem:
         """The problem as it now stands: with the riders who were booked, and without those cancelled."""
         with self._lock:
-            riders, rows = self._problem.riders, list(self._rows.values())
-            columns = {
-                each.name: getattr(riders, each.name)[rows] for each in fields(Riders) if each.name != "id"
-            }
-            return replace(self._problem, riders=Riders(list(self._rows), **columns), settings=self._settings)
+            return replace(_with_only(self._problem, self._rows), settings=self._settings)
 
     @property
     def plan(self) -> Plan:
@@ -133,30 +137,48 @@ class LivePlan:
             return replace(plan, summary=replace(plan.summary, backend="numpy", **account))
 
     @contextmanager
-    def _guest(self, rider: Mapping[str, Any]) -> Iterator[tuple[Problem, Fleet, int]]:
-        """The problem and the fleet with one more rider, who is forgotten unless that problem is kept."""
-        with self._lock:
-            problem, sites = with_rider(self._problem, rider), self._anchors.sites
-            roads = (
-                self._roads
-                if problem.network is self._problem.network
-                else self._roads.extended(problem.network)
-            )
-            try:
-                self._anchors.add(
-                    roads, np.unique([problem.riders.origin[-1], problem.riders.destination[-1]])
-                )
-                self._index = with_sites(self._index, self._anchors)
-                record = describe_riders(problem, roads, self._frame, slice(-1, None))
-                yield problem, *self._roster.with_guest(record, roads.oracle())
-            finally:
-                if self._problem is problem:
-                    self._roads = roads
-                else:
-                    self._anchors.forget(sites)
+    def _guest(self, base: Problem, rider: Mapping[str, Any]) -> Iterator[tuple[Problem, Fleet, int]]:
+        """A problem and the fleet with one more rider, who is forgotten unless that problem is kept."""
+        problem, sites = with_rider(base, rider), self._anchors.sites
+        if (name := problem.riders.id[-1]) in self._rows:
+            raise InputError(f"duplicate id: the problem has rider {name!r} already")
+        roads = self._roads if problem.network is base.network else self._roads.extended(problem.network)
+        try:
+            self._anchors.add(roads, np.unique([problem.riders.origin[-1], problem.riders.destination[-1]]))
+            self._index = with_sites(self._index, self._anchors)
+            record = describe_riders(problem, roads, self._frame, slice(-1, None))
+            yield problem, *self._roster.with_guest(record, roads.oracle())
+        finally:
+            if self._problem is problem:
+                self._roads = roads
+            else:
+                self._anchors.forget(sites)
+
+    def _named_car(self, problem: Problem) -> int | None:
+        """The car that the guest asks for, if any; NONE if its driver was skipped."""
+        vehicle = problem.riders.vehicle[-1]
+        return None if vehicle == NONE else self._cars.get(problem.vehicles.id[vehicle], NONE)
 
     def _legs(self, problem: Problem, trial: Trial) -> list[Leg]:
         nodes = [problem.network.id[node] for node in trial.nodes]
         times = [time + self._frame.time_origin for time in trial.times]
         vehicles = [self._vehicles[car] for car in trial.cars[::2]]
         return list(map(Leg, vehicles, nodes[::2], nodes[1::2], times[::2], times[1::2]))
+
+
+def _with_only(problem: Problem, rows: Mapping[str, int]) -> Problem:
+    """The problem with just these riders, under these ids."""
+    kept, names = list(rows.values()), [each.name for each in fields(Riders) if each.name != "id"]
+    columns = {name: getattr(problem.riders, name)[kept] for name in names}
+    return replace(problem, riders=Riders(list(rows), **columns))
+
+
+def _abridged(problem: Problem) -> Problem:
+    """Reads a new rider as the problem would, with no long columns to copy.
+
+    It keeps one rider who has a time, if any has, since that settles how times are written.
+    """
+    riders = problem.riders
+    bounds = riders.pickup_earliest, riders.pickup_latest, riders.dropoff_earliest, riders.dropoff_latest
+    timed = np.isfinite(bounds).any(axis=0)
+    return _with_only(problem, {"": int(timed.argmax())} if timed.any() else {})
