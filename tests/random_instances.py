@@ -1,0 +1,140 @@
+"""Small seeded instances that use every column and setting, in awkward combinations."""
+
+import random
+from itertools import pairwise
+
+from gpu_aco import from_tables
+
+KINDS = ("roads", "timed roads", "plane", "globe")
+
+
+def random_problem(seed, **options):
+    return from_tables(**random_tables(seed, **options))
+
+
+def relay_problem(seed, vehicles=16, riders=12, nodes=8, **settings):
+    """A line of nodes 5 apart. Each driver covers a link or two, so most riders have to change cars."""
+    draw = _Draw(seed, None)
+    fleet, requests = [], []
+    for row in range(vehicles):
+        start = row % (nodes - 1)
+        end, leaves = min(start + draw.randint(1, 2), nodes - 1), 7 * start + draw.number(0, 8)
+        fleet.append(
+            {"id": f"v{row}", "origin": start, "destination": end, "capacity": draw.randint(1, 3)}
+            | {"depart_earliest": leaves, "arrive_latest": leaves + 5 * (end - start) + draw.number(0, 11)}
+            | draw.some(0.3, unit_cost=draw.number(0, 3), depart_latest=leaves + 2, speed=1.25)
+        )
+    for row in range(riders):
+        start, end = sorted(draw.sample(range(nodes), 2))
+        requests.append(
+            {"id": f"r{row}", "origin": start, "destination": end, "class": 2}
+            | draw.some(0.3, pickup_earliest=7 * start + draw.number(0, 6), dropoff_latest=7 * end + 12)
+            | draw.some(0.2, service_time=draw.number(0, 1), demand=draw.number(0, 2))
+            | draw.some(0.2, max_wait=draw.number(0, 5), max_ride_time=(end - start) * draw.number(5, 8))
+        )
+    edges = [{"from": node, "to": node + 1, "length": 5, "two_way": 1} for node in range(nodes - 1)]
+    drawn = {"max_transfers": draw.randint(1, 3)} | draw.some(0.3, min_transfer_time=1, max_wait=6)
+    return from_tables(fleet, requests, edges=edges, settings=drawn | settings)
+
+
+def random_tables(seed, kind=None, whole=None, booked=True, vehicles=(0, 9), riders=(0, 14), shift=0):
+    """The arguments of `from_tables`. A trip across the map takes about 20; `shift` moves the clock."""
+    draw = _Draw(seed, whole)
+    kind = kind or draw.choice(KINDS)
+    places = [f"n{number}" for number in range(draw.randint(2, 12))]
+    pace = 10 if kind == "globe" else 1
+    fleet = [_vehicle(draw, f"v{row}", places, pace, shift) for row in range(draw.randint(*vehicles))]
+    requests = [random_rider(draw, f"r{row}", places, shift) for row in range(draw.randint(*riders))]
+    if booked and fleet and draw.random() < 0.3:
+        requests += [_companion(draw, f"b{row}", draw.choice(fleet)) for row in range(draw.randint(1, 3))]
+    settings = {"max_transfers": draw.randint(0, 3)}
+    settings |= draw.some(0.3, max_wait=draw.number(0, 15), min_transfer_time=draw.number(0, 3))
+    settings |= draw.some(0.4, detour_cost=draw.choice([0, 0.5, 4]))
+    settings |= draw.some(0.1, radius=draw.number(0, 10))
+    edges = _edges(draw, places, kind == "timed roads") if "roads" in kind else None
+    if edges is None:
+        settings |= draw.some(0.3, road_factor=1.3)
+    nodes = [_node(draw, place, kind) for place in places]
+    return dict(
+        vehicles=fleet or {name: [] for name in ("id", "origin", "destination", "capacity")},
+        riders=requests or {name: [] for name in ("id", "origin", "destination")},
+        edges=edges,
+        nodes=nodes,
+        settings=settings,
+    )
+
+
+def random_riders(seed, problem, count):
+    """Further rows of the riders table for a random problem."""
+    draw = _Draw(seed, None)
+    return [random_rider(draw, f"new{row}", problem.network.id, 0) for row in range(count)]
+
+
+class _Draw(random.Random):
+    def __init__(self, seed, whole):
+        super().__init__(seed)
+        self.whole = self.random() < 0.5 if whole is None else whole
+        self.open_share = self.choice([0, 0, 0.1, 0.5, 1])
+
+    def number(self, low, high):
+        return self.randint(low, high) if self.whole else round(self.uniform(low, high), 5)
+
+    def some(self, chance, **values):
+        return {name: value for name, value in values.items() if self.random() < chance}
+
+
+def _node(draw, name, kind):
+    node = {"id": name, "transfer": int(draw.random() < 0.8)}
+    if kind == "plane":
+        return node | {"x": draw.number(0, 15), "y": draw.number(0, 15)}
+    if kind == "globe":
+        return node | {"lon": 13 + draw.uniform(0, 0.002), "lat": 52 + draw.uniform(0, 0.0015)}
+    return node
+
+
+def _edges(draw, places, timed):
+    """A chain with gaps and one-way links, and then loops, short cuts and parallel edges."""
+    pairs = [pair for pair in pairwise(places) if draw.random() < 0.95]
+    pairs += [(draw.choice(places), draw.choice(places)) for _ in range(draw.randint(1, len(places)))]
+    return [
+        {"from": a, "to": b, "length": draw.number(1, 8) * (draw.random() < 0.9)}
+        | {"two_way": int(draw.random() < 0.8)}
+        | ({"time": draw.number(0, 8)} if timed else {})
+        for a, b in pairs
+    ]
+
+
+def _windows(draw, first, second, shift):
+    start, allowed = shift + draw.number(0, 30), draw.number(5, 60)
+    bounds = {
+        f"{first}_earliest": start,
+        f"{first}_latest": start + draw.number(0, 30),
+        f"{second}_earliest": start + draw.number(0, 5) + draw.choice([0, 0, allowed - 5]),
+        f"{second}_latest": start + allowed + 1,
+    }
+    return draw.some(1 - draw.open_share, **bounds)
+
+
+def _vehicle(draw, name, places, pace, shift):
+    capacity = draw.number(1, 4)
+    return (
+        {"id": name, "origin": draw.choice(places), "destination": draw.choice(places), "capacity": capacity}
+        | _windows(draw, "depart", "arrive", shift)
+        | {"speed": pace * (draw.choice([1, 1, 0.5, 2]) if draw.whole else draw.uniform(0.5, 2))}
+        | draw.some(0.2, load=1, unit_cost=draw.number(0, 3), fixed_cost=5)
+    )
+
+
+def random_rider(draw, name, places, shift):
+    ends = draw.sample(places, 2) if draw.random() < 0.97 else [places[0]] * 2
+    rider = {"id": name, "origin": ends[0], "destination": ends[1], "class": draw.choice([1, 2, 2, 2])}
+    rider |= _windows(draw, "pickup", "dropoff", shift)
+    rider |= draw.some(0.2, demand=draw.number(0, 4), service_time=draw.number(0, 2))
+    rider |= draw.some(0.2, max_ride_time=draw.number(5, 30), max_wait=draw.number(0, 10))
+    return rider | draw.some(0.2 * (rider["class"] == 2), max_transfers=draw.randint(0, 3))
+
+
+def _companion(draw, name, vehicle):
+    """A booking that can usually be kept."""
+    ends = {end: vehicle[end] for end in ("origin", "destination")}
+    return {"id": name, "class": draw.randint(1, 2), "demand": 0.5, "vehicle": vehicle["id"], **ends}

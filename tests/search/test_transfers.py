@@ -1,0 +1,115 @@
+"""Journeys with transfers, on instances whose answers can be worked out on paper."""
+
+from importlib.resources import files
+
+import pytest
+
+import gpu_aco
+from gpu_aco.index.exact import Exact
+from tests.instances import problem
+from tests.search.cases import (
+    MODES,
+    SEARCHES,
+    car,
+    itineraries,
+    mode_name,
+    on_a_line,
+    reasons,
+    relay,
+    rider,
+    road,
+    solved,
+)
+
+every_mode = pytest.mark.parametrize("mode", MODES, ids=mode_name)
+every_search = pytest.mark.parametrize("search", SEARCHES)
+
+
+@every_mode
+@pytest.mark.parametrize("transfers", [1, 2, 3, 4])
+def test_a_journey_with_no_slack_is_found_at_its_limit_and_not_below(mode, transfers):
+    request = rider("r", "A", "BCDEF"[transfers], pickup_earliest=0, dropoff_latest=10 * transfers + 10)
+    instance = on_a_line(relay(transfers + 1), [request], max_wait=0)
+    assert solved(instance, max_transfers=transfers, **mode).summary.transfers == transfers
+    assert reasons(solved(instance, max_transfers=transfers - 1, **mode)) == {"r": "no_connection"}
+
+
+@every_mode
+@pytest.mark.parametrize(
+    ("settings", "own", "served"),
+    [
+        ({"max_wait": 5, "min_transfer_time": 5}, {"max_ride_time": 25}, True),
+        ({"max_wait": 4}, {}, False),
+        ({"max_wait": 4}, {"max_wait": 5}, True),
+        ({"min_transfer_time": 6}, {}, False),
+        ({}, {"max_ride_time": 24}, False),
+        ({"max_transfers": 0}, {"max_transfers": 1}, True),
+        ({}, {"class": 1}, False),
+    ],
+)
+def test_limits_are_inclusive_and_a_riders_own_come_first(mode, settings, own, served):
+    plan = solved(on_a_line(relay(2, gap=5), [rider("r", "A", "C") | own], **settings), **mode)
+    assert [each.cost for each in plan.riders] == [25] * served
+
+
+@every_mode
+def test_no_slack_late_in_a_long_day(mode):
+    day = 30_000_001
+    vehicles = [car("dawn", "E", "F", 0, 10), car("v", "A", "B", day, day + 10)]
+    vehicles.append(car("w", "B", "C", day + 10, day + 20))
+    assert solved(on_a_line(vehicles, [rider("r", "A", "C")], max_wait=0), **mode).summary.transfers == 1
+
+
+@every_mode
+def test_a_rider_who_takes_no_seat_changes_between_full_cars(mode):
+    vehicles = [each | {"load": 1} for each in relay(2)]
+    assert solved(on_a_line(vehicles, [rider("r", "A", "C", demand=0)]), **mode).summary.transfers == 1
+
+
+@every_search
+@pytest.mark.parametrize("straight", [False, True], ids=["roads", "lines"])
+def test_both_cars_detour_to_a_hub(search, straight):
+    places = {"A": (-3, 4), "B": (3, 4), "C": (-3, -4), "D": (3, -4), "hub": (0, 0)}
+    nodes = [{"id": name, "x": x, "y": y, "transfer": int(name == "hub")} for name, (x, y) in places.items()]
+    edges = [road("A", "B", 6), road("C", "D", 6), *(road(name, "hub", 5) for name in "ABCD")]
+    vehicles = [car("v", "A", "B", 0, 10), car("w", "C", "D", 0, 10)]
+    instance = problem(vehicles, [rider("r", "A", "D")], None if straight else edges, nodes)
+    plan = solved(instance, search=search)
+    assert itineraries(plan) == {"r": [("v", "A"), ("w", "hub")]}
+    assert plan.summary.detour_distance == pytest.approx(8)
+
+
+@every_search
+def test_a_transfer_is_taken_only_to_lower_the_cost(search):
+    instance = on_a_line([*relay(2), car("roamer", "A", "A", 0, 100)], [rider("r", "A", "C")])
+    assert solved(instance, search=search, max_transfers=0).summary.cost == 60
+    assert solved(instance, search=search).summary.cost == 20
+
+
+@every_mode
+def test_class_2_never_displaces_class_1(mode):
+    riders = [rider("short", "A", "B"), rider("shorter", "B", "C"), rider("first", "A", "C", 1)]
+    assert list(itineraries(solved(on_a_line([car("v", "A", "C", 0, 20)], riders), **mode))) == ["first"]
+
+
+@every_mode
+def test_the_papers_example(mode):
+    instance = gpu_aco.read(files("gpu_aco") / "examples" / "paper")
+    plan = solved(instance, waves=3, **mode)
+    assert plan.summary.served["1"] == 28
+    assert plan.summary.served["2"] >= (3 if mode["method"] == "joint" else 1)
+    assert plan.summary.transfers >= 1
+
+
+def test_the_default_mode_never_searches_exactly(monkeypatch):
+    monkeypatch.delattr(Exact, "search")
+    instance = on_a_line(relay(2), [rider("r", "A", "C"), rider("crowded", "A", "C")])
+    summary = solved(instance).summary
+    assert summary.transfers == 1 and summary.ant_moves > 0
+    with pytest.raises(AttributeError):
+        solved(instance, search="exact")
+
+
+def test_thousands_of_iterations():
+    instance = on_a_line(relay(3), [rider("r", "A", "D")], max_transfers=2)
+    assert solved(instance, method="paper", iterations=5000, rho=0).summary.transfers == 2
