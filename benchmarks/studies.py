@@ -71,9 +71,7 @@ def searches(problem: Problem, options: argparse.Namespace) -> None:
             )
             yield f"{ours / theirs:.2f}" if ours and theirs else "never"
 
-    print(
-        f"\nTwo-way's time to one-way's final result, as a share of one-way's time to it: {', '.join(shares())}"
-    )
+    print(f"\nTime to one-way's final result, two-way over one-way: {', '.join(shares())}")
 
 
 def pheromone(problem: Problem, options: argparse.Namespace) -> None:

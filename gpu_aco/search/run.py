@@ -25,6 +25,8 @@ from gpu_aco.search.voice import Voice
 def run(
     problem: Problem, choices: Choices, earlier: Earlier | None, client: Any, deadline: Deadline, voice: Voice
 ) -> Plan:
+    if earlier:
+        choices = choices.going_on_from(earlier.plan, problem)
     problem, threads = choices.applied_to(problem), choices.thread_count
     backend, fallback = choose_backend(choices.backend if client is None else "numpy", threads)
     if fallback:
@@ -46,9 +48,8 @@ def run(
         radius = problem.settings.radius
         if radius is None and choices.method == "paper":
             radius = paper_radius(search.ground.roads, choices.seed)
-        proposer = (ExactProposer if choices.search == "exact" else ColonyProposer)(
-            search, choices.params(radius), means
-        )
+        kind = ExactProposer if choices.search == "exact" else ColonyProposer
+        proposer = kind(search, choices.params(radius), means)
         record = Record(search.routes, problem.riders.rider_class, voice.reached)
         if len(search.routes.cars) and choices.method == "paper":
             run_paper(search, proposer, means, record)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Milestone
 from gpu_aco.search.deadline import Deadline
 
@@ -14,6 +15,8 @@ class Voice:
     """Each notice comes once in a process. The progress line shows only on a terminal."""
 
     def __init__(self, quiet: bool, on_progress: Callable[[Milestone], object] | None = None) -> None:
+        if on_progress is not None and not callable(on_progress):
+            raise InputError(f"on_progress must be a function, not {on_progress!r}")
         self._quiet, self._on_progress = quiet, on_progress
         self._state = "setting up"
 

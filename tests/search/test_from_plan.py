@@ -7,7 +7,6 @@ from tests.random_instances import random_problem, random_tables, relay_problem
 from tests.search.cases import METHODS, car, itineraries, on_a_line, rank, reasons, relay, rider, solved
 
 every_method = pytest.mark.parametrize("method", METHODS)
-not_wired = pytest.mark.xfail(reason="`solve` does not call Choices.going_on_from", strict=True)
 
 
 @every_method
@@ -60,7 +59,6 @@ def test_stranded_riders_are_rebooked_or_reported(method):
     }
 
 
-@not_wired
 @every_method
 def test_the_earlier_plans_transfer_limit_carries_over(method):
     instance = on_a_line(relay(3), [rider("r", "A", "D")])
@@ -70,7 +68,6 @@ def test_the_earlier_plans_transfer_limit_carries_over(method):
     assert not solved(instance, from_plan=before, method=method, max_transfers=1).riders
 
 
-@not_wired
 def test_the_papers_method_keeps_a_wait_beyond_its_own_default():
     instance = on_a_line(relay(2, gap=100), [rider("r", "A", "C")])
     assert solved(instance, from_plan=solved(instance), method="paper").summary.transfers == 1
