@@ -14,7 +14,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_aco.backend.choose import choose_backend
 from gpu_aco.model.errors import InputError, UnavailableError, import_extra
@@ -24,6 +24,13 @@ from gpu_aco.search.deadline import Deadline
 _CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for a first worker to join
 _POLL_SECONDS = 0.1
 _OVERTIME_SECONDS = 0.5  # for results to come back once time is up
+
+
+class Link(NamedTuple):
+    """A Dask client, for the length of a search."""
+
+    client: Any
+    cleanup: ExitStack  # unwound when the search ends
 
 
 class _Kit:
@@ -57,20 +64,21 @@ def _packed(value: Any) -> bytes:
 class ClusterCrew:
     """Whatever the cluster loses, or is still at when time is up, the local crew does instead."""
 
-    def __init__(self, client: Any, ground: Ground, backend: str, local: Crew, deadline: Deadline) -> None:
-        self._client, self._local, self._deadline = client, local, deadline
-        self._kit = self._submit(_Kit, _packed(ground), backend)
+    def __init__(self, link: Link, ground: Ground, backend: str, local: Crew, deadline: Deadline) -> None:
+        self._client, self._local, self._deadline = link.client, local, deadline
+        self._kit = self._submit(link.cleanup, None, _Kit, _packed(ground), backend)
         self._overtime, self._warned = _OVERTIME_SECONDS, False
-        self.shares = self.hands = max(len(_hands(client)), 1)
+        self.shares = self.hands = max(len(_hands(link.client)), 1)
 
     def map(
         self, work: Callable[[Desk, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
         tasks = list(tasks)
         results: dict[int, Result] = {}
-        for index, future in enumerate(self._deal(work, common, tasks)):
-            with suppress(*_losses()):
-                results[index] = pickle.loads(self._await(future))
+        with ExitStack() as held:
+            for index, future in enumerate(self._deal(held, work, common, tasks)):
+                with suppress(*_losses()):
+                    results[index] = pickle.loads(self._await(future))
         lost = [index for index in range(len(tasks)) if index not in results]
         if lost and not self._warned and not self._deadline.passed():
             self._warned = True
@@ -81,26 +89,27 @@ class ClusterCrew:
         results.update(zip(lost, redone, strict=True))
         return (results[index] for index in range(len(tasks)))
 
-    def _deal(self, work: Callable[..., Any], common: Any, tasks: list[Any]) -> list[Any]:
+    def _deal(self, held: ExitStack, work: Callable[..., Any], common: Any, tasks: list[Any]) -> list[Any]:
         """Left to itself, Dask would heap the tasks on the worker that has the kit already."""
         hands = [] if self._deadline.passed() else _hands(self._client)
         self.shares = self.hands = max(len(hands), 1)
         if hands:
             with suppress(*_losses()):
-                orders = self._submit(bytes, _packed((work, common)))
+                orders = self._submit(held, None, bytes, _packed((work, common)))
                 return [
-                    self._submit(_on_worker, self._kit, orders, _packed(task), workers=[worker])
+                    self._submit(held, [worker], _on_worker, self._kit, orders, _packed(task))
                     for task, worker in zip(tasks, itertools.cycle(hands))
                 ]
         return []
 
-    def _submit(self, function: Callable[..., Any], *arguments: Any, workers: list[str] | None = None) -> Any:
+    def _submit(self, held: ExitStack, workers: list[str] | None, *call: Any) -> Any:
+        """The cluster drops the task when `held` unwinds, and not whenever Python collects its future."""
         key = f"gpu-aco-{uuid.uuid4().hex}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(
-                function, *arguments, key=key, workers=workers, allow_other_workers=bool(workers)
-            )
+            future = self._client.submit(*call, key=key, workers=workers, allow_other_workers=bool(workers))
+        held.callback(future.release)
+        return future
 
     def _await(self, future: Any) -> bytes:
         """Never waits without a limit, since Dask would wait for ever for a worker to come."""
@@ -138,7 +147,7 @@ def _losses() -> tuple[type[BaseException], ...]:
 
 
 @contextmanager
-def connected(client: Any) -> Iterator[Any]:
+def connected(client: Any) -> Iterator[Link]:
     """A client as it is, or one for the length of the search if given a scheduler's address."""
     distributed = import_extra("distributed", "dask", "A cluster")
     with ExitStack() as stack:
@@ -151,7 +160,7 @@ def connected(client: Any) -> Iterator[Any]:
         elif not isinstance(client, distributed.Client):
             raise InputError(f"client must be a Dask client or a scheduler's address, not {client!r}")
         _ensure_ready(client)
-        yield client
+        yield Link(client, stack)
 
 
 def _ensure_ready(client: Any) -> None:
@@ -163,10 +172,14 @@ def _ensure_ready(client: Any) -> None:
             address = client.scheduler.address
             raise UnavailableError(f"the cluster has no workers. Start one with: dask worker {address}")
         time.sleep(_POLL_SECONDS)
+
+    def load() -> None:  # nested, so that it travels as code and not as a name that may be missing there
+        __import__("gpu_aco.search.cluster")
+
     try:
-        with suppress(*_losses()):  # a function of ours arrives only where it can be imported
-            client.run_on_scheduler(_packed, None)
-            client.run(_packed, None)
+        with suppress(*_losses()):
+            client.run_on_scheduler(load)
+            client.run(load)
     except ImportError as error:
         raise UnavailableError(
             f"gpu-aco must be installed for the scheduler and for every worker of the cluster: {error}"

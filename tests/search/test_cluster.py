@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,13 @@ distributed = pytest.importorskip("distributed")
 WAVES = 4
 # Workers run the very files under test, and so share their compiled code. They see no GPU.
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(gpu_aco.__file__).parents[1]), "CUDA_VISIBLE_DEVICES": ""}
+
+
+def wait_until(condition):
+    until = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < until
+        time.sleep(0.02)
 
 
 class Cluster:
@@ -43,10 +51,7 @@ class Cluster:
         while len(self.workers) > count:
             with self.workers.pop() as worker:
                 worker.kill()
-        until = time.monotonic() + 120
-        while len(self.client.nthreads()) != count:
-            assert time.monotonic() < until
-            time.sleep(0.02)
+        wait_until(lambda: len(self.client.nthreads()) == count)
 
     def tasks_done(self):
         return self.client.run(lambda dask_worker: dask_worker.state.executed_count)
@@ -106,6 +111,7 @@ def test_both_workers_share_a_search_that_gives_the_plan_of_threads(cluster, sea
     assert solve(client=cluster.client, search=search) == expected
     assert all(done - before[worker] >= WAVES for worker, done in cluster.tasks_done().items())
     assert "does their work" not in caplog.text
+    wait_until(lambda: not cluster.scheduler.scheduler.tasks)  # nothing of ours stays behind
 
 
 @pytest.mark.parametrize("roads", ["straight lines", "labels"])
@@ -113,7 +119,8 @@ def test_every_kind_of_roads_travels_to_the_workers(cluster, roads, monkeypatch)
     monkeypatch.setattr("gpu_aco.roads.roads.TABLE_NODES", 0)
     problem = city()
     if roads == "straight lines":
-        problem = replace(problem, network=replace(problem.network, edges=None))
+        vehicles = replace(problem.vehicles, speed=15 * problem.vehicles.speed)
+        problem = replace(problem, vehicles=vehicles, network=replace(problem.network, edges=None))
     there, here = (
         gpu_aco.solve(problem, waves=2, client=each, quiet=True) for each in (cluster.client, None)
     )
@@ -196,15 +203,12 @@ def test_a_cluster_with_no_workers_says_so(shared_cluster, monkeypatch):
         solve(client=shared_cluster.client)
 
 
-def test_a_worker_without_the_package_is_reported(shared_cluster, tmp_path):
+def test_a_worker_without_the_package_is_reported(tmp_path):
     (tmp_path / "gpu_aco.py").write_text("raise ModuleNotFoundError('No module named gpu_aco')")
-    shared_cluster.staff(0)
-    shared_cluster.staff(1, ENVIRONMENT | {"PYTHONPATH": str(tmp_path)})
-    try:
+    with closing(Cluster(tmp_path)) as cluster:
+        cluster.staff(1, ENVIRONMENT | {"PYTHONPATH": str(tmp_path)})
         with pytest.raises(gpu_aco.UnavailableError, match=r"must be installed .* every worker"):
-            solve(client=shared_cluster.client)
-    finally:
-        shared_cluster.staff(0)
+            solve(client=cluster.client)
 
 
 def test_losing_the_scheduler_loses_no_rider(tmp_path, caplog, monkeypatch):
