@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import gpu_aco
+from tests.io.map_samples import NET
 
 COMMANDS = {
     "demo": "demo",
@@ -75,6 +76,14 @@ def test_generate_follows_its_seed_and_replaces_only_by_force(cli):
     assert Path("a/riders.csv").read_text() == Path("b/riders.csv").read_text() == first
     assert cli(f"generate a {size} --seed 1 --force").status == 0
     assert Path("a/riders.csv").read_text() != first
+
+
+def test_generate_draws_from_a_network_s_trip_table(cli):
+    Path("net.tntp").write_text(NET)
+    Path("trips.tntp").write_text("<NUMBER OF ZONES> 2\n<END OF METADATA>\n\nOrigin 1\n 2 : 10.0;\n")
+    assert cli("generate real --vehicles 8 --network net.tntp --trips trips.tntp").status == 0
+    riders = gpu_aco.read("real").riders
+    assert len(set(zip(riders.origin, riders.destination, strict=True))) == 1
 
 
 def test_doctor_and_solve_say_why_there_is_no_gpu(cli):
