@@ -6,14 +6,13 @@ and make threads fight over shared arrays.
 """
 
 import contextlib
-import os
-import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
+from cpu_fallback.caching import KernelCache
 from cpu_fallback.linking import Helper, HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,7 +22,6 @@ signed: Any = np.int64
 unsigned: Any = np.uint32  # as an index, it spares Numba's test for a negative one
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_PACKAGES = ("cpu_fallback.", "gpu_aco.")
 
 
 def inline(function: Function) -> Function:
@@ -46,25 +44,10 @@ def kernel(function: Function) -> Function:
     compiled: Any = numba.njit(function, pipeline_class=KernelCompiler, **_OPTIONS)
     # RuntimeError: no folder is writable, so every process compiles afresh.
     with contextlib.suppress(RuntimeError):
-        compiled.enable_caching()
-        # Numba watches the kernel's own file only, and would keep a stale copy of an edited callee.
-        compiled._cache._cache_file._source_stamp = sorted(_stamps(function.__module__, {}).items())
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
 def never_compiled(function: Any) -> bool:
     """Whether a kernel has a cache on disk, with nothing in it yet."""
-    file = getattr(function._cache, "_cache_file", None)
-    return file is not None and not function.signatures and not file._load_index()
-
-
-def _stamps(module_name: str, found: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
-    """The age and size of a module's file, and of each of ours that it takes a function or class from."""
-    module = sys.modules[module_name]
-    status = os.stat(str(module.__file__))
-    found[module_name] = (status.st_mtime, status.st_size)
-    for value in list(vars(module).values()):
-        source = getattr(value, "__module__", None)
-        if isinstance(source, str) and source.startswith(_PACKAGES) and source not in found:
-            _stamps(source, found)
-    return found
+    return isinstance(function._cache, KernelCache) and not function.signatures and function._cache.is_empty()

@@ -1,15 +1,13 @@
 """gpu-aco demo"""
 
 from argparse import Namespace
-from pathlib import Path
 
 from gpu_aco.cli.status import DONE, INTERRUPTED
 from gpu_aco.io.instance import read
 from gpu_aco.model.files import ensure_writable
 from gpu_aco.outputs.words import describe_journey
 from gpu_aco.solving import solve
-
-EXAMPLE = Path(__file__).parents[1] / "examples" / "paper"
+from gpu_aco.warmup import EXAMPLE
 
 
 def run(options: Namespace) -> int:

@@ -54,6 +54,7 @@ class Means(NamedTuple):
     crew: Crew
     pool: Executor  # this process's threads
     deadline: Deadline
+    repeatable: bool = True  # the plan must not depend on the size of the crew
 
 
 class LocalCrew:

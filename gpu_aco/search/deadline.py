@@ -12,7 +12,7 @@ from typing import Any
 from numba.core import event
 
 _SECONDS_PER_ROW = 4e-5
-_GRACE = 0.25  # seconds
+_GRACE = 0.5  # seconds
 
 
 class Deadline:

@@ -1,5 +1,6 @@
 """One round of improvement: cut the fleet, rebuild all parts at once, and join them again."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,8 @@ from gpu_aco.search.crew import Desk, Means
 from gpu_aco.search.deadline import Deadline
 from gpu_aco.search.state import Search
 
-_SMALLEST_PART, _LARGEST_PART = 64, 16_384  # cars. Never a matter of threads, which must not change the plan
+_SMALLEST_PART, _LARGEST_PART = 64, 16_384  # cars
+_WORTH_A_HAND = 512  # cars in a part, below which a further cut loses more options than it gains time
 _NOBODY = np.empty(0, np.int64)
 _LANDMARKS = 6
 _SLICE = 128  # steps or insertions between looks at the deadline
@@ -47,7 +49,7 @@ def improve(
 ) -> Routes:
     """Seat and move the riders up to this tier."""
     effort, crew = Effort(steps_per_rider, heat, search.seed(), means.deadline), means.crew
-    cut = Cut(routes, search.options, _parts(search), routes.riders["tier"] <= tier, search.random)
+    cut = Cut(routes, search.options, _parts(search, means), routes.riders["tier"] <= tier, search.random)
     tasks = enumerate(means.pool.map(cut.part, range(cut.count)))
     joined = routes.copy()
     for index, improved in enumerate(crew.map(_improve_part, effort, tasks)):
@@ -56,11 +58,12 @@ def improve(
     return joined if retime(joined) else routes
 
 
-def _parts(search: Search) -> Ints:
+def _parts(search: Search, means: Means) -> Ints:
     count = len(search.routes.cars)
     if count < 2 * _SMALLEST_PART:
         return np.zeros(count, np.int32)
-    depth = max(1, int(np.ceil(np.log2(count / _LARGEST_PART))))
+    hands = 1 if means.repeatable else min(means.crew.hands, count // _WORTH_A_HAND)
+    depth = max(1, math.ceil(math.log2(count / _LARGEST_PART)), hands.bit_length() - 1)
     return bisect(_positions(search), depth, search.random)
 
 

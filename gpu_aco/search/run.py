@@ -43,7 +43,9 @@ def run(
         crew: Crew = LocalCrew(Desk(search.ground, backend), pool, threads)
         if client is not None:
             crew = ClusterCrew(client, search.ground, choices.backend, crew, deadline)
-        means = Means(crew, pool, deadline)
+        means = Means(
+            crew, pool, deadline, repeatable=choices.waves is not None or choices.time_limit is None
+        )
 
         radius = problem.settings.radius
         if radius is None and choices.method == "paper":

@@ -42,7 +42,7 @@ class Voice:
 
         def line() -> str:
             limit = f" of {deadline.limit:g}" if deadline.limit < float("inf") else ""
-            return f"{deadline.used:.0f}{limit} s, {self._state}. Ctrl-C keeps the best plan so far."
+            return f"{deadline.used:.0f}{limit} s, {self._state}. Ctrl-C stops."
 
         console = Console(stderr=True, highlight=False)
         with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
