@@ -84,27 +84,32 @@ def _scout_party(desk: Desk, orders: _Orders, party: _Party) -> list[_Report]:
     law = backend.to_device(tabulate(params))
     hubs = ground.anchor_nodes if np.isfinite(params.radius) else None
 
-    def work(batch: _Party) -> list[_Report]:
-        if orders.deadline.passed():
-            return []
-        swarms = describe_swarms(orders.woven, ground.index.site_of, batch.riders, batch.rows, orders.seed)
+    def send_ants(batch: _Party) -> _Report:
+        woven, index = orders.woven, ground.index
+        swarms = describe_swarms(woven, index.site_of, batch.riders, batch.rows, orders.seed)
         most = params.nests * 3 // 2 if hubs is None else params.nests * 4
-        gates = find_gates(
-            ground.index, ground.roads.oracle(), orders.woven, batch.riders, swarms.key, most, hubs
-        )
+        gates = find_gates(index, ground.roads.oracle(), woven, batch.riders, swarms.key, most, hubs)
         inputs = Batch(swarms, gates, batch.pheromone.reshape(len(swarms.key), -1))
-        try:
-            outcome = run_batch(backend, web, law, params, inputs, orders.deadline.passed)
-        except MemoryError:
-            if len(batch.rows) == 1:
-                raise
-        else:
-            learned = batch._replace(pheromone=outcome.pheromone.reshape(batch.pheromone.shape))
-            proposals = _ranked(batch.rows, *outcome.harvest, orders.width)
-            return [_Report(learned, proposals, int(outcome.moves), backend.name)]
-        backend.release()  # here, since the exception's frames held the arrays
-        half = len(batch.rows) // 2
-        return work(batch.only(slice(half))) + work(batch.only(slice(half, None)))
+        outcome = run_batch(backend, web, law, params, inputs, orders.deadline.passed)
+        learned = batch._replace(pheromone=outcome.pheromone.reshape(batch.pheromone.shape))
+        proposals = _ranked(batch.rows, *outcome.harvest, orders.width)
+        return _Report(learned, proposals, int(outcome.moves), backend.name)
+
+    def work(whole: _Party) -> list[_Report]:
+        """Out of memory, a batch is halved."""
+        reports, batches = [], [whole]
+        while batches and not orders.deadline.passed():
+            batch = batches.pop()
+            try:
+                reports.append(send_ants(batch))
+                continue
+            except MemoryError:
+                if len(batch.rows) == 1:
+                    raise
+            backend.release()  # only here, since the exception's frames held the arrays
+            half = len(batch.rows) // 2
+            batches += [batch.only(slice(half, None)), batch.only(slice(half))]
+        return reports
 
     each = bytes_per_rider(params, party.pheromone.shape[2], backend.iterate is not None)
     batches = [party.only(part) for part in backend.split(len(party.rows), each)]

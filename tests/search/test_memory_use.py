@@ -1,0 +1,25 @@
+"""A wave's arrays go when the wave ends, with no help from the cycle collector."""
+
+import weakref
+
+import pytest
+
+import gpu_aco
+from gpu_aco.model.bulk import collector_paused
+from gpu_aco.search import joint, proposing
+
+
+@pytest.mark.parametrize(("module", "name"), [(proposing, "weave"), (joint, "improve")])
+def test_old_webs_and_routes_are_freed(monkeypatch, module, name):
+    problem, made, original = gpu_aco.generate(150), [], getattr(module, name)
+    gpu_aco.solve(problem, waves=2, quiet=True)  # the compiler keeps hold of what it first sees
+
+    def watched(*arguments):
+        made.append(weakref.ref(result := original(*arguments)))
+        return result
+
+    monkeypatch.setattr(module, name, watched)
+    with collector_paused():
+        gpu_aco.solve(problem, waves=4, quiet=True)
+        assert made
+        assert [each() for each in made] == [None] * len(made)
