@@ -9,17 +9,20 @@ from gpu_aco.model.bulk import collector_paused
 from gpu_aco.search import joint, proposing
 
 
-@pytest.mark.parametrize(("module", "name"), [(proposing, "weave"), (joint, "improve")])
-def test_old_webs_and_routes_are_freed(monkeypatch, module, name):
+@pytest.mark.parametrize(
+    ("module", "name", "array"), [(proposing, "weave", "gaps"), (joint, "improve", "stops")]
+)
+def test_old_webs_and_routes_are_freed(monkeypatch, module, name, array):
     problem, made, original = gpu_aco.generate(150), [], getattr(module, name)
     gpu_aco.solve(problem, waves=2, quiet=True)  # the compiler keeps hold of what it first sees
 
     def watched(*arguments):
-        made.append(weakref.ref(result := original(*arguments)))
+        result = original(*arguments)
+        made.append(weakref.ref(getattr(result, array)))
         return result
 
     monkeypatch.setattr(module, name, watched)
     with collector_paused():
         gpu_aco.solve(problem, waves=4, quiet=True)
         assert made
-        assert [each() for each in made] == [None] * len(made)
+        assert all(each() is None for each in made)
