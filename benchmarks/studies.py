@@ -7,10 +7,23 @@ import argparse
 import statistics
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 import gpu_aco
+from cpu_fallback.backend import NumpyBackend
 from gpu_aco import Plan, Problem
+from gpu_aco.colony.params import JOINT
+from gpu_aco.fleet.state import CLASS_2
+from gpu_aco.search.crew import Desk, LocalCrew, Means
+from gpu_aco.search.deadline import Deadline
+from gpu_aco.search.listing import list_first
+from gpu_aco.search.proposing import ColonyProposer
+from gpu_aco.search.rounds import seat
+from gpu_aco.search.setup import begin
 
 History = list[tuple[float, int]]  # seconds, and the class-2 riders served by then
 
@@ -79,6 +92,26 @@ def pheromone(problem: Problem, options: argparse.Namespace) -> None:
     over_seeds(problem, options.seeds, {"pheromone": effort, "alpha = 0": effort | {"alpha": 0}})
 
 
+def finds(problem: Problem, options: argparse.Namespace) -> None:
+    """One wave of colonies, for the riders who have no direct ride, with no booking after it."""
+    search, pool = begin(problem, seed=0, threads=2), ThreadPoolExecutor(2)
+    means = Means(LocalCrew(Desk(search.ground, NumpyBackend(2)), pool, 2), pool, Deadline(None))
+    list_first(search, means)
+    routes = search.routes = seat(search, search.routes, CLASS_2, means.deadline)
+    rows = np.flatnonzero(search.may_change & ~routes.served)
+    print(f"| of {len(rows):,} riders | found a journey, by seed | journeys, by seed |\n|---|---|---|")
+    variants = {"pheromone": {}, "alpha = 0": {"alpha": 0}, "one-way": {"two_way": False}}
+    for name, changes in variants.items():
+        found = []
+        for seed in range(options.seeds):
+            search.random = np.random.default_rng(seed)
+            found.append(
+                ColonyProposer(search, replace(JOINT, **changes), means).propose(routes, rows).riders
+            )
+        riders, journeys = (" ".join(str(len(kind(each))) for each in found) for kind in (set, list))
+        print(f"| {name} | {riders} | {journeys} |")
+
+
 def threads(problem: Problem, options: argparse.Namespace) -> None:
     over_seeds(
         problem, options.seeds, {f"{n} threads": {"waves": options.waves, "threads": n} for n in (1, 2)}
@@ -86,7 +119,7 @@ def threads(problem: Problem, options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (transfers, searches, pheromone, threads)}
+    studies = {study.__name__: study for study in (transfers, searches, pheromone, finds, threads)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.studies", description=__doc__.split("\n")[0])
     parser.add_argument("study", choices=studies)
     parser.add_argument("instance")
