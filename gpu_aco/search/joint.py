@@ -8,6 +8,7 @@ from gpu_aco.fleet.state import CLASS_1, CLASS_2, Routes, open_fleet, view_fleet
 from gpu_aco.fleet.trim import price_each
 from gpu_aco.model.arrays import Ints
 from gpu_aco.search.crew import Means
+from gpu_aco.search.deadline import Deadline
 from gpu_aco.search.listing import list_first, list_further
 from gpu_aco.search.pace import coolness
 from gpu_aco.search.proposing import Proposer
@@ -35,7 +36,7 @@ def run_joint(search: Search, proposer: Proposer, waves: int | None, means: Mean
         return
     _settle_class_1(search, means, record)
     _ask(search, proposer, search.routes, _longest_trips(search), wave=0)
-    search.routes = seat(search, search.routes, CLASS_2, deadline)
+    search.routes = seat(search, search.routes, CLASS_2, Deadline(None))  # even if told to stop by now
 
     wave = 0
     for wave, cooled in enumerate(coolness(waves, deadline, record), 1):
