@@ -3,7 +3,7 @@
 import pytest
 
 from cpu_fallback.backend import NumpyBackend
-from tests.backend.gpu import gpu_backend
+from tests.cuda.gpu import gpu_backend
 
 
 @pytest.fixture(params=["compiled", "array", pytest.param("gpu", marks=pytest.mark.gpu)])

@@ -24,9 +24,9 @@ class Point(NamedTuple):
 
 
 def measure(instance: str, waves: int) -> Point:
-    from gpu_aco.search import scouting
+    from gpu_aco.candidates import ants
 
-    run_batch, spent = scouting.run_batch, []
+    run_batch, spent = ants.run_batch, []
 
     def timed_batch(*arguments: Any) -> Any:
         start = time.thread_time()
@@ -35,7 +35,7 @@ def measure(instance: str, waves: int) -> Point:
         return outcome
 
     gpu_aco.solve(gpu_aco.generate(50), waves=2, backend="numpy", quiet=True)
-    with mock.patch.object(scouting, "run_batch", timed_batch):
+    with mock.patch.object(ants, "run_batch", timed_batch):
         wall, processor = time.perf_counter(), time.process_time()
         problem = gpu_aco.read(instance)
         plan = gpu_aco.solve(problem, waves=waves, backend="numpy", quiet=True)
@@ -67,15 +67,15 @@ def main() -> None:
     parser.add_argument("instances", nargs="+")
     parser.add_argument("--waves", type=int, default=3)
     parser.add_argument("--picture", metavar="FILE")
-    options, points = parser.parse_args(), []
+    candidates, points = parser.parse_args(), []
     print("| instance | served | seconds | peak MB | in array code |\n|---|--:|--:|--:|--:|")
-    for instance in options.instances:
+    for instance in candidates.instances:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            points.append(point := fresh.submit(measure, instance, options.waves).result())
+            points.append(point := fresh.submit(measure, instance, candidates.waves).result())
         figures = f"{point.served:,} | {point.seconds:.1f} | {point.megabytes:,.0f} | {point.array_share:.0%}"
         print(f"| {Path(instance).name} | {figures} |", flush=True)
-    if options.picture:
-        draw(points, options.picture)
+    if candidates.picture:
+        draw(points, candidates.picture)
 
 
 if __name__ == "__main__":

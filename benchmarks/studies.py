@@ -16,14 +16,14 @@ import numpy as np
 import gpu_aco
 from cpu_fallback.backend import NumpyBackend
 from gpu_aco import Plan, Problem
+from gpu_aco.candidates.direct_lists import list_first
+from gpu_aco.candidates.transfers import ColonySearch
 from gpu_aco.colony.params import JOINT
-from gpu_aco.fleet.state import CLASS_2
-from gpu_aco.search.crew import Desk, LocalCrew, Means
-from gpu_aco.search.deadline import Deadline
-from gpu_aco.search.listing import list_first
-from gpu_aco.search.proposing import ColonyProposer
+from gpu_aco.execution.deadline import Deadline
+from gpu_aco.execution.executor import LocalExecutor, Resources, WorkerContext
+from gpu_aco.routes.state import CLASS_2
 from gpu_aco.search.rounds import seat
-from gpu_aco.search.setup import begin
+from gpu_aco.search.setup import prepare_search
 
 History = list[tuple[float, int]]  # seconds, and the class-2 riders served by then
 
@@ -62,19 +62,20 @@ def over_seeds(problem: Problem, seeds: int, variants: dict[str, dict[str, Any]]
     return {name: [history for _, history in results] for name, results in runs.items()}
 
 
-def transfers(problem: Problem, options: argparse.Namespace) -> None:
-    limit = {"time_limit": options.time_limit}
+def transfers(problem: Problem, candidates: argparse.Namespace) -> None:
+    limit = {"time_limit": candidates.time_limit}
     variants = {f"joint, at most {most}": limit | {"max_transfers": most} for most in (0, 1, 2)}
     for search in ("one-way", "two-way"):
         variants[f"paper, {search}"] = {"method": "paper", "search": search}
-    over_seeds(problem, options.seeds, variants)
+    over_seeds(problem, candidates.seeds, variants)
 
 
-def searches(problem: Problem, options: argparse.Namespace) -> None:
+def searches(problem: Problem, candidates: argparse.Namespace) -> None:
     variants = {
-        name: {"time_limit": options.time_limit, "search": name} for name in ("two-way", "one-way", "exact")
+        name: {"time_limit": candidates.time_limit, "search": name}
+        for name in ("two-way", "one-way", "exact")
     }
-    histories = over_seeds(problem, options.seeds, variants)
+    histories = over_seeds(problem, candidates.seeds, variants)
 
     def shares() -> Iterator[str]:
         for two_way, one_way in zip(histories["two-way"], histories["one-way"], strict=True):
@@ -87,34 +88,36 @@ def searches(problem: Problem, options: argparse.Namespace) -> None:
     print(f"\nTime to one-way's final result, two-way over one-way: {', '.join(shares())}")
 
 
-def pheromone(problem: Problem, options: argparse.Namespace) -> None:
-    effort = {"waves": options.waves}
-    over_seeds(problem, options.seeds, {"pheromone": effort, "alpha = 0": effort | {"alpha": 0}})
+def pheromone(problem: Problem, candidates: argparse.Namespace) -> None:
+    effort = {"waves": candidates.waves}
+    over_seeds(problem, candidates.seeds, {"pheromone": effort, "alpha = 0": effort | {"alpha": 0}})
 
 
-def finds(problem: Problem, options: argparse.Namespace) -> None:
+def finds(problem: Problem, candidates: argparse.Namespace) -> None:
     """One wave of colonies, for the riders who have no direct ride, with no booking after it."""
-    search, pool = begin(problem, seed=0, threads=2), ThreadPoolExecutor(2)
-    means = Means(LocalCrew(Desk(search.ground, NumpyBackend(2)), pool, 2), pool, Deadline(None))
-    list_first(search, means)
-    routes = search.routes = seat(search, search.routes, CLASS_2, means.deadline)
-    rows = np.flatnonzero(search.may_change & ~routes.served)
+    search, pool = prepare_search(problem, seed=0, threads=2), ThreadPoolExecutor(2)
+    resources = Resources(
+        LocalExecutor(WorkerContext(search.shared, NumpyBackend(2)), pool, 2), pool, Deadline(None)
+    )
+    list_first(search, resources)
+    routes = search.routes = seat(search, search.routes, CLASS_2, resources.deadline)
+    rows = np.flatnonzero(search.may_transfer & ~routes.served)
     print(f"| of {len(rows):,} riders | found a journey, by seed | journeys, by seed |\n|---|---|---|")
     variants = {"pheromone": {}, "alpha = 0": {"alpha": 0}, "one-way": {"two_way": False}}
     for name, changes in variants.items():
         found = []
-        for seed in range(options.seeds):
+        for seed in range(candidates.seeds):
             search.random = np.random.default_rng(seed)
             found.append(
-                ColonyProposer(search, replace(JOINT, **changes), means).propose(routes, rows).riders
+                ColonySearch(search, replace(JOINT, **changes), resources).propose(routes, rows).riders
             )
         riders, journeys = (" ".join(str(len(kind(each))) for each in found) for kind in (set, list))
         print(f"| {name} | {riders} | {journeys} |")
 
 
-def threads(problem: Problem, options: argparse.Namespace) -> None:
+def threads(problem: Problem, candidates: argparse.Namespace) -> None:
     over_seeds(
-        problem, options.seeds, {f"{n} threads": {"waves": options.waves, "threads": n} for n in (1, 2)}
+        problem, candidates.seeds, {f"{n} threads": {"waves": candidates.waves, "threads": n} for n in (1, 2)}
     )
 
 
@@ -126,8 +129,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10, help="for transfers and searches (10)")
     parser.add_argument("--waves", type=int, default=10, help="for pheromone and threads (10)")
     parser.add_argument("--seeds", type=int, default=5)
-    options = parser.parse_args()
-    studies[options.study](gpu_aco.read(options.instance), options)
+    candidates = parser.parse_args()
+    studies[candidates.study](gpu_aco.read(candidates.instance), candidates)
 
 
 if __name__ == "__main__":

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 import gpu_aco
-from gpu_aco.colony.chance import draw
-from gpu_aco.colony.harvest import UNFILLED, Harvest, gather
+from gpu_aco.colony.best_paths import UNFILLED, BestPaths, gather
 from gpu_aco.colony.meeting import call, meet
 from gpu_aco.colony.moves import advance
 from gpu_aco.colony.nests import leave_nests, screen
 from gpu_aco.colony.params import JOINT, tabulate
 from gpu_aco.colony.pheromone import reinforce
 from gpu_aco.colony.run import bytes_per_rider, run_batch
+from gpu_aco.colony.sampling import draw
 from tests.colony.cases import booked_search, found, make_case
 from tests.colony.scalar import run_scalar
 
@@ -42,12 +42,14 @@ def moves_so_far(backend, colony):
 @pytest.mark.benchmark(group="wave")
 def test_wave(benchmark, backend, case):
     """From the screening of nests to the harvest, in the batches that the backend asks for."""
-    web, law = backend.to_device(case.web), backend.to_device(tabulate(JOINT))
+    graph, tables = backend.to_device(case.graph), backend.to_device(tabulate(JOINT))
     each = bytes_per_rider(JOINT, case.batch.pheromone.shape[1], backend.iterate is not None)
     batches = [case.only(range(RIDERS)[part]).batch for part in backend.split(RIDERS, each)]
 
     def wave():
-        return sum(backend.map(lambda batch: int(run_batch(backend, web, law, JOINT, batch).moves), batches))
+        return sum(
+            backend.map(lambda batch: int(run_batch(backend, graph, tables, JOINT, batch).moves), batches)
+        )
 
     moves = benchmark.pedantic(wave, rounds=ROUNDS, warmup_rounds=1)
     assert moves > 0
@@ -81,19 +83,19 @@ def test_iteration(benchmark, backend, case):
 @pytest.mark.parametrize("backend", ["array", pytest.param("gpu", marks=pytest.mark.gpu)], indirect=True)
 def test_step(benchmark, backend, case, name):
     """The array form's steps. The compiled form runs all but the first as one call: see test_iteration."""
-    xp, gates = backend.xp, backend.to_device(case.batch.gates)
+    xp, arcs = backend.xp, backend.to_device(case.batch.arcs)
     colony, _ = found(backend, case)
     bits, first_seat = [draw(colony.ants.key, counter) for counter in range(3)], colony.nest_sight.size
     shape = RIDERS, JOINT.proposals
-    harvest = Harvest(xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 5), -1, np.int32))
+    best_paths = BestPaths(xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 5), -1, np.int32))
     steps = {
-        "screen": lambda: screen(xp, colony, gates, JOINT.radius),
+        "screen": lambda: screen(xp, colony, arcs, JOINT.radius),
         "leave_nests": lambda: leave_nests(xp, colony, bits[0]),
         "advance": lambda: advance(xp, colony, 1, first_seat, (bits[1], bits[2])),
         "call": lambda: call(xp, colony),
         "meet": lambda: meet(xp, colony, 1, first_seat, JOINT.two_way),
         "reinforce": lambda: reinforce(xp, colony, 1),
-        "gather": lambda: gather(xp, colony, harvest, 1),
+        "gather": lambda: gather(xp, colony, best_paths, 1),
     }
 
     def setup():

@@ -15,17 +15,17 @@ import pytest
 
 import gpu_aco
 from cpu_fallback.backend import NumpyBackend
+from gpu_aco.candidates.ants import run_colonies
+from gpu_aco.candidates.direct_lists import list_first
+from gpu_aco.candidates.pheromone_store import Memory
+from gpu_aco.colony.graph_build import build_transfer_graph
 from gpu_aco.colony.params import JOINT
-from gpu_aco.fleet.state import CLASS_2
-from gpu_aco.index.weave import weave
+from gpu_aco.execution.deadline import Deadline
+from gpu_aco.execution.executor import LocalExecutor, Resources, WorkerContext
 from gpu_aco.io.writing import write_instance
-from gpu_aco.search.crew import Desk, LocalCrew, Means
-from gpu_aco.search.deadline import Deadline
-from gpu_aco.search.listing import list_first
-from gpu_aco.search.memory import Memory
+from gpu_aco.routes.state import CLASS_2
 from gpu_aco.search.rounds import improve, seat
-from gpu_aco.search.scouting import scout
-from gpu_aco.search.setup import begin
+from gpu_aco.search.setup import prepare_search
 
 QUOTES = 200
 
@@ -49,20 +49,26 @@ def folder(problem, tmp_path_factory):
 
 def means_for(search, threads):
     pool = ThreadPoolExecutor(threads)
-    return Means(LocalCrew(Desk(search.ground, NumpyBackend(threads)), pool, threads), pool, Deadline(None))
+    return Resources(
+        LocalExecutor(WorkerContext(search.shared, NumpyBackend(threads)), pool, threads),
+        pool,
+        Deadline(None),
+    )
 
 
 @pytest.fixture(scope="module")
 def search(problem):
     """With everyone seated who has a direct ride."""
-    search = begin(problem, seed=0, threads=2)
+    search = prepare_search(problem, seed=0, threads=2)
     list_first(search, means_for(search, 2))
     search.routes = seat(search, search.routes, CLASS_2, Deadline(None))
     return search
 
 
 def weave_routes(search):
-    return weave(search.routes, search.anchors, search.frame.horizon, JOINT.points, JOINT.detours, seed=0)
+    return build_transfer_graph(
+        search.routes, search.landmarks, search.frame.horizon, JOINT.points, JOINT.detours, seed=0
+    )
 
 
 def timed(benchmark, function, *arguments):
@@ -73,13 +79,16 @@ def timed(benchmark, function, *arguments):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_colonies(benchmark, search, threads):
     """A wave's colonies, from finding their gates to ranking their proposals."""
-    rows, woven, means = (
-        np.flatnonzero(search.may_change)[:1500],
+    rows, host_graph, resources = (
+        np.flatnonzero(search.may_transfer)[:1500],
         weave_routes(search),
         means_for(search, threads),
     )
     found = timed(
-        benchmark, lambda: scout(search, woven, rows, JOINT, Memory(len(search.listed), len(rows)), means)
+        benchmark,
+        lambda: run_colonies(
+            search, host_graph, rows, JOINT, Memory(len(search.listed), len(rows)), resources
+        ),
     )
     assert len(found.riders)
 
@@ -93,7 +102,7 @@ def test_ruin_and_recreate(benchmark, search, threads):
 
 @pytest.mark.benchmark(group="host")
 def test_weave(benchmark, search):
-    assert len(timed(benchmark, weave_routes, search).gaps) > len(search.routes.cars)
+    assert len(timed(benchmark, weave_routes, search).segments) > len(search.routes.vehicles)
 
 
 @pytest.mark.benchmark(group="host")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.jit import inline
+from gpu_aco.jit.decorators import inline
 
 _NOBODY = 2**31 - 1
 
@@ -16,8 +16,8 @@ def _disjoint(seats: Any, seat: int, other: int) -> bool:
         theirs = other
         while theirs >= 0:
             shared = mine == seat and theirs == other
-            if seats.site[mine] == seats.site[theirs] or (
-                seats.car[mine] == seats.car[theirs] and not shared
+            if seats.location[mine] == seats.location[theirs] or (
+                seats.vehicle[mine] == seats.vehicle[theirs] and not shared
             ):
                 return False
             theirs = seats.parent[theirs]
@@ -27,18 +27,18 @@ def _disjoint(seats: Any, seat: int, other: int) -> bool:
 
 @inline
 def call(colony: Any) -> None:
-    ants, web, calls, each = colony.ants, colony.web, colony.calls, colony.law.calls
+    ants, graph, calls, each = colony.ants, colony.graph, colony.calls, colony.tables.calls
     for ant in range(len(ants.swarm)):
         if ants.point[ant] >= 0:
-            swarm, row = ants.swarm[ant], web.boardings.opposite[ants.point[ant]]
-            slot = web.points.hub[ants.point[ant]] * each + (web.boardings.car[row] & (each - 1))
+            swarm, row = ants.swarm[ant], graph.boardings.opposite[ants.point[ant]]
+            slot = graph.points.hub[ants.point[ant]] * each + (graph.boardings.vehicle[row] & (each - 1))
             slot &= calls.shape[1] - 1
             calls[swarm, slot] = max(calls[swarm, slot], row)
 
 
 @inline
 def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
-    web, ants, seats, spots = colony.web, colony.ants, colony.seats, colony.spots
+    graph, ants, seats, spots = colony.graph, colony.ants, colony.seats, colony.spots
     mask = spots.shape[2] - 1
     if two_way:
         for swarm in range(spots.shape[1]):
@@ -46,24 +46,24 @@ def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
                 spots[changes, swarm, spot] = _NOBODY
         for ant in range(len(ants.swarm) - 1, -1, -1):
             if ants.walking[ant]:
-                spots[changes, ants.swarm[ant], seats.car[first_seat + ant] & mask] = first_seat + ant
+                spots[changes, ants.swarm[ant], seats.vehicle[first_seat + ant] & mask] = first_seat + ant
     for ant in range(len(ants.swarm)):
         if not ants.walking[ant]:
             continue
         seat, swarm = first_seat + ant, ants.swarm[ant]
-        gap, limit = seats.gap[seat], colony.swarms.max_transfers[swarm]
-        ants.walking[ant] = colony.law.pincer * changes < limit
+        segment, limit = seats.segment[seat], colony.swarms.max_transfers[swarm]
+        ants.walking[ant] = colony.tables.pincer * changes < limit
         for their_changes in range(min(changes, limit - changes) + 1 if two_way else 1):
-            other = spots[their_changes, swarm ^ 1, seats.car[seat] & mask]
+            other = spots[their_changes, swarm ^ 1, seats.vehicle[seat] & mask]
             if other == _NOBODY:
                 continue
-            their_gap = len(web.gaps.car) - 1 - seats.gap[other]
-            if not gap <= their_gap <= web.gaps.reach[colony.swarms.party[swarm], gap]:
+            their_segment = len(graph.segments.vehicle) - 1 - seats.segment[other]
+            if not segment <= their_segment <= graph.segments.reach[colony.swarms.party[swarm], segment]:
                 continue
             apart = seats.time[seat] + seats.time[other]
-            if gap == their_gap:
-                direct = web.times[1 - (swarm & 1), seats.site[other], seats.site[seat]]
-                ride = min(direct * web.gaps.pace[gap], web.far)
+            if segment == their_segment:
+                direct = graph.times[1 - (swarm & 1), seats.location[other], seats.location[seat]]
+                ride = min(direct * graph.segments.pace[segment], graph.far)
             else:
                 ride = (seats.lag[seat] + seats.lag[other]) - apart
             if apart + ride <= 0 and _disjoint(seats, seat, other):
@@ -78,26 +78,26 @@ def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
 
 @inline
 def _trail(seats: Any, seat: int) -> tuple[int, int]:
-    """The sum of a trail's cars, and its number of changes."""
-    cars, changes = 0, -1
+    """The sum of a trail's vehicles, and its number of changes."""
+    vehicles, changes = 0, -1
     while seat >= 0:
-        cars += seats.car[seat]
+        vehicles += seats.vehicle[seat]
         changes += 1
         seat = seats.parent[seat]
-    return cars, changes
+    return vehicles, changes
 
 
 @inline
 def _write(seats: Any, seat: int, itinerary: Any, column: int, sign: int) -> None:
     while seats.parent[seat] >= 0:
-        itinerary[column], itinerary[column + sign] = seats.car[seat], seats.site[seat]
+        itinerary[column], itinerary[column + sign] = seats.vehicle[seat], seats.location[seat]
         column += 2 * sign
         seat = seats.parent[seat]
-    itinerary[column] = seats.car[seat]
+    itinerary[column] = seats.vehicle[seat]
 
 
 @inline
-def gather(colony: Any, harvest: Any) -> None:
+def gather(colony: Any, best_paths: Any) -> None:
     ants, seats = colony.ants, colony.seats
     for ant in range(len(ants.swarm)):
         if ants.partner[ant] < 0:
@@ -105,13 +105,13 @@ def gather(colony: Any, harvest: Any) -> None:
         from_origin, from_destination = ants.seat[ant], ants.partner[ant]
         if ants.swarm[ant] & 1:
             from_origin, from_destination = from_destination, from_origin
-        cars, changes = _trail(seats, from_origin)
-        cars += _trail(seats, from_destination)[0] - seats.car[from_origin]
-        rider, place = ants.swarm[ant] // 2, cars % harvest.rank.shape[1]
+        vehicles, changes = _trail(seats, from_origin)
+        vehicles += _trail(seats, from_destination)[0] - seats.vehicle[from_origin]
+        rider, place = ants.swarm[ant] // 2, vehicles % best_paths.rank.shape[1]
         rank = np.int64(ants.transfers[ant]) << 32 | np.float32(ants.trip[ant]).view(np.int32)
-        if rank < harvest.rank[rider, place]:
-            harvest.rank[rider, place] = rank
-            itinerary = harvest.itineraries[rider, place]
+        if rank < best_paths.rank[rider, place]:
+            best_paths.rank[rider, place] = rank
+            itinerary = best_paths.itineraries[rider, place]
             for column in range(len(itinerary)):
                 itinerary[column] = -1
             _write(seats, from_origin, itinerary, 2 * changes, -1)

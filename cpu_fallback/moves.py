@@ -1,10 +1,10 @@
-"""The compiled form of the colony's sampling: leaving a nest, a ride, and a change of cars."""
+"""The compiled form of the colony's sampling: leaving a nest, a ride, and a change of vehicles."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inline, signed, unsigned
+from gpu_aco.jit.decorators import inline, signed, unsigned
 
 ZERO = np.float32(0)
 
@@ -62,8 +62,10 @@ def leave_nests(colony: Any, running: Any, counter: int) -> None:
             for nest in range(width):
                 weight = colony.nest_sight[swarm, nest]
                 if weight:
-                    slot = slots + (colony.seats.car[swarm * width + nest] & (slots - 1))
-                    total += 1 if turn[ant] >= 0 else weight * colony.law.smell[colony.pheromone[swarm, slot]]
+                    slot = slots + (colony.seats.vehicle[swarm * width + nest] & (slots - 1))
+                    total += (
+                        1 if turn[ant] >= 0 else weight * colony.tables.smell[colony.pheromone[swarm, slot]]
+                    )
                     count = nest + 1
                 running[nest] = total
         nest = count
@@ -90,32 +92,51 @@ def _in_trail(values: Any, parents: Any, seat: int, changes: int, value: int) ->
 
 @inline
 def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) -> int:
-    web, law, swarms, seats, points = colony.web, colony.law, colony.swarms, colony.seats, colony.web.points
+    graph, tables, swarms, seats, points = (
+        colony.graph,
+        colony.tables,
+        colony.swarms,
+        colony.seats,
+        colony.graph.points,
+    )
     swarm, seat = colony.ants.swarm[ant], colony.ants.seat[ant]
-    gap, site, time, lag = seats.gap[seat], seats.site[seat], seats.time[seat], seats.lag[seat]
+    segment, location, time, lag = (
+        seats.segment[seat],
+        seats.location[seat],
+        seats.time[seat],
+        seats.lag[seat],
+    )
     goal, deadline, service = swarms.goal[swarm], swarms.deadline[swarm], swarms.service[swarm]
-    from_here, to_goal = web.times[swarm & 1, site], web.times[1 - (swarm & 1), goal]
-    pace, per_level, pheromone = web.gaps.pace[gap], swarms.per_level[swarm], colony.pheromone[swarm]
+    from_here, to_goal = graph.times[swarm & 1, location], graph.times[1 - (swarm & 1), goal]
+    pace, per_level, pheromone = (
+        graph.segments.pace[segment],
+        swarms.per_level[swarm],
+        colony.pheromone[swarm],
+    )
     mask = unsigned(len(pheromone) // 2 - 1)
-    same_gap, last = web.gaps.points[gap + 1], web.gaps.points[web.gaps.reach[swarms.party[swarm], gap] + 1]
-    row, stride = _thin(law.edges, web.gaps.points[gap], last, bits)
+    same_segment, last = (
+        graph.segments.points[segment + 1],
+        graph.segments.points[graph.segments.reach[swarms.party[swarm], segment] + 1],
+    )
+    row, stride = _thin(tables.edges, graph.segments.points[segment], last, bits)
     count, total = 0, 0
     while row < last:
         point = unsigned(row)
         hub = unsigned(points.hub[point])
-        if row < same_gap:
-            arrival = time + min(from_here[hub] * pace, web.far)
+        if row < same_segment:
+            arrival = time + min(from_here[hub] * pace, graph.far)
         else:
             arrival = max(points.early[point], lag + points.clock[point])
         row += stride
-        to_go = min(to_goal[hub] * web.best_pace, web.far)
+        to_go = min(to_goal[hub] * graph.best_pace, graph.far)
         allowed = (arrival + service <= points.late[point]) & (arrival + to_go <= deadline)
-        if allowed & (hub != goal) & (hub != site) and not _in_trail(
-            seats.site, seats.parent, seat, changes, hub
+        if allowed & (hub != goal) & (hub != location) and not _in_trail(
+            seats.location, seats.parent, seat, changes, hub
         ):
-            effort = (arrival - time) + law.foresight * to_go + law.thrift * points.detour[point]
+            effort = (arrival - time) + tables.foresight * to_go + tables.thrift * points.detour[point]
             total += (
-                law.smell[pheromone[hub & mask]] * law.sight[_clipped(effort * per_level, len(law.sight))]
+                tables.smell[pheromone[hub & mask]]
+                * tables.sight[_clipped(effort * per_level, len(tables.sight))]
             )
             column = unsigned(count)
             edges.running[column], edges.rows[column], edges.times[column] = total, point, arrival
@@ -127,42 +148,44 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) ->
 def _list_changes(
     colony: Any, ant: int, changes: int, point: int, arrival: Any, bits: int, edges: Edges
 ) -> int:
-    web, law, swarms, seats = colony.web, colony.law, colony.swarms, colony.seats
-    boardings = web.boardings
-    swarm, seat, hub = colony.ants.swarm[ant], colony.ants.seat[ant], web.points.hub[point]
-    service, demand, own_car = swarms.service[swarm], swarms.demand[swarm], seats.car[seat]
-    to_goal, per_level = web.times[1 - (swarm & 1), swarms.goal[swarm]], swarms.per_level[swarm]
+    graph, tables, swarms, seats = colony.graph, colony.tables, colony.swarms, colony.seats
+    boardings = graph.boardings
+    swarm, seat, hub = colony.ants.swarm[ant], colony.ants.seat[ant], graph.points.hub[point]
+    service, demand, own_vehicle = swarms.service[swarm], swarms.demand[swarm], seats.vehicle[seat]
+    to_goal, per_level = graph.times[1 - (swarm & 1), swarms.goal[swarm]], swarms.per_level[swarm]
     pheromone = colony.pheromone[swarm]
     slots = len(pheromone) // 2
     opens = arrival + swarms.min_wait[swarm]
     closes = min(
-        (web.points.late[point] - service) + swarms.max_wait[swarm],
-        swarms.deadline[swarm] - min(to_goal[hub] * web.best_pace, web.far),
+        (graph.points.late[point] - service) + swarms.max_wait[swarm],
+        swarms.deadline[swarm] - min(to_goal[hub] * graph.best_pace, graph.far),
     )
-    shift, buckets = np.float32(swarm & 1) * web.horizon, boardings.first.shape[2]
-    first = boardings.first[swarm & 1, hub, _clipped((opens + shift) * web.per_bucket, buckets)]
-    last = boardings.last[swarm & 1, hub, _clipped((closes + shift) * web.per_bucket, buckets)]
-    next_row, stride = _thin(law.edges, first, last, bits)
+    shift, buckets = np.float32(swarm & 1) * graph.horizon, boardings.first.shape[2]
+    first = boardings.first[swarm & 1, hub, _clipped((opens + shift) * graph.per_bucket, buckets)]
+    last = boardings.last[swarm & 1, hub, _clipped((closes + shift) * graph.per_bucket, buckets)]
+    next_row, stride = _thin(tables.edges, first, last, bits)
     count, total, heard = 0, 0, 0
-    while heard < law.calls or next_row < last:
-        if heard < law.calls:
-            called = colony.calls[swarm ^ 1, (hub * law.calls + heard) & (colony.calls.shape[1] - 1)]
+    while heard < tables.calls or next_row < last:
+        if heard < tables.calls:
+            called = colony.calls[swarm ^ 1, (hub * tables.calls + heard) & (colony.calls.shape[1] - 1)]
             row, heard = unsigned(called), heard + 1
             if not first <= called < last:
                 continue
-        elif count and heard == law.calls:
-            break  # a called car is allowed
+        elif count and heard == tables.calls:
+            break  # a called vehicle is allowed
         else:
-            row, next_row, heard = unsigned(next_row), next_row + stride, law.calls + 1
-        board, car = max(opens, boardings.early[row]), boardings.car[row]
+            row, next_row, heard = unsigned(next_row), next_row + stride, tables.calls + 1
+        board, vehicle = max(opens, boardings.early[row]), boardings.vehicle[row]
         allowed = (
             (board <= closes) & (board + service <= boardings.late[row]) & (boardings.free[row] >= demand)
         )
-        if allowed & (car != own_car) and not _in_trail(seats.car, seats.parent, seat, changes, car):
-            to_go = min(to_goal[unsigned(boardings.heading[row])] * web.best_pace, web.far)
-            effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
-            smell = law.smell[pheromone[unsigned(slots + (car & (slots - 1)))]]
-            total += smell * law.sight[_clipped(effort * per_level, len(law.sight))]
+        if allowed & (vehicle != own_vehicle) and not _in_trail(
+            seats.vehicle, seats.parent, seat, changes, vehicle
+        ):
+            to_go = min(to_goal[unsigned(boardings.heading[row])] * graph.best_pace, graph.far)
+            effort = (board - arrival) + tables.foresight * to_go + tables.thrift * boardings.detour[row]
+            smell = tables.smell[pheromone[unsigned(slots + (vehicle & (slots - 1)))]]
+            total += smell * tables.sight[_clipped(effort * per_level, len(tables.sight))]
             column = unsigned(count)
             edges.running[column], edges.rows[column], edges.times[column] = total, row, board
             count += 1
@@ -171,10 +194,10 @@ def _list_changes(
 
 @inline
 def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: int) -> None:
-    ants, seats, points, boardings = colony.ants, colony.seats, colony.web.points, colony.web.boardings
+    ants, seats, points, boardings = colony.ants, colony.seats, colony.graph.points, colony.graph.boardings
     for ant in range(len(ants.swarm)):
         new = first_seat + ant
-        seats.gap[new], ants.point[ant] = -1, -1
+        seats.segment[new], ants.point[ant] = -1, -1
         if not ants.walking[ant]:
             continue
         ants.walking[ant] = False
@@ -197,10 +220,10 @@ def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: i
         wait = max(board - (points.late[point] - service), colony.swarms.min_wait[swarm])
         detours = points.detour[point] + boardings.detour[row]
         seats.spent[new] = (
-            seats.spent[before] + (arrival - seats.time[before]) + wait + colony.law.thrift * detours
+            seats.spent[before] + (arrival - seats.time[before]) + wait + colony.tables.thrift * detours
         )
-        seats.gap[new], seats.car[new] = boardings.gap[row], boardings.car[row]
-        seats.site[new] = points.hub[point]
+        seats.segment[new], seats.vehicle[new] = boardings.segment[row], boardings.vehicle[row]
+        seats.location[new] = points.hub[point]
         seats.time[new], seats.lag[new] = board + service, (board + service) + boardings.lead[row]
         seats.parent[new], ants.seat[ant], ants.walking[ant] = before, new, True
         ants.moves[ant] += 1

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gpu_aco.checker.check import check
     from gpu_aco.checker.violation import Violation
     from gpu_aco.io.instance import from_tables, read
-    from gpu_aco.live import LivePlan, Quote
+    from gpu_aco.live.plan import LivePlan, Quote
     from gpu_aco.model.errors import InputError, UnavailableError
     from gpu_aco.model.plan import Plan
     from gpu_aco.model.problem import Problem
@@ -48,7 +48,7 @@ _HOMES = {
     "checker.check": ("check",),
     "checker.violation": ("Violation",),
     "io.instance": ("from_tables", "read"),
-    "live": ("LivePlan", "Quote"),
+    "live.plan": ("LivePlan", "Quote"),
     "model.errors": ("InputError", "UnavailableError"),
     "model.plan": ("Plan",),
     "model.problem": ("Problem",),

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+from gpu_aco.compiling import warm_up
+from gpu_aco.execution.deadline import Deadline
+from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Milestone, Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.search.choices import Choices
-from gpu_aco.search.deadline import Deadline
+from gpu_aco.search.params import SolveParams
 from gpu_aco.search.run import run
-from gpu_aco.search.setup import Earlier
-from gpu_aco.search.voice import Voice
-from gpu_aco.warmup import warm_up
+from gpu_aco.search.setup import InitialPlan
 
 
 def solve(
@@ -62,10 +62,10 @@ def solve(
     """
     colony = dict(ants=ants, iterations=iterations, rho=rho, radius=radius)
     colony |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
-    choices = Choices(
+    choices = SolveParams(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )
-    deadline, voice = Deadline(time_limit), Voice(quiet, on_progress)
-    earlier = Earlier.of(from_plan, allow_changes)
-    warm_up(choices, deadline, voice)
-    return run(problem, choices, earlier, client, deadline, voice)
+    deadline, printer = Deadline(time_limit), ProgressPrinter(quiet, on_progress)
+    earlier = InitialPlan.of(from_plan, allow_changes)
+    warm_up(choices, deadline, printer)
+    return run(problem, choices, earlier, client, deadline, printer)

@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from cpu_fallback.backend import NumpyBackend
-from gpu_aco.backend.cuda import CupyBackend
-from tests.backend.gpu import gpu_backend
-from tests.backend.stand_in.device import Device
-from tests.backend.stand_in.module import make_cupy
+from gpu_aco.cuda.backend import CupyBackend
+from tests.cuda.gpu import gpu_backend
+from tests.cuda.stand_in.device import Device
+from tests.cuda.stand_in.module import make_cupy
 
 
 @pytest.fixture

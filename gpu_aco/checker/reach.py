@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import kernel
+from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.problem import Vehicles
 from gpu_aco.roads.oracle import Oracle, travel

@@ -3,11 +3,11 @@
 from argparse import Namespace
 
 from gpu_aco.cli.status import DONE, INTERRUPTED
+from gpu_aco.compiling import EXAMPLE
 from gpu_aco.io.instance import read
 from gpu_aco.model.files import ensure_writable
 from gpu_aco.outputs.words import describe_journey
 from gpu_aco.solving import solve
-from gpu_aco.warmup import EXAMPLE
 
 
 def run(options: Namespace) -> int:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from importlib import metadata
 
 from gpu_aco import __version__
-from gpu_aco.backend.choose import choose_backend
 from gpu_aco.checker.check import check
 from gpu_aco.cli.status import BROKEN_RULE, DONE
+from gpu_aco.execution.backends import choose_backend
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.search.choices import Choices
+from gpu_aco.search.params import SolveParams
 from gpu_aco.solving import solve
 from gpu_aco.synthetic.instance import generate
 
@@ -27,7 +27,7 @@ def run(options: Namespace) -> int:
     machine = f"{platform.system()} {platform.machine()}"
     say(f"gpu-aco {__version__} on Python {platform.python_version()}, {machine}")
     say(", ".join(f"{name} {version}" for name in _PACKAGES if (version := _version(name))))
-    backend, fallback = choose_backend(options.backend, Choices().thread_count)
+    backend, fallback = choose_backend(options.backend, SolveParams().thread_count)
     say(f"backend: {backend.name}, on {backend.describe()}")
     if fallback:
         say(f"no GPU: {fallback}")

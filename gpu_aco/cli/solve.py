@@ -9,31 +9,33 @@ from typing import Any
 from gpu_aco.cli.parser import COLONY_FLAGS
 from gpu_aco.cli.reading import read_instance
 from gpu_aco.cli.status import DONE, INTERRUPTED
+from gpu_aco.compiling import warm_up
+from gpu_aco.execution.deadline import Deadline, watching
+from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.files import is_stdout
 from gpu_aco.model.plan import Plan
 from gpu_aco.outputs.export import ensure_exportable, export
-from gpu_aco.search.choices import Choices
-from gpu_aco.search.deadline import Deadline, watching
+from gpu_aco.search.params import SolveParams
 from gpu_aco.search.run import run as run_search
-from gpu_aco.search.setup import Earlier
-from gpu_aco.search.voice import Voice
-from gpu_aco.warmup import warm_up
+from gpu_aco.search.setup import InitialPlan
 
 
 def run(options: Namespace) -> int:
     given: dict[str, Any] = vars(options) | {
         "colony": {name: getattr(options, name) for name in COLONY_FLAGS}
     }
-    choices = Choices(**{each.name: given[each.name] for each in fields(Choices) if each.name in given})
-    deadline, voice = Deadline(options.time_limit, options.started), Voice(options.quiet)
+    choices = SolveParams(
+        **{each.name: given[each.name] for each in fields(SolveParams) if each.name in given}
+    )
+    deadline, printer = Deadline(options.time_limit, options.started), ProgressPrinter(options.quiet)
     exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}
 
     problem = read_instance(options)
     ensure_exportable(problem, output=options.output, **exports)
-    earlier = Earlier.of(options.from_plan, options.allow_changes)
-    warm_up(choices, deadline, voice)
-    with watching(deadline, voice.compiling):  # a first Ctrl-C must not cut the writing short either
-        plan = run_search(problem, choices, earlier, options.scheduler, deadline, voice)
+    earlier = InitialPlan.of(options.from_plan, options.allow_changes)
+    warm_up(choices, deadline, printer)
+    with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
+        plan = run_search(problem, choices, earlier, options.scheduler, deadline, printer)
         if options.output is not None:
             plan.save(options.output)
         if exports:

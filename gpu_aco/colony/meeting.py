@@ -1,31 +1,32 @@
-"""How a journey is found: an ant is in the same car as a seat of the other direction, and in time for it.
+"""How a journey is found: an ant is in the same vehicle as a seat of the other direction, and in time for it.
 
-That seat is one of the far set, or, in a two-way colony, that of an ant who has also changed cars.
+That seat is one of the far set, or, in a two-way colony, that of an ant who has also changed vehicles.
 """
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace
+from gpu_aco.colony.backend import Array, Namespace
 from gpu_aco.colony.state import NOBODY, Colony
 
 
 def post(xp: Namespace, colony: Colony, changes: int, seat: Array, swarm: Array) -> None:
-    """Note in which cars these seats are, for ants of the other direction to find."""
+    """Note in which vehicles these seats are, for ants of the other direction to find."""
     spots, seats = colony.spots[changes], colony.seats
     spots[...] = NOBODY
-    place = swarm * spots.shape[1] + seats.car[seat] % spots.shape[1]
-    xp.minimum.at(spots.ravel(), place, xp.where(seats.gap[seat] >= 0, seat, NOBODY).astype(np.int32))
+    place = swarm * spots.shape[1] + seats.vehicle[seat] % spots.shape[1]
+    xp.minimum.at(spots.ravel(), place, xp.where(seats.segment[seat] >= 0, seat, NOBODY).astype(np.int32))
 
 
 def call(xp: Namespace, colony: Colony) -> None:
-    """After their first ride, ants tell the other direction which car runs between this hub and their nest.
+    """After their first ride, ants tell the other direction which vehicle runs between this hub and their nest.
 
-    A large fleet has far more cars than hubs, so two ants seldom pick the same car, but often the same hub.
+    A large fleet has far more vehicles than hubs, so two ants seldom pick the same vehicle, but often the same hub.
     """
-    ants, web, calls = colony.ants, colony.web, colony.calls
-    row = web.boardings.opposite[ants.point]
+    ants, graph, calls = colony.ants, colony.graph, colony.calls
+    row = graph.boardings.opposite[ants.point]
     slot = (
-        web.points.hub[ants.point] * colony.law.calls + web.boardings.car[row] % colony.law.calls
+        graph.points.hub[ants.point] * colony.tables.calls
+        + graph.boardings.vehicle[row] % colony.tables.calls
     ) % calls.shape[1]
     xp.maximum.at(calls.ravel(), ants.swarm * calls.shape[1] + slot, xp.where(ants.point >= 0, row, -1))
 
@@ -37,7 +38,7 @@ def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: 
     if two_way:
         post(xp, colony, changes, seat, ants.swarm)
     for their_changes in range(changes + 1 if two_way else 1):
-        spot = colony.spots[their_changes][ants.swarm ^ 1, colony.seats.car[seat] % colony.spots.shape[2]]
+        spot = colony.spots[their_changes][ants.swarm ^ 1, colony.seats.vehicle[seat] % colony.spots.shape[2]]
         other = xp.where(spot == NOBODY, 0, spot)
         joins, trip = _join(xp, colony, seat, other)
         joins &= ants.walking & (spot != NOBODY) & (changes + their_changes <= limit)
@@ -46,33 +47,40 @@ def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: 
         ants.trip[...] = xp.where(joins, trip, ants.trip)
         ants.transfers[...] = xp.where(joins, changes + their_changes, ants.transfers)
         ants.walking[...] &= ~joins
-    ants.walking[...] &= colony.law.pincer * changes < limit
+    ants.walking[...] &= colony.tables.pincer * changes < limit
 
 
 def _join(xp: Namespace, colony: Colony, seat: Array, other: Array) -> tuple[Array, Array]:
-    """Whether one car takes a rider from each seat to the other, and the whole journey's trip time."""
-    web, seats, swarm = colony.web, colony.seats, colony.ants.swarm
-    gap, their_gap = seats.gap[seat], len(web.gaps.car) - 1 - seats.gap[other]
+    """Whether one vehicle takes a rider from each seat to the other, and the whole journey's trip time."""
+    graph, seats, swarm = colony.graph, colony.seats, colony.ants.swarm
+    segment, their_segment = seats.segment[seat], len(graph.segments.vehicle) - 1 - seats.segment[other]
     # Mirrored times are negated, so an earliest time plus theirs is at most 0 when it is early enough.
     apart = seats.time[seat] + seats.time[other]
-    direct = web.times[1 - (swarm & 1), seats.site[other], seats.site[seat]] * web.gaps.pace[gap]
-    ride = xp.where(
-        gap == their_gap, xp.minimum(direct, web.far), (seats.lag[seat] + seats.lag[other]) - apart
+    direct = (
+        graph.times[1 - (swarm & 1), seats.location[other], seats.location[seat]]
+        * graph.segments.pace[segment]
     )
-    joins = (gap <= their_gap) & (their_gap <= web.gaps.reach[colony.swarms.party[swarm], gap])
+    ride = xp.where(
+        segment == their_segment, xp.minimum(direct, graph.far), (seats.lag[seat] + seats.lag[other]) - apart
+    )
+    joins = (segment <= their_segment) & (
+        their_segment <= graph.segments.reach[colony.swarms.party[swarm], segment]
+    )
     trip = seats.spent[seat] + seats.spent[other] + ride
     return joins & (apart + ride <= 0), xp.maximum(trip, np.float32(0))
 
 
 def _disjoint(colony: Colony, seat: Array, changes: int, other: Array, their_changes: int) -> Array:
-    """The tabu rule across two trails: no site twice, and no car but the one that they share."""
+    """The tabu rule across two trails: no location twice, and no vehicle but the one that they share."""
     seats = colony.seats
-    apart = seats.site[seat] != seats.site[other]
+    apart = seats.location[seat] != seats.location[other]
     for step in range(changes + 1):
         theirs = other
         for their_step in range(their_changes + 1):
             if step or their_step:
-                apart &= (seats.site[seat] != seats.site[theirs]) & (seats.car[seat] != seats.car[theirs])
+                apart &= (seats.location[seat] != seats.location[theirs]) & (
+                    seats.vehicle[seat] != seats.vehicle[theirs]
+                )
             theirs = seats.parent[theirs]
         seat = seats.parent[seat]
     return apart

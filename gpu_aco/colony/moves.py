@@ -1,4 +1,4 @@
-"""How ants move: a ride to a hub, then a change into another car, each chosen by the transition rule.
+"""How ants move: a ride to a hub, then a change into another vehicle, each chosen by the transition rule.
 
 An allowed edge is taken with chance in proportion to R ** alpha x (1 / time) ** beta. Every ant weighs
 all its edges at once, as one row of an (ants, edges) array.
@@ -6,12 +6,12 @@ all its edges at once, as one row of an (ants, edges) array.
 
 import numpy as np
 
-from gpu_aco.backend.base import Array, Namespace
-from gpu_aco.colony.chance import roulette
+from gpu_aco.colony.backend import Array, Namespace
+from gpu_aco.colony.graph import BUCKETS
 from gpu_aco.colony.params import LEVELS
-from gpu_aco.colony.pheromone import car_slot, hub_slot
+from gpu_aco.colony.pheromone import hub_slot, vehicle_slot
+from gpu_aco.colony.sampling import roulette
 from gpu_aco.colony.state import Colony
-from gpu_aco.colony.web import BUCKETS
 
 ZERO = np.float32(0)
 
@@ -21,7 +21,7 @@ def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: 
 
     The new seats are the rows from `first_seat` on.
     """
-    web, ants, seats, swarms = colony.web, colony.ants, colony.seats, colony.swarms
+    graph, ants, seats, swarms = colony.graph, colony.ants, colony.seats, colony.swarms
     trail = [ants.seat[:, None]]  # the tabu list
     for _ in range(changes - 1):
         trail.append(seats.parent[trail[-1]])
@@ -29,16 +29,16 @@ def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: 
     row, board, changed = _change(xp, colony, trail, point, arrival, rode, bits[1])
 
     service, before = swarms.service[ants.swarm], ants.seat
-    wait = xp.maximum(board - (web.points.late[point] - service), swarms.min_wait[ants.swarm])
-    detours = web.points.detour[point] + web.boardings.detour[row]
-    spent = seats.spent[before] + (arrival - seats.time[before]) + wait + colony.law.thrift * detours
+    wait = xp.maximum(board - (graph.points.late[point] - service), swarms.min_wait[ants.swarm])
+    detours = graph.points.detour[point] + graph.boardings.detour[row]
+    spent = seats.spent[before] + (arrival - seats.time[before]) + wait + colony.tables.thrift * detours
     new = slice(first_seat, first_seat + len(before))
-    seats.gap[new] = xp.where(changed, web.boardings.gap[row], -1)
+    seats.segment[new] = xp.where(changed, graph.boardings.segment[row], -1)
     # The seats of dead ants stay tame, so that no later arithmetic on them can overflow.
-    seats.car[new] = xp.where(changed, web.boardings.car[row], 0)
-    seats.site[new] = xp.where(changed, web.points.hub[point], 0)
+    seats.vehicle[new] = xp.where(changed, graph.boardings.vehicle[row], 0)
+    seats.location[new] = xp.where(changed, graph.points.hub[point], 0)
     seats.time[new] = xp.where(changed, board + service, ZERO)
-    seats.lag[new] = xp.where(changed, (board + service) + web.boardings.lead[row], ZERO)
+    seats.lag[new] = xp.where(changed, (board + service) + graph.boardings.lead[row], ZERO)
     seats.spent[new] = xp.where(changed, spent, ZERO)
     seats.parent[new] = xp.where(changed, before, -1)
     ants.moves[...] += rode.astype(np.int64) + changed
@@ -49,23 +49,27 @@ def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: 
 
 def _ride(xp: Namespace, colony: Colony, trail: list[Array], bits: Array) -> tuple[Array, Array, Array]:
     """Choose where to alight. Returns the point, the time of arrival, and whether there was one."""
-    web, swarms, seats, law = colony.web, colony.swarms, colony.seats, colony.law
+    graph, swarms, seats, tables = colony.graph, colony.swarms, colony.seats, colony.tables
     swarm, seat = colony.ants.swarm[:, None], trail[0]
-    gap, time = xp.maximum(seats.gap[seat], 0), seats.time[seat]
-    last_gap = web.gaps.reach[swarms.party[swarm], gap]
-    point, allowed = _edges(xp, law.edges, web.gaps.points[gap], web.gaps.points[last_gap + 1], bits)
-    hub = web.points.hub[point]
+    segment, time = xp.maximum(seats.segment[seat], 0), seats.time[seat]
+    last_segment = graph.segments.reach[swarms.party[swarm], segment]
+    point, allowed = _edges(
+        xp, tables.edges, graph.segments.points[segment], graph.segments.points[last_segment + 1], bits
+    )
+    hub = graph.points.hub[point]
 
-    direct = xp.minimum(web.times[swarm & 1, seats.site[seat], hub] * web.gaps.pace[gap], web.far)
-    by_stops = xp.maximum(web.points.early[point], seats.lag[seat] + web.points.clock[point])
-    arrival = xp.where(web.points.gap[point] == gap, time + direct, by_stops)
+    direct = xp.minimum(
+        graph.times[swarm & 1, seats.location[seat], hub] * graph.segments.pace[segment], graph.far
+    )
+    by_stops = xp.maximum(graph.points.early[point], seats.lag[seat] + graph.points.clock[point])
+    arrival = xp.where(graph.points.segment[point] == segment, time + direct, by_stops)
     to_go = remaining(xp, colony, swarm, hub)
-    allowed &= colony.ants.walking[:, None] & (arrival + swarms.service[swarm] <= web.points.late[point])
+    allowed &= colony.ants.walking[:, None] & (arrival + swarms.service[swarm] <= graph.points.late[point])
     allowed &= (arrival + to_go <= swarms.deadline[swarm]) & (hub != swarms.goal[swarm])
     for visited in trail:
-        allowed &= hub != seats.site[visited]
+        allowed &= hub != seats.location[visited]
 
-    effort = (arrival - time) + law.foresight * to_go + law.thrift * web.points.detour[point]
+    effort = (arrival - time) + tables.foresight * to_go + tables.thrift * graph.points.detour[point]
     weights = hub_smell(colony, swarm, hub) * sight(xp, colony, swarm, effort)
     return _choose(xp, xp.where(allowed, weights, 0), bits, point, arrival)
 
@@ -73,36 +77,36 @@ def _ride(xp: Namespace, colony: Colony, trail: list[Array], bits: Array) -> tup
 def _change(
     xp: Namespace, colony: Colony, trail: list[Array], point: Array, arrival: Array, rode: Array, bits: Array
 ) -> tuple[Array, Array, Array]:
-    """Choose the next car: one that the other direction has called, if any is allowed.
+    """Choose the next vehicle: one that the other direction has called, if any is allowed.
 
     Returns the row of boardings, the time of boarding, and whether there was one.
     """
-    web, swarms, law, boardings = colony.web, colony.swarms, colony.law, colony.web.boardings
+    graph, swarms, tables, boardings = colony.graph, colony.swarms, colony.tables, colony.graph.boardings
     swarm, point, arrival = colony.ants.swarm[:, None], point[:, None], arrival[:, None]
-    hub, service = web.points.hub[point], swarms.service[swarm]
+    hub, service = graph.points.hub[point], swarms.service[swarm]
     opens = arrival + swarms.min_wait[swarm]
     closes = xp.minimum(
-        (web.points.late[point] - service) + swarms.max_wait[swarm],
+        (graph.points.late[point] - service) + swarms.max_wait[swarm],
         swarms.deadline[swarm] - remaining(xp, colony, swarm, hub),
     )
     first = boardings.first[swarm & 1, hub, _bucket(xp, colony, swarm, opens)]
     last = boardings.last[swarm & 1, hub, _bucket(xp, colony, swarm, closes)]
 
     def choose(row: Array, allowed: Array) -> tuple[Array, Array, Array]:
-        board, car = xp.maximum(opens, boardings.early[row]), boardings.car[row]
+        board, vehicle = xp.maximum(opens, boardings.early[row]), boardings.vehicle[row]
         allowed &= rode[:, None] & (board <= closes) & (board + service <= boardings.late[row])
         allowed &= boardings.free[row] >= swarms.demand[swarm]
         for visited in trail:
-            allowed &= car != colony.seats.car[visited]
+            allowed &= vehicle != colony.seats.vehicle[visited]
         to_go = remaining(xp, colony, swarm, boardings.heading[row])
-        effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
-        weights = car_smell(colony, swarm, car) * sight(xp, colony, swarm, effort)
+        effort = (board - arrival) + tables.foresight * to_go + tables.thrift * boardings.detour[row]
+        weights = vehicle_smell(colony, swarm, vehicle) * sight(xp, colony, swarm, effort)
         return _choose(xp, xp.where(allowed, weights, 0), bits, row, board)
 
-    row, board, changed = choose(*_edges(xp, law.edges, first, last, bits))
-    if not law.calls:
+    row, board, changed = choose(*_edges(xp, tables.edges, first, last, bits))
+    if not tables.calls:
         return row, board, changed
-    slots = (hub * law.calls + xp.arange(law.calls, dtype=np.int32)) % colony.calls.shape[1]
+    slots = (hub * tables.calls + xp.arange(tables.calls, dtype=np.int32)) % colony.calls.shape[1]
     calls = colony.calls[swarm ^ 1, slots]
     called_row, called_board, called = choose(calls, (first <= calls) & (calls < last))
     return xp.where(called, called_row, row), xp.where(called, called_board, board), changed | called
@@ -125,27 +129,29 @@ def _choose(
 
 
 def _bucket(xp: Namespace, colony: Colony, swarm: Array, time: Array) -> Array:
-    shifted = time + (swarm & 1).astype(np.float32) * colony.web.horizon
-    return xp.clip(shifted * colony.web.per_bucket, ZERO, np.float32(BUCKETS - 1)).astype(np.int32)
+    shifted = time + (swarm & 1).astype(np.float32) * colony.graph.horizon
+    return xp.clip(shifted * colony.graph.per_bucket, ZERO, np.float32(BUCKETS - 1)).astype(np.int32)
 
 
-def remaining(xp: Namespace, colony: Colony, swarm: Array, anchor: Array) -> Array:
-    """The least time from an anchor to the swarm's goal."""
-    web = colony.web
-    return xp.minimum(web.times[1 - (swarm & 1), colony.swarms.goal[swarm], anchor] * web.best_pace, web.far)
+def remaining(xp: Namespace, colony: Colony, swarm: Array, landmark: Array) -> Array:
+    """The least time from a landmark to the swarm's goal."""
+    graph = colony.graph
+    return xp.minimum(
+        graph.times[1 - (swarm & 1), colony.swarms.goal[swarm], landmark] * graph.best_pace, graph.far
+    )
 
 
 def sight(xp: Namespace, colony: Colony, swarm: Array, time: Array) -> Array:
     """(1 / time) ** beta."""
     level = xp.clip(time * colony.swarms.per_level[swarm], ZERO, np.float32(LEVELS - 1))
-    return colony.law.sight[level.astype(np.int32)]
+    return colony.tables.sight[level.astype(np.int32)]
 
 
 def hub_smell(colony: Colony, swarm: Array, hub: Array) -> Array:
     """R ** alpha on riding to a hub."""
-    return colony.law.smell[colony.pheromone[swarm, hub_slot(colony.pheromone, hub)]]
+    return colony.tables.smell[colony.pheromone[swarm, hub_slot(colony.pheromone, hub)]]
 
 
-def car_smell(colony: Colony, swarm: Array, car: Array) -> Array:
-    """R ** alpha on boarding a car."""
-    return colony.law.smell[colony.pheromone[swarm, car_slot(colony.pheromone, car)]]
+def vehicle_smell(colony: Colony, swarm: Array, vehicle: Array) -> Array:
+    """R ** alpha on boarding a vehicle."""
+    return colony.tables.smell[colony.pheromone[swarm, vehicle_slot(colony.pheromone, vehicle)]]

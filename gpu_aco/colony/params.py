@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_aco.backend.base import Array
+from gpu_aco.colony.backend import Array
 
 SHIFT = 12  # fixed point: 1.0 is 1 << SHIFT
 ONE = 1 << SHIFT
@@ -22,7 +22,7 @@ MOST_TRANSFERS = 7
 
 
 @dataclass(frozen=True)
-class Params:
+class ColonyParams:
     """The defaults are the paper's."""
 
     ants: int = 15  # from each nest if `per_nest`, else for each rider; two-way halves it for each end
@@ -38,16 +38,16 @@ class Params:
     foresight: float = 0.0  # the weight, in an edge's time, of the time still to go
     thrift: float = 0.0  # the weight, in an edge's time, of the driver's detour
     scent: float = 0.0  # the share by which any ant strengthens its trail for ants coming the other way
-    calls: int = 0  # two-way: how many cars each hub can name to the other direction; a power of two
-    detours: bool = False  # cars may leave their roads to meet
+    calls: int = 0  # two-way: how many vehicles each hub can name to the other direction; a power of two
+    detours: bool = False  # vehicles may leave their roads to meet
     points: int = 128  # hubs kept for each drive between two stops
     nests: int = 64  # the nearest routes kept at each end
     edges: int = 256  # an ant with more edges than this sees an evenly spaced sample
     proposals: int = 16  # different journeys kept for each rider
 
 
-PAPER = Params()
-JOINT = Params(
+PAPER = ColonyParams()
+JOINT = ColonyParams(
     ants=64,
     iterations=4,
     rho=0.15,
@@ -66,7 +66,7 @@ JOINT = Params(
 )
 
 
-class Law(NamedTuple):
+class WeightTables(NamedTuple):
     """The formulas, as tables."""
 
     smell: Array  # [pheromone] int64, in proportion to R ** alpha
@@ -83,7 +83,7 @@ class Law(NamedTuple):
     pincer: int  # an ant stops at the transfer limit over this: 2 if the two directions only meet halfway
 
 
-def tabulate(params: Params) -> Law:
+def tabulate(params: ColonyParams) -> WeightTables:
     """The sizes of the weights keep a row's sum inside int64."""
     smell = 2.0**14 * (np.arange(CEILING + 1) / CEILING) ** params.alpha
     sight = 2.0**36 * (2 * np.arange(LEVELS) + 1.0) ** -params.beta
@@ -92,7 +92,7 @@ def tabulate(params: Params) -> Law:
     middles = (np.arange(255 << (23 - TRIP_SHIFT), dtype=np.int32) << TRIP_SHIFT) + (1 << (TRIP_SHIFT - 1))
     exponent = -params.beta1 / 2 * np.log(middles.view(np.float32).astype(float))
     by_trip = 1 + np.exp(np.minimum(exponent, math.log(15)))  # a trip of no time would lay without bound
-    return Law(
+    return WeightTables(
         smell=np.maximum(_whole(smell), 1),
         sight=np.maximum(_whole(sight), 1),
         by_transfers=_whole(ONE * by_transfers),

@@ -2,21 +2,21 @@
 
 from typing import NamedTuple
 
-from gpu_aco.backend.base import Array
-from gpu_aco.colony.params import Law
-from gpu_aco.colony.web import Swarms, Web
+from gpu_aco.colony.backend import Array
+from gpu_aco.colony.graph import Swarms, TransferGraph
+from gpu_aco.colony.params import WeightTables
 
 NOBODY = 2**31 - 1  # an empty place in a table that keeps the least entry
 
 
 class Seats(NamedTuple):
-    """An ant that has boarded a car is in a seat. Nests come first, then a row for each ant and change."""
+    """An ant that has boarded a vehicle is in a seat. Nests come first, then a row for each ant and change."""
 
-    gap: Array  # -1: no such seat
-    car: Array
-    site: Array  # where it boarded
-    time: Array  # the earliest that the car can leave there
-    lag: Array  # how far behind its route's clock the car then runs
+    segment: Array  # -1: no such seat
+    vehicle: Array
+    location: Array  # where it boarded
+    time: Array  # the earliest that the vehicle can leave there
+    lag: Array  # how far behind its route's clock the vehicle then runs
     spent: Array  # the trip time so far
     parent: Array  # the seat before; -1 in a nest
 
@@ -39,15 +39,17 @@ class Ants(NamedTuple):
 class Colony(NamedTuple):
     """All that a step of the ants reads and writes."""
 
-    web: Web
-    law: Law
+    graph: TransferGraph
+    tables: WeightTables
     swarms: Swarms
     seats: Seats
     ants: Ants
     nest_sight: Array  # (swarms, nests) int64: each nest's eta ** beta; 0 where there is none
-    # (swarms, 2 x slots) uint16: pheromone on riding to a hub, then on boarding a car, each by its number
-    # modulo slots. Hubs and cars outlast the routes' changes, so what is learned carries over between waves.
+    # (swarms, 2 x slots) uint16: pheromone on riding to a hub, then on boarding a vehicle, each by its number
+    # modulo slots. Hubs and vehicles outlast the routes' changes, so what is learned carries over between waves.
     pheromone: Array
     gain: Array  # int32, shaped like pheromone: this iteration's deposits, as fixed-point shares
-    calls: Array  # (swarms, any) rows of Boardings that lead to the swarm's nests, by hub and car; -1: none
-    spots: Array  # (changes + 1, swarms, any) the first seat in each car, by its number modulo the width
+    calls: (
+        Array  # (swarms, any) rows of Boardings that lead to the swarm's nests, by hub and vehicle; -1: none
+    )
+    spots: Array  # (changes + 1, swarms, any) the first seat in each vehicle, by its number modulo the width

@@ -5,8 +5,8 @@ Points are arrays of shape (n, 2): lon and lat, in degrees.
 
 import numpy as np
 
-from gpu_aco.io.cells import numbers
-from gpu_aco.io.table import Table
+from gpu_aco.io.tables.cells import numbers
+from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Floats
 from gpu_aco.model.network import EARTH_RADIUS
 

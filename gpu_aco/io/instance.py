@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from gpu_aco.io import schema, units, windows
+from gpu_aco.io import windows
 from gpu_aco.io.findings import Findings
-from gpu_aco.io.frames import grid_from_row
 from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.networks import annotate_map, network_from_tables
 from gpu_aco.io.places import Places
-from gpu_aco.io.settings import read_day_start, read_settings
-from gpu_aco.io.sources import find_tables, open_settings, open_table
-from gpu_aco.io.table import Table
+from gpu_aco.io.tables import schema, units
+from gpu_aco.io.tables.frames import grid_from_row
+from gpu_aco.io.tables.settings import read_day_start, read_settings
+from gpu_aco.io.tables.sources import find_tables, open_settings, open_table
+from gpu_aco.io.tables.table import Table
 from gpu_aco.io.trips import read_riders, read_vehicles
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import Problem, Riders

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_aco.io import coordinates
-from gpu_aco.io.cells import ids, look_up, numbers, unique_ids, unknown_id
 from gpu_aco.io.findings import quote_some
 from gpu_aco.io.places import node_index, with_nodes
-from gpu_aco.io.table import Table
+from gpu_aco.io.tables.cells import ids, look_up, numbers, unique_ids, unknown_id
+from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.network import Edges, Network
 
@@ -105,7 +105,7 @@ def _read_edge_times(table: Table) -> Floats | None:
 
 def _join(roads: Network, table: Table, keys: list[str], points: Floats) -> Network:
     """Add a node at each point, with a two-way road of length 0 to the nearest node of the map."""
-    from gpu_aco.io.snapping import snap  # loads SciPy
+    from gpu_aco.io.maps.snapping import snap  # loads SciPy
 
     assert roads.edges is not None
     nearest = snap(table, "", points, roads)

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gpu_aco.io import coordinates
-from gpu_aco.io.cells import ids, look_up, unknown_id
-from gpu_aco.io.table import Table
+from gpu_aco.io.tables.cells import ids, look_up, unknown_id
+from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.network import Network
 
@@ -101,7 +101,7 @@ class Places:
             )
         if self._network.edges is None:
             return self._add_points(table, f"{end}_", points)
-        from gpu_aco.io.snapping import snap  # loads SciPy
+        from gpu_aco.io.maps.snapping import snap  # loads SciPy
 
         return snap(table, f"{end}_", points, self._network)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpu_aco.io.cells import ids, look_up, numbers, unique_ids, unknown_id
 from gpu_aco.io.places import Places
-from gpu_aco.io.table import Table
+from gpu_aco.io.tables.cells import ids, look_up, numbers, unique_ids, unknown_id
+from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.problem import Riders, Vehicles
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.io import midnight
-from gpu_aco.io.cells import bounded, parse_distinct, plain_numbers
-from gpu_aco.io.schema import names_of
-from gpu_aco.io.table import Table
-from gpu_aco.io.times import Moment, parse_moment
+from gpu_aco.io.tables import midnight
+from gpu_aco.io.tables.cells import bounded, parse_distinct, plain_numbers
+from gpu_aco.io.tables.schema import names_of
+from gpu_aco.io.tables.table import Table
+from gpu_aco.io.tables.times import Moment, parse_moment
 from gpu_aco.model.arrays import Floats
 from gpu_aco.model.clock import DAY, Clock, Form
 

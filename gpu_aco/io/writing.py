@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_aco.io import schema
+from gpu_aco.io.tables import schema
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.clock import Clock, hours_minutes_seconds
 from gpu_aco.model.errors import InputError

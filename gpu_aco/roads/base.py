@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpu_fallback.jit import kernel
+from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.network import Network
 from gpu_aco.roads.oracle import Oracle, travel

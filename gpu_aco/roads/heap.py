@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpu_fallback.jit import inline, signed
+from gpu_aco.jit.decorators import inline, signed
 from gpu_aco.model.arrays import Records
 from gpu_aco.roads.legs import better
 

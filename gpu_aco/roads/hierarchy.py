@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inner, kernel, signed
+from gpu_aco.jit.decorators import inner, kernel, signed
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.graph import Graph, is_undirected
 from gpu_aco.roads.heap import ITEM, pop, push

@@ -1,7 +1,7 @@
-"""Hub labels, made on demand from a contraction hierarchy.
+"""Pivot labels, made on demand from a contraction hierarchy.
 
-A vertex's outward label lists the hubs that it drives to, and its inward label those that drive to it. The
-best road from a to b passes a hub that is in a's outward label and in b's inward one. A vertex is labelled
+A vertex's outward label lists the pivots that it drives to, and its inward label those that drive to it. The
+best road from a to b passes a pivot that is in a's outward label and in b's inward one. A vertex is labelled
 from the labels of the vertices above it, so only those above the nodes in use are ever labelled.
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inline, kernel, signed
+from gpu_aco.jit.decorators import inline, kernel, signed
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.hierarchy import Hierarchy
 from gpu_aco.roads.legs import LEG, NOISE, better
@@ -24,15 +24,17 @@ _USUAL_LABEL, _MOST_RESERVED = 128, 1 << 26  # entries
 class Entries(NamedTuple):
     """All labels, end to end, laid out as in Oracle."""
 
-    hubs: Ints
+    pivots: Ints
     legs: Records  # LEG
-    link: Ints  # the first upward arc on the way between the label's vertex and the hub
+    link: Ints  # the first upward arc on the way between the label's vertex and the pivot
 
 
 class _Scratch(NamedTuple):
     stack: Ints  # (vertices,) those that wait for a vertex above them to be labelled
-    found: Ints  # (vertices,) the hubs that have an offer
-    offers: Records  # (vertices,) the best drive to or from each hub so far; of infinite time between labels
+    found: Ints  # (vertices,) the pivots that have an offer
+    offers: (
+        Records  # (vertices,) the best drive to or from each pivot so far; of infinite time between labels
+    )
 
 
 class Labels:
@@ -44,7 +46,7 @@ class Labels:
         self.start = np.zeros(2 * vertices, np.uint32)  # of a vertex's two labels; 0 until they are made
         self._used = 2 * nodes + 1
         self.entries = Entries(*(np.zeros(self._used, kind) for kind in (np.uint32, LEG, np.uint32)))
-        self.entries.hubs[:-1], self.entries.hubs[-1] = 2 * nodes, END  # every node has the empty label
+        self.entries.pivots[:-1], self.entries.pivots[-1] = 2 * nodes, END  # every node has the empty label
         self._scratch = _Scratch(
             np.empty(vertices, np.int32),
             np.empty(vertices, np.uint32),
@@ -64,14 +66,14 @@ class Labels:
                 break
             self._grow()
         ways = np.array([OUT, IN])
-        self.entries.hubs[2 * nodes[:, None] + ways] = self.start[2 * vertices + ways]
+        self.entries.pivots[2 * nodes[:, None] + ways] = self.start[2 * vertices + ways]
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"entries": Entries(*(column[: self._used] for column in self.entries))}
 
     def _grow(self) -> None:
         """Move to larger arrays. Room that is never written to takes no memory, but a move does."""
-        size = max(2 * len(self.entries.hubs), min(_USUAL_LABEL * len(self.start), _MOST_RESERVED))
+        size = max(2 * len(self.entries.pivots), min(_USUAL_LABEL * len(self.start), _MOST_RESERVED))
         larger = Entries(*(np.empty(size, column.dtype) for column in self.entries))
         for new, old in zip(larger, self.entries, strict=True):
             new[: self._used] = old[: self._used]
@@ -87,7 +89,7 @@ def _label(
     Going depth first keeps the work in one part of the map, whose labels then stay in the cache.
     """
     _, _, first, links, inward = hierarchy
-    hubs, legs, link = entries
+    pivots, legs, link = entries
     stack, found, offers = scratch
     for done in range(len(wanted)):
         stack[0] = wanted[done]
@@ -102,11 +104,11 @@ def _label(
                 depth += 1
                 continue
             for label in range(2 * vertex, 2 * vertex + inward + 1):
-                count = _gather(first, links, label, start, hubs, legs, offers, found)
-                room = used + count + 2 <= len(hubs)
+                count = _gather(first, links, label, start, pivots, legs, offers, found)
+                room = used + count + 2 <= len(pivots)
                 if room:
                     start[label] = used
-                    used = _write(label, start, hubs, legs, link, offers, found, count)
+                    used = _write(label, start, pivots, legs, link, offers, found, count)
                 for i in range(count):
                     offers[found[i]].time = math.inf
                 if not room:
@@ -122,22 +124,22 @@ def _gather(
     links: Records,
     label: int,
     start: Ints,
-    hubs: Ints,
+    pivots: Ints,
     legs: Records,
     offers: Records,
     found: Ints,
 ) -> int:
-    """Note the best offer for each hub of the neighbours above. Lists those hubs, and counts them."""
+    """Note the best offer for each pivot of the neighbours above. Lists those pivots, and counts them."""
     count = 0
     for position in range(first[label], first[label + 1]):
         link = links[position]
         link_time, link_length = link.time, link.length
         entry = np.uint64(start[2 * link.other + (label & 1)])
-        while hubs[entry] != END:
-            offer = offers[hubs[entry]]
+        while pivots[entry] != END:
+            offer = offers[pivots[entry]]
             time, length = link_time + legs[entry].time, link_length + legs[entry].length
             if time <= offer.time * NOISE:
-                found[count] = hubs[entry]
+                found[count] = pivots[entry]
                 count += offer.time == math.inf
                 if better(time, length, offer.time, offer.length):
                     offer.time, offer.length, offer.link = time, length, position
@@ -147,35 +149,35 @@ def _gather(
 
 @inline
 def _write(
-    label: int, start: Ints, hubs: Ints, legs: Records, link: Ints, offers: Records, found: Ints, count: int
+    label: int, start: Ints, pivots: Ints, legs: Records, link: Ints, offers: Records, found: Ints, count: int
 ) -> int:
-    """Write a label: its own vertex, then the needed hubs in rising order. Returns where it stops."""
+    """Write a label: its own vertex, then the needed pivots in rising order. Returns where it stops."""
     own = signed(start[label])
-    hubs[own], legs[own].time, legs[own].length = label >> 1, 0.0, 0.0
+    pivots[own], legs[own].time, legs[own].length = label >> 1, 0.0, 0.0
     stop = own + 1
     for i in range(count):
-        hub = found[i]
-        if _is_needed(hubs, legs, start[2 * hub + 1 - (label & 1)], offers):
+        pivot = found[i]
+        if _is_needed(pivots, legs, start[2 * pivot + 1 - (label & 1)], offers):
             hole = np.uint64(stop)
-            while hubs[hole - np.uint64(1)] > hub:
-                hubs[hole] = hubs[hole - np.uint64(1)]
+            while pivots[hole - np.uint64(1)] > pivot:
+                pivots[hole] = pivots[hole - np.uint64(1)]
                 hole -= np.uint64(1)
-            hubs[hole] = hub
+            pivots[hole] = pivot
             stop += 1
     for entry in range(own + 1, stop):
-        offer = offers[hubs[entry]]
+        offer = offers[pivots[entry]]
         legs[entry].time, legs[entry].length, link[entry] = offer.time, offer.length, offer.link
-    hubs[stop] = END
+    pivots[stop] = END
     return stop + 1
 
 
 @inline
-def _is_needed(hubs: Ints, legs: Records, opposite: int, offers: Records) -> bool:
-    """Whether a hub's offer beats every way through a higher hub. `opposite` starts the hub's own label."""
-    direct = offers[hubs[opposite]]
+def _is_needed(pivots: Ints, legs: Records, opposite: int, offers: Records) -> bool:
+    """Whether a pivot's offer beats every way through a higher pivot. `opposite` starts its own label."""
+    direct = offers[pivots[opposite]]
     entry = np.uint64(opposite + 1)
-    while hubs[entry] != END:
-        offer = offers[hubs[entry]]
+    while pivots[entry] != END:
+        offer = offers[pivots[entry]]
         time = offer.time + legs[entry].time
         if time <= direct.time * NOISE and not better(
             direct.time, direct.length, time, offer.length + legs[entry].length

@@ -1,4 +1,4 @@
-"""Large road graphs: a contraction hierarchy, and hub labels for the nodes in use."""
+"""Large road graphs: a contraction hierarchy, and 2-hop labels for the nodes in use."""
 
 import threading
 from typing import Any
@@ -38,7 +38,7 @@ class LabelledRoads(Roads):
         if not hasattr(self._local, "memo"):
             self._local.memo = np.zeros(1 << MEMO_BITS, MEMO)
         entries = self._labels.entries
-        return Oracle(LABELS, legs=entries.legs, hubs=entries.hubs, memo=self._local.memo)
+        return Oracle(LABELS, legs=entries.legs, pivots=entries.pivots, memo=self._local.memo)
 
     def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
         return unpack_paths(self._hierarchy, self._labels, self._prepared(a), self._prepared(b))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpu_fallback.jit import inline
+from gpu_aco.jit.decorators import inline
 
 LEG = np.dtype([("time", np.float64), ("length", np.float64)], align=True)
 

@@ -5,7 +5,7 @@ Each is a slice of one shared pool, and is kept sorted by time so that a search 
 
 import numpy as np
 
-from cpu_fallback.jit import inner
+from gpu_aco.jit.decorators import inner
 from gpu_aco.model.arrays import Ints, Record, Records
 from gpu_aco.roads.base import run_starts
 from gpu_aco.roads.graph import Graph

@@ -1,6 +1,6 @@
-"""Times between many sources and many targets, from their hub labels.
+"""Times between many sources and many targets, from their 2-hop labels.
 
-A few labels of one side are spread over a hub x lane table. Each label of the other side is then scanned
+A few labels of one side are spread over a pivot x lane table. Each label of the other side is then scanned
 once for all the lanes together, in vector instructions.
 """
 
@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from cpu_fallback.jit import kernel
+from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.links import IN, OUT
 from gpu_aco.roads.oracle import END, Oracle
@@ -26,33 +26,33 @@ def fill_matrix(oracle: Oracle, vertices: int, sources: Ints, targets: Ints, tim
     table = np.empty((vertices + 1, len(best)), np.float32)  # only the rows that are used take up memory
     for first in range(0, len(few), _LANES):
         lanes = few[first : first + _LANES]
-        _fill_block(oracle.hubs, oracle.legs, lanes, many, row, table, best, block)
+        _fill_block(oracle.pivots, oracle.legs, lanes, many, row, table, best, block)
         view[first : first + _LANES] = block[:, : len(lanes)].T
 
 
 @kernel
 def _fill_block(
-    hubs: Ints, legs: Records, few: Ints, many: Ints, row: Ints, table: Floats, best: Floats, block: Floats
+    pivots: Ints, legs: Records, few: Ints, many: Ints, row: Ints, table: Floats, best: Floats, block: Floats
 ) -> None:
-    """Fill block[many, few]. `row` is each hub's row of the table, 0 for none, and is left all 0."""
+    """Fill block[many, few]. `row` is each pivot's row of the table, 0 for none, and is left all 0."""
     rows, lanes = 0, len(best)
     for lane in range(len(few)):
-        entry = hubs[few[lane]]
-        while hubs[entry] != END:
-            if not row[hubs[entry]]:
+        entry = pivots[few[lane]]
+        while pivots[entry] != END:
+            if not row[pivots[entry]]:
                 rows += 1
-                row[hubs[entry]] = rows
+                row[pivots[entry]] = rows
                 for other in range(lanes):
                     table[rows, other] = math.inf
-            table[row[hubs[entry]], lane] = legs[entry].time
+            table[row[pivots[entry]], lane] = legs[entry].time
             entry += 1
 
     for i in range(len(many)):
         for lane in range(lanes):
             best[lane] = math.inf
-        entry = hubs[many[i]]
-        while hubs[entry] != END:
-            at, time = row[hubs[entry]], np.float32(legs[entry].time)
+        entry = pivots[many[i]]
+        while pivots[entry] != END:
+            at, time = row[pivots[entry]], np.float32(legs[entry].time)
             if at:
                 for lane in range(lanes):
                     total = time + table[at, lane]
@@ -62,7 +62,7 @@ def _fill_block(
             block[i, lane] = 0.0 if few[lane] >> 1 == many[i] >> 1 else best[lane]
 
     for lane in range(len(few)):
-        entry = hubs[few[lane]]
-        while hubs[entry] != END:
-            row[hubs[entry]] = 0
+        entry = pivots[few[lane]]
+        while pivots[entry] != END:
+            row[pivots[entry]] = 0
             entry += 1

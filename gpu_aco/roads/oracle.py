@@ -1,6 +1,6 @@
 """Travel times for compiled code.
 
-One type serves tables, hub labels and straight lines, so that its callers compile once.
+One type serves tables, 2-hop labels and straight lines, so that its callers compile once.
 """
 
 import math
@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.jit import inline, inner
+from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.legs import LEG, better
 
 TABLE, LABELS, PLANE, SPHERE = range(4)
-END = 2**31 - 1  # closes each label; above every hub
+END = 2**31 - 1  # closes each label; above every pivot
 
 POINT = np.dtype([("x", np.float64), ("y", np.float64), ("z", np.float64)], align=True)
 MEMO = np.dtype([("pair", np.uint64), ("time", np.float64), ("length", np.float64)], align=True)
@@ -27,11 +27,11 @@ class Oracle(NamedTuple):
     kind: int
     width: int = 0  # TABLE: the number of nodes
     scale: float = 1.0  # PLANE: the road factor. SPHERE: that times the earth's diameter
-    # TABLE: from a to b at [a * width + b]. LABELS: to or from the hub at the same index of `hubs`
+    # TABLE: from a to b at [a * width + b]. LABELS: to or from the pivot at the same index of `pivots`
     legs: Records = np.empty(0, LEG)
     # LABELS: [2 * node] and [2 * node + 1] say where, further on, the node's outward and inward labels start.
-    # A label is a rising run of hubs, closed by END.
-    hubs: Ints = np.empty(0, np.uint32)
+    # A label is a rising run of pivots, closed by END.
+    pivots: Ints = np.empty(0, np.uint32)
     memo: Records = np.empty(0, MEMO)  # LABELS: (2 ** MEMO_BITS,) recent answers; one thread's own
     points: Records = np.empty(0, POINT)  # PLANE: (nodes,) with z = 0. SPHERE: unit vectors
 
@@ -45,7 +45,7 @@ def travel(oracle: Oracle, a: int, b: int) -> tuple[float, float]:
     if a == b:
         return 0.0, 0.0
     if oracle.kind == LABELS:
-        return _recall(oracle.hubs, oracle.legs, oracle.memo, np.int64(a), np.int64(b))
+        return _recall(oracle.pivots, oracle.legs, oracle.memo, np.int64(a), np.int64(b))
     length = oracle.scale * _straight(oracle.points, oracle.kind == SPHERE, np.uint64(a), np.uint64(b))
     return length, length
 
@@ -63,28 +63,28 @@ def _straight(points: Records, curved: bool, a: np.uint64, b: np.uint64) -> floa
 
 
 @inner
-def _recall(hubs: Ints, legs: Records, memo: Records, a: np.int64, b: np.int64) -> tuple[float, float]:
+def _recall(pivots: Ints, legs: Records, memo: Records, a: np.int64, b: np.int64) -> tuple[float, float]:
     """Answer from the memo, or else from the two nodes' labels."""
     pair = np.uint64(a << 32 | b)
     slot = memo[pair * np.uint64(_GOLDEN) >> np.uint64(64 - MEMO_BITS)]
     if slot.pair != pair:
         slot.pair = pair
-        slot.time, slot.length, _ = meet(hubs, legs, hubs[2 * a], hubs[2 * b + 1])
+        slot.time, slot.length, _ = meet(pivots, legs, pivots[2 * a], pivots[2 * b + 1])
     return slot.time, slot.length
 
 
 @inner
-def meet(hubs: Ints, legs: Records, outward: int, inward: int) -> tuple[float, float, int]:
-    """The time, length and hub of the best drive through a hub that two labels share; END if none."""
-    best_time, best_length, best_hub = math.inf, math.inf, END
+def meet(pivots: Ints, legs: Records, outward: int, inward: int) -> tuple[float, float, int]:
+    """The time, length and pivot of the best drive through a pivot that two labels share; END if none."""
+    best_time, best_length, best_pivot = math.inf, math.inf, END
     i, j = np.uint64(outward), np.uint64(inward)
     while True:
-        hub, other = hubs[i], hubs[j]
-        if hub == other:
-            if hub == END:
-                return best_time, best_length, best_hub
+        pivot, other = pivots[i], pivots[j]
+        if pivot == other:
+            if pivot == END:
+                return best_time, best_length, best_pivot
             time, length = legs[i].time + legs[j].time, legs[i].length + legs[j].length
             if better(time, length, best_time, best_length):
-                best_time, best_length, best_hub = time, length, hub
-        i += np.uint64(hub <= other)
-        j += np.uint64(other <= hub)
+                best_time, best_length, best_pivot = time, length, pivot
+        i += np.uint64(pivot <= other)
+        j += np.uint64(other <= pivot)

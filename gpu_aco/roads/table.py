@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpu_fallback.jit import kernel, signed
+from gpu_aco.jit.decorators import kernel, signed
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.base import Roads, run_starts
 from gpu_aco.roads.graph import Graph, is_symmetric

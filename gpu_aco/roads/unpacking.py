@@ -1,8 +1,8 @@
-"""Turns the answer of two hub labels back into the nodes along the road."""
+"""Turns the answer of two 2-hop labels back into the nodes along the road."""
 
 import numpy as np
 
-from cpu_fallback.jit import inner, kernel
+from gpu_aco.jit.decorators import inner, kernel
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.hierarchy import Hierarchy
 from gpu_aco.roads.labels import Entries, Labels
@@ -43,13 +43,13 @@ def _unpack(
         source, target = vertex[a[pair], OUT], vertex[b[pair], IN]
         if a[pair] == b[pair]:
             target = source
-        hub = source
+        pivot = source
         if source != target:
-            hub = meet(entries.hubs, entries.legs, start[2 * source + OUT], start[2 * target + IN])[2]
+            pivot = meet(entries.pivots, entries.legs, start[2 * source + OUT], start[2 * target + IN])[2]
         size = (
             0
-            if hub == END
-            else _stack_arcs(links, start, entries.hubs, entries.link, source, hub, target, stack)
+            if pivot == END
+            else _stack_arcs(links, start, entries.pivots, entries.link, source, pivot, target, stack)
         )
         used = starts[pair]
         while size:
@@ -72,18 +72,25 @@ def _unpack(
 
 @inner
 def _stack_arcs(
-    links: Records, start: Ints, hubs: Ints, link: Ints, source: int, hub: int, target: int, stack: Records
+    links: Records,
+    start: Ints,
+    pivots: Ints,
+    link: Ints,
+    source: int,
+    pivot: int,
+    target: int,
+    stack: Records,
 ) -> int:
-    """Stack the arcs from source over hub to target, the last at the bottom, and return their number.
+    """Stack the arcs from source over pivot to target, the last at the bottom, and return their number.
 
     On top goes a step from the source to itself, so that the heads of the arcs are the whole path.
     """
     size, spare = 0, len(stack)  # the climb is found in the wrong order, so it waits at the stack's far end
     for side in (IN, OUT):
         at = target if side == IN else source
-        while at != hub:
+        while at != pivot:
             entry = start[2 * at + side]
-            while hubs[entry] != hub:
+            while pivots[entry] != pivot:
                 entry += 1
             up = links[link[entry]]
             if side == IN:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpu_fallback.jit import inner, signed
+from gpu_aco.jit.decorators import inner, signed
 from gpu_aco.model.arrays import Record, Records
 from gpu_aco.roads.heap import pop, push
 from gpu_aco.roads.legs import NOISE, better

@@ -1,1 +1,1 @@
-"""The search as a whole: set-up, waves, workers, stopping, and the plan that results."""
+"""Which journeys to book? The wave loop, ruin and recreate, cooling, stopping and the paper's method."""

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from gpu_aco.fleet.edit import unbook
-from gpu_aco.fleet.options import booked_itineraries
-from gpu_aco.fleet.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
-from gpu_aco.fleet.trim import book_one, price_each
+from gpu_aco.candidates.direct_lists import list_first
+from gpu_aco.candidates.lists import booked_itineraries
+from gpu_aco.candidates.state import SearchState
+from gpu_aco.candidates.transfers import TransferSearch
+from gpu_aco.execution.executor import Resources
 from gpu_aco.model.arrays import Ints
 from gpu_aco.roads.roads import Roads
-from gpu_aco.search.crew import Means
-from gpu_aco.search.listing import list_first
-from gpu_aco.search.proposing import Proposer
-from gpu_aco.search.record import Record
+from gpu_aco.routes.edit import unbook
+from gpu_aco.routes.insertion import book_one, price_each
+from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
+from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.rounds import seat
-from gpu_aco.search.state import Search
 
 _SAMPLED_NODES, _SAMPLED_PAIRS = 512, 4096
 _MILESTONES = 100
@@ -29,15 +29,15 @@ def paper_radius(roads: Roads, seed: int) -> float:
     return float(np.quantile(lengths, 0.25)) if len(lengths) else 0.0
 
 
-def _seat_class_1(search: Search, means: Means) -> Routes:
+def _seat_class_1(search: SearchState, resources: Resources) -> Routes:
     """Class-2 riders of an earlier plan that may be changed step aside, if more of class 1 then fit."""
-    routes, tier = seat(search, search.routes, CLASS_1, means.deadline), search.routes.riders["tier"]
+    routes, tier = seat(search, search.routes, CLASS_1, resources.deadline), search.routes.riders["tier"]
     movable = np.flatnonzero(routes.served & (tier == CLASS_2))
     if not len(movable):
         return routes
-    cleared, oracle = routes.copy(), search.ground.roads.oracle()
+    cleared, oracle = routes.copy(), search.shared.roads.oracle()
     unbook(open_fleet(cleared, oracle), movable)
-    cleared = seat(search, cleared, CLASS_1, means.deadline)
+    cleared = seat(search, cleared, CLASS_1, resources.deadline)
     if (cleared.served == routes.served)[tier == CLASS_1].all():
         return routes
     fleet = open_fleet(cleared, oracle)
@@ -47,25 +47,27 @@ def _seat_class_1(search: Search, means: Means) -> Routes:
     return cleared
 
 
-def run_paper(search: Search, proposer: Proposer, means: Means, record: Record) -> None:
-    list_first(search, means)
-    routes = search.routes = _seat_class_1(search, means)
-    record.note(routes.copy(), wave=0)
-    fleet, may_change = open_fleet(routes, search.ground.roads.oracle()), search.may_change
-    queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.hopeless == 0) & ~routes.served)
+def run_paper(
+    search: SearchState, transfer_search: TransferSearch, resources: Resources, incumbent: Incumbent
+) -> None:
+    list_first(search, resources)
+    routes = search.routes = _seat_class_1(search, resources)
+    incumbent.update(routes.copy(), wave=0)
+    fleet, may_transfer = open_fleet(routes, search.shared.roads.oracle()), search.may_transfer
+    queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.obstacle == 0) & ~routes.served)
 
     def book_first(rider: int, itineraries: Ints) -> bool:
         return any(book_one(fleet, rider, itinerary, True) for itinerary in itineraries)
 
     for turn, rider in enumerate(queue.tolist()):
-        if means.deadline.passed():
+        if resources.deadline.passed():
             search.listed[queue[turn:]] = False
             break
-        cars = search.options.direct[rider]
-        direct, costs = cars[cars != NONE, None], np.empty(np.count_nonzero(cars != NONE))
+        vehicles = search.candidates.direct[rider]
+        direct, costs = vehicles[vehicles != NONE, None], np.empty(np.count_nonzero(vehicles != NONE))
         price_each(fleet, np.full(len(direct), rider), direct, costs)
-        if not book_first(rider, direct[np.argsort(costs, kind="stable")]) and may_change[rider]:
-            book_first(rider, proposer.propose(routes, queue[turn : turn + 1]).itineraries)
+        if not book_first(rider, direct[np.argsort(costs, kind="stable")]) and may_transfer[rider]:
+            book_first(rider, transfer_search.propose(routes, queue[turn : turn + 1]).itineraries)
         if turn % (1 + len(queue) // _MILESTONES) == 0:
-            record.note(routes.copy(), wave=turn + 1)
-    record.note(routes, wave=int(search.listed[queue].sum()))
+            incumbent.update(routes.copy(), wave=turn + 1)
+    incumbent.update(routes, wave=int(search.listed[queue].sum()))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpu_aco.io.units import KMH
+from gpu_aco.io.tables.units import KMH
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.network import Edges, Network
 

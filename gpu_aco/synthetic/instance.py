@@ -10,7 +10,7 @@ import numpy as np
 from gpu_aco.io import limits
 from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.maps.tntp import read_trip_table
-from gpu_aco.io.units import GEOGRAPHIC_SPEED, has_road_times
+from gpu_aco.io.tables.units import GEOGRAPHIC_SPEED, has_road_times
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network

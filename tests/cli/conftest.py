@@ -7,8 +7,8 @@ import pytest
 
 import gpu_aco
 from gpu_aco.cli.main import main
+from gpu_aco.execution import progress
 from gpu_aco.io.writing import write_instance
-from gpu_aco.search import voice
 
 
 class Outcome(NamedTuple):
@@ -39,7 +39,7 @@ def cli(capfd, monkeypatch):
     """Runs a command line as if in a new process."""
 
     def run(line):
-        monkeypatch.setattr(voice, "_said", set())
+        monkeypatch.setattr(progress, "_said", set())
         try:
             status = main(line.split())
         except SystemExit as stop:

@@ -9,9 +9,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from gpu_aco.colony.graph import BUCKETS
 from gpu_aco.colony.params import LEVELS
 from gpu_aco.colony.run import CALL_HUBS
-from gpu_aco.colony.web import BUCKETS
 
 
 def scramble(bits):
@@ -20,21 +20,21 @@ def scramble(bits):
     return bits ^ bits >> 16
 
 
-def roulette(options, bits):
-    """One of the (weight, option) pairs' options, or None if there are none."""
-    if not options:
+def roulette(candidates, bits):
+    """One of the (weight, candidate) pairs' candidates, or None if there are none."""
+    if not candidates:
         return None
-    running = list(accumulate(int(weight) for weight, _ in options))
-    return options[bisect_right(running, int(running[-1] * (bits / 2**32)))][1]
+    running = list(accumulate(int(weight) for weight, _ in candidates))
+    return candidates[bisect_right(running, int(running[-1] * (bits / 2**32)))][1]
 
 
 @dataclass
 class Seat:
     """As a row of gpu_aco.colony.state.Seats."""
 
-    gap: int
-    car: int
-    site: int
+    segment: int
+    vehicle: int
+    location: int
     time: np.float32
     lag: np.float32
     spent: np.float32
@@ -48,8 +48,8 @@ class Seat:
 class Swarm:
     """One direction of one rider's search: a row of Swarms, and its pheromone."""
 
-    def __init__(self, web, law, batch, row):
-        self.web, self.law, self.mirrored = web, law, row % 2
+    def __init__(self, graph, tables, batch, row):
+        self.graph, self.tables, self.mirrored = graph, tables, row % 2
         self.rider = batch.swarms._make(column[row] for column in batch.swarms)
         self.pheromone = batch.pheromone[row].tolist()
         self.slots = len(self.pheromone) // 2
@@ -57,25 +57,25 @@ class Swarm:
     def hub_slot(self, hub):
         return hub % self.slots
 
-    def car_slot(self, car):
-        return self.slots + car % self.slots
+    def vehicle_slot(self, vehicle):
+        return self.slots + vehicle % self.slots
 
     def smell(self, slot):
-        return self.law.smell[self.pheromone[slot]]
+        return self.tables.smell[self.pheromone[slot]]
 
     def sight(self, time):
-        return self.law.sight[int(min(max(time * self.rider.per_level, 0), LEVELS - 1))]
+        return self.tables.sight[int(min(max(time * self.rider.per_level, 0), LEVELS - 1))]
 
-    def to_go(self, anchor):
-        web = self.web
-        return min(web.times[1 - self.mirrored, self.rider.goal, anchor] * web.best_pace, web.far)
+    def to_go(self, landmark):
+        graph = self.graph
+        return min(graph.times[1 - self.mirrored, self.rider.goal, landmark] * graph.best_pace, graph.far)
 
     def bucket(self, time):
-        since_dawn = time + self.web.horizon if self.mirrored else time
-        return int(min(max(since_dawn * self.web.per_bucket, 0), BUCKETS - 1))
+        since_dawn = time + self.graph.horizon if self.mirrored else time
+        return int(min(max(since_dawn * self.graph.per_bucket, 0), BUCKETS - 1))
 
     def thinned(self, first, last, bits):
-        stride = max(-(-int(last - first) // self.law.edges), 1)
+        stride = max(-(-int(last - first) // self.tables.edges), 1)
         return range(first + bits % 2**16 % stride, last, stride)
 
 
@@ -93,7 +93,7 @@ class Ant:
         self.moves, self.point = self.moves + self.walking, None
 
     def advance(self, counter, heard):
-        """Ride to a hub and change cars there, or die. `heard` holds the other direction's calls."""
+        """Ride to a hub and change vehicles there, or die. `heard` holds the other direction's calls."""
         self.walking = False
         ride = self._ride(self.draw(counter))
         if ride is None:
@@ -107,56 +107,69 @@ class Ant:
 
     def _ride(self, bits):
         swarm, seat = self.swarm, self.seat
-        web, law, rider, gaps, points = swarm.web, swarm.law, swarm.rider, swarm.web.gaps, swarm.web.points
-        tabu = {rider.goal, *(each.site for each in seat.trail())}
-        last_gap = gaps.reach[rider.party, seat.gap]
-        options = []
-        for point in swarm.thinned(gaps.points[seat.gap], gaps.points[last_gap + 1], bits):
+        graph, tables, rider, segments, points = (
+            swarm.graph,
+            swarm.tables,
+            swarm.rider,
+            swarm.graph.segments,
+            swarm.graph.points,
+        )
+        tabu = {rider.goal, *(each.location for each in seat.trail())}
+        last_segment = segments.reach[rider.party, seat.segment]
+        candidates = []
+        for point in swarm.thinned(segments.points[seat.segment], segments.points[last_segment + 1], bits):
             hub = points.hub[point]
             if hub in tabu:
                 continue
-            if points.gap[point] == seat.gap:
-                drive = web.times[swarm.mirrored, seat.site, hub] * gaps.pace[seat.gap]
-                arrival = seat.time + min(drive, web.far)
+            if points.segment[point] == seat.segment:
+                drive = graph.times[swarm.mirrored, seat.location, hub] * segments.pace[seat.segment]
+                arrival = seat.time + min(drive, graph.far)
             else:
                 arrival = max(points.early[point], seat.lag + points.clock[point])
             to_go = swarm.to_go(hub)
             if arrival + rider.service > points.late[point] or arrival + to_go > rider.deadline:
                 continue
-            effort = (arrival - seat.time) + law.foresight * to_go + law.thrift * points.detour[point]
-            options.append((swarm.smell(swarm.hub_slot(hub)) * swarm.sight(effort), (point, arrival)))
-        return roulette(options, bits)
+            effort = (arrival - seat.time) + tables.foresight * to_go + tables.thrift * points.detour[point]
+            candidates.append((swarm.smell(swarm.hub_slot(hub)) * swarm.sight(effort), (point, arrival)))
+        return roulette(candidates, bits)
 
     def _change(self, point, arrival, bits, heard):
         swarm = self.swarm
-        law, rider, points, boardings = swarm.law, swarm.rider, swarm.web.points, swarm.web.boardings
-        tabu = {each.car for each in self.seat.trail()}
+        tables, rider, points, boardings = (
+            swarm.tables,
+            swarm.rider,
+            swarm.graph.points,
+            swarm.graph.boardings,
+        )
+        tabu = {each.vehicle for each in self.seat.trail()}
         hub, opens = points.hub[point], arrival + rider.min_wait
         closes = min((points.late[point] - rider.service) + rider.max_wait, rider.deadline - swarm.to_go(hub))
         first = boardings.first[swarm.mirrored, hub, swarm.bucket(opens)]
         last = boardings.last[swarm.mirrored, hub, swarm.bucket(closes)]
 
-        def options(rows):
+        def candidates(rows):
             for row in rows:
-                car, board = boardings.car[row], max(opens, boardings.early[row])
-                if car in tabu or boardings.free[row] < rider.demand:
+                vehicle, board = boardings.vehicle[row], max(opens, boardings.early[row])
+                if vehicle in tabu or boardings.free[row] < rider.demand:
                     continue
                 if board > closes or board + rider.service > boardings.late[row]:
                     continue
                 to_go = swarm.to_go(boardings.heading[row])
-                effort = (board - arrival) + law.foresight * to_go + law.thrift * boardings.detour[row]
-                yield swarm.smell(swarm.car_slot(car)) * swarm.sight(effort), (row, board)
+                effort = (board - arrival) + tables.foresight * to_go + tables.thrift * boardings.detour[row]
+                yield swarm.smell(swarm.vehicle_slot(vehicle)) * swarm.sight(effort), (row, board)
 
-        calls = [heard.get((hub % CALL_HUBS, slot), -1) for slot in range(law.calls)]
-        called = list(options(row for row in calls if first <= row < last))
-        return roulette(called or list(options(swarm.thinned(first, last, bits))), bits)
+        calls = [heard.get((hub % CALL_HUBS, slot), -1) for slot in range(tables.calls)]
+        called = list(candidates(row for row in calls if first <= row < last))
+        return roulette(called or list(candidates(swarm.thinned(first, last, bits))), bits)
 
     def _next_seat(self, point, arrival, row, board):
         swarm, before = self.swarm, self.seat
-        rider, points, boardings = swarm.rider, swarm.web.points, swarm.web.boardings
+        rider, points, boardings = swarm.rider, swarm.graph.points, swarm.graph.boardings
         wait = max(board - (points.late[point] - rider.service), rider.min_wait)
         detours = points.detour[point] + boardings.detour[row]
-        spent = before.spent + (arrival - before.time) + wait + swarm.law.thrift * detours
+        spent = before.spent + (arrival - before.time) + wait + swarm.tables.thrift * detours
         time = board + rider.service
         lag = time + boardings.lead[row]
-        return Seat(boardings.gap[row], boardings.car[row], points.hub[point], time, lag, spent, before)
+        return Seat(
+            boardings.segment[row], boardings.vehicle[row], points.hub[point], time, lag, spent, before
+        )

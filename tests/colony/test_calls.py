@@ -1,4 +1,4 @@
-"""Calls: an ant that reaches a hub names its car to the other direction, whose ants then take that car."""
+"""Calls: an ant that reaches a hub names its vehicle to the other direction, whose ants then take that vehicle."""
 
 import numpy as np
 import pytest
@@ -10,39 +10,39 @@ from tests.colony.test_formulas import FEEDER, A, fan, onward
 
 def heard(colony, swarm):
     calls = colony.calls[swarm]
-    return set(colony.web.boardings.car[calls[calls >= 0]].tolist())
+    return set(colony.graph.boardings.vehicle[calls[calls >= 0]].tolist())
 
 
-def test_ants_take_the_called_car_from_the_next_iteration_on(backend):
+def test_ants_take_the_called_vehicle_from_the_next_iteration_on(backend):
     stray = {"origin": "a", "destination": "c", "depart_earliest": 40, "arrive_latest": 130}
     case = fan([FEEDER, onward("a", 112), stray], two_way=True, calls=2, ants=400)
     colony, step = found(backend, case)
 
-    def second_cars():
+    def second_vehicles():
         seen = backend.to_host(colony)
         seat = seen.ants.seat[seen.ants.swarm == 0]
         changed = seat[seen.seats.parent[seat] >= 0]
-        from_feeder = seen.seats.car[seen.seats.parent[changed]] == 0
-        return set(seen.seats.car[changed[from_feeder & (seen.seats.site[changed] == A)]].tolist())
+        from_feeder = seen.seats.vehicle[seen.seats.parent[changed]] == 0
+        return set(seen.seats.vehicle[changed[from_feeder & (seen.seats.location[changed] == A)]].tolist())
 
     step(0)
-    assert second_cars() == {1, 2}
+    assert second_vehicles() == {1, 2}
     assert [heard(backend.to_host(colony), swarm) for swarm in (0, 1)] == [{0}, {1}]
     step(1)
-    assert second_cars() == {1}
+    assert second_vehicles() == {1}
 
 
-def test_a_called_car_that_has_left_is_passed_over(backend):
+def test_a_called_vehicle_that_has_left_is_passed_over(backend):
     case = fan([FEEDER, onward("a", 10), onward("a", 52)], two_way=True, calls=1, ants=400)
     colony, step = found(backend, case)
-    gaps, points = case.web.gaps, case.web.points
-    mirrored = points.gap >= len(gaps.car) // 2
-    (point,) = np.flatnonzero(mirrored & (points.hub == A) & (gaps.car[points.gap] == 1))
-    colony.calls[1, A] = int(case.web.boardings.opposite[point])
+    segments, points = case.graph.segments, case.graph.points
+    mirrored = points.segment >= len(segments.vehicle) // 2
+    (point,) = np.flatnonzero(mirrored & (points.hub == A) & (segments.vehicle[points.segment] == 1))
+    colony.calls[1, A] = int(case.graph.boardings.opposite[point])
     assert heard(backend.to_host(colony), 1) == {1}
     step(0)
     seen = backend.to_host(colony)
-    assert set(seen.seats.car[seen.ants.seat[seen.ants.swarm == 0]].tolist()) == {0, 2}
+    assert set(seen.seats.vehicle[seen.ants.seat[seen.ants.swarm == 0]].tolist()) == {0, 2}
 
 
 def test_a_one_way_colony_makes_no_calls(backend):

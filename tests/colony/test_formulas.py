@@ -1,7 +1,7 @@
 """The paper's formulas, on a network small enough to work them out.
 
     o --31--> a --30--> b --60--> c      Feeders drive from o to c, leaving at 0 with no time to spare.
-              |         |         |      Onward cars start at a, b or c, and drive to d in 225.
+              |         |         |      Onward vehicles start at a, b or c, and drive to d in 225.
               +---------+---------+--> d
 
 The rider goes from o to d. The direct trip takes 256, so the colony counts time in steps of 2, and an odd
@@ -15,8 +15,8 @@ import pytest
 from scipy.stats import chisquare
 
 from gpu_aco.colony.params import CEILING, FLOOR, PAPER
-from gpu_aco.colony.pheromone import car_slot, hub_slot
-from gpu_aco.search.setup import begin
+from gpu_aco.colony.pheromone import hub_slot, vehicle_slot
+from gpu_aco.search.setup import prepare_search
 from tests.colony.cases import after_one_iteration, make_case
 from tests.instances import problem
 
@@ -35,23 +35,23 @@ def onward(hub, leaves, slack=0):
     }
 
 
-def fan(cars, limit=1, **params):
+def fan(vehicles, limit=1, **params):
     rider = {"id": "r", "origin": "o", "destination": "d", "class": 2}
     instance = problem(
-        [{"id": f"v{number}", "capacity": 4, **car} for number, car in enumerate(cars)],
+        [{"id": f"v{number}", "capacity": 4, **vehicle} for number, vehicle in enumerate(vehicles)],
         [{**rider, "pickup_earliest": 0, "dropoff_latest": 1000}],
         [{"from": start, "to": end, "length": length} for start, end, length in ROADS],
         [{"id": name} for name in "oabcd"],
         max_transfers=limit,
     )
     params = {"two_way": False, "per_nest": False, "ants": ANTS, "nests": 4, "edges": 8, **params}
-    return make_case(begin(instance, 0, 1), replace(PAPER, **params), slots=8)
+    return make_case(prepare_search(instance, 0, 1), replace(PAPER, **params), slots=8)
 
 
 def assert_drawn_in_proportion(chosen, weights):
-    """`weights` is a dict by option."""
+    """`weights` is a dict by candidate."""
     counts, expected = (
-        [np.count_nonzero(chosen == option) for option in weights],
+        [np.count_nonzero(chosen == candidate) for candidate in weights],
         np.array([*weights.values()]),
     )
     assert sum(counts) == len(chosen) > ANTS / 20
@@ -61,7 +61,7 @@ def assert_drawn_in_proportion(chosen, weights):
 @pytest.mark.parametrize(("alpha", "beta"), [(0.8, 0.5), (0, 2), (2, 0), (1.5, 1)])
 def test_rides_and_changes_follow_the_transition_rule(backend, alpha, beta):
     gone = onward("a", 10)  # before the rider can be there
-    cars = [
+    vehicles = [
         FEEDER,
         onward("a", 52),
         onward("a", 72),
@@ -72,9 +72,9 @@ def test_rides_and_changes_follow_the_transition_rule(backend, alpha, beta):
     ]
     hubs = {A: (700, 31), B: (2000, 61), C: (1200, 121)}  # pheromone, and the time of the ride
     changes = {1: (300, 21), 2: (1500, 41), 3: (900, 81)}  # and of the wait at a
-    case = fan(cars, alpha=alpha, beta=beta)
+    case = fan(vehicles, alpha=alpha, beta=beta)
     pheromone = case.batch.pheromone[0]
-    for slot, edges in ((hub_slot, hubs), (car_slot, changes)):
+    for slot, edges in ((hub_slot, hubs), (vehicle_slot, changes)):
         for number, (strength, _) in edges.items():
             pheromone[slot(pheromone, number)] = strength
 
@@ -82,36 +82,36 @@ def test_rides_and_changes_follow_the_transition_rule(backend, alpha, beta):
         return {edge: strength**alpha * (1 / time) ** beta for edge, (strength, time) in edges.items()}
 
     colony = after_one_iteration(backend, case)
-    hub, car = colony.seats.site[colony.ants.seat], colony.seats.car[colony.ants.seat]
+    hub, vehicle = colony.seats.location[colony.ants.seat], colony.seats.vehicle[colony.ants.seat]
     assert_drawn_in_proportion(hub, weights(hubs))
-    assert_drawn_in_proportion(car[hub == A], weights(changes))
+    assert_drawn_in_proportion(vehicle[hub == A], weights(changes))
 
 
-def nest_cars(colony):
+def nest_vehicles(colony):
     seat = colony.ants.seat[colony.ants.seat >= 0]
     parent = colony.seats.parent[seat]
-    return colony.seats.car[np.where(parent >= 0, parent, seat)]
+    return colony.seats.vehicle[np.where(parent >= 0, parent, seat)]
 
 
 def test_ants_that_choose_a_nest_follow_its_pheromone(backend):
     case, strengths = fan([FEEDER] * 3 + [onward("a", 52)]), {0: 100, 1: 400, 2: 3000}
-    for car, strength in strengths.items():
-        case.batch.pheromone[0, car_slot(case.batch.pheromone, car)] = strength
-    chosen = nest_cars(after_one_iteration(backend, case))
-    assert_drawn_in_proportion(chosen, {car: strength**0.8 for car, strength in strengths.items()})
+    for vehicle, strength in strengths.items():
+        case.batch.pheromone[0, vehicle_slot(case.batch.pheromone, vehicle)] = strength
+    chosen = nest_vehicles(after_one_iteration(backend, case))
+    assert_drawn_in_proportion(chosen, {vehicle: strength**0.8 for vehicle, strength in strengths.items()})
 
 
 def test_the_paper_sends_m_ants_from_each_nest(backend):
     case = fan([FEEDER] * 3 + [onward("a", 52)], per_nest=True, ants=15)
-    assert np.bincount(nest_cars(after_one_iteration(backend, case))).tolist() == [15, 15, 15]
+    assert np.bincount(nest_vehicles(after_one_iteration(backend, case))).tolist() == [15, 15, 15]
 
 
 def single_path(**params):
-    """The onward car has as much slack as driving, so its lambda is 1.1. The feeder's is 1."""
+    """The onward vehicle has as much slack as driving, so its lambda is 1.1. The feeder's is 1."""
     case = fan([FEEDER, onward("a", 60, slack=225)], **params)
-    case.web.points.late[np.isin(case.web.points.hub, [B, C])] = -np.inf  # so no ant rides past a
+    case.graph.points.late[np.isin(case.graph.points.hub, [B, C])] = -np.inf  # so no ant rides past a
     pheromone = case.batch.pheromone
-    return case, [car_slot(pheromone, 0), hub_slot(pheromone, A), car_slot(pheromone, 1)]
+    return case, [vehicle_slot(pheromone, 0), hub_slot(pheromone, A), vehicle_slot(pheromone, 1)]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gpu_aco.colony.harvest import UNFILLED, Harvest
+from gpu_aco.colony.best_paths import UNFILLED, BestPaths
 from gpu_aco.colony.run import Outcome
 from tests.colony.cases import SMALL, assert_same, city_case, run
 from tests.colony.scalar import run_scalar
@@ -22,7 +22,7 @@ def scalar_outcome(preset, two_way, limits):
 @pytest.mark.parametrize("preset", SMALL)
 def test_the_colony_equals_the_scalar_one(backend, preset, two_way, limits):
     case, expected = scalar_outcome(preset, two_way, limits)
-    rank = expected.harvest.rank
+    rank = expected.best_paths.rank
     assert (rank[rank != UNFILLED] >> 32).max() == max(limits), "the case must reach its limit"
     assert_same(run(backend, case), expected)
 
@@ -33,10 +33,10 @@ def test_batching_changes_nothing(backend, two_way):
     for riders in ([7], [5, 1], [11, 0, 2, 3, 4]):  # their highest limits are 1, 2 and 3
         part = case.only(riders)
         outcome, width = run(backend, part), 2 * part.batch.swarms.max_transfers.max() + 1
-        harvest = Harvest(whole.harvest.rank[riders], whole.harvest.itineraries[riders, :, :width])
+        best_paths = BestPaths(whole.best_paths.rank[riders], whole.best_paths.itineraries[riders, :, :width])
         pheromone = whole.pheromone.reshape(12, -1)[riders].reshape(2 * len(riders), -1)
         moves = sum(run_scalar(*case.only([rider])).moves for rider in riders)
-        assert_same(outcome, Outcome(harvest, pheromone, moves))
+        assert_same(outcome, Outcome(best_paths, pheromone, moves))
 
 
 def test_a_run_goes_on_from_the_pheromone_given_and_leaves_it_unchanged(backend):
@@ -44,12 +44,12 @@ def test_a_run_goes_on_from_the_pheromone_given_and_leaves_it_unchanged(backend)
     case = case._replace(batch=case.batch._replace(pheromone=first.pheromone.copy()))
     outcome = run(backend, case)
     np.testing.assert_array_equal(case.batch.pheromone, first.pheromone)
-    assert (outcome.harvest.rank != first.harvest.rank).any()
+    assert (outcome.best_paths.rank != first.best_paths.rank).any()
     assert_same(outcome, run_scalar(*case))
 
 
 @pytest.mark.parametrize("preset", SMALL)
-def test_cars_that_share_a_spot_are_treated_alike(backend, preset, monkeypatch):
+def test_vehicles_that_share_a_spot_are_treated_alike(backend, preset, monkeypatch):
     monkeypatch.setattr("gpu_aco.colony.run.SPOTS", 4)
     monkeypatch.setattr("tests.colony.scalar.SPOTS", 4)
     case = city_case(preset).limited(3)

@@ -9,7 +9,7 @@ import pytest
 from gpu_aco.io.instance import read
 from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.maps.tntp import read_trip_table
-from gpu_aco.io.schema import RIDERS, SETTINGS, VEHICLES
+from gpu_aco.io.tables.schema import RIDERS, SETTINGS, VEHICLES
 from gpu_aco.model.errors import InputError
 from tests.io.map_samples import MAPS, write_maps
 from tests.io.samples import FILES, one_each, write_folder

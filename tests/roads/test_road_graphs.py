@@ -1,4 +1,4 @@
-"""Tables and hub labels give the answers of an exact search on whole numbers."""
+"""Tables and pivot labels give the answers of an exact search on whole numbers."""
 
 import itertools
 import pickle

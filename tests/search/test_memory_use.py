@@ -5,12 +5,14 @@ import weakref
 import pytest
 
 import gpu_aco
+from gpu_aco.candidates import transfers
 from gpu_aco.model.bulk import collector_paused
-from gpu_aco.search import joint, proposing
+from gpu_aco.search import waves
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "array"), [(proposing, "weave", "gaps"), (joint, "improve", "stops")]
+    ("module", "name", "array"),
+    [(transfers, "build_transfer_graph", "segments"), (waves, "improve", "stops")],
 )
 def test_old_webs_and_routes_are_freed(monkeypatch, module, name, array):
     problem, made, original = gpu_aco.generate(150), [], getattr(module, name)

@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 import gpu_aco
-from gpu_aco.index.exact import Exact
+from gpu_aco.candidates.exact import Exact
 from tests.instances import problem
 from tests.search.cases import (
     MODES,

@@ -12,7 +12,7 @@ from gpu_aco.io.coordinates import metres_between
 from gpu_aco.io.findings import counted
 from gpu_aco.io.maps.files import number, quoted
 from gpu_aco.io.maps.speeds import Speeds, values_of
-from gpu_aco.io.units import KMH
+from gpu_aco.io.tables.units import KMH
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Edges, Network

@@ -5,7 +5,7 @@ from collections import Counter
 from functools import lru_cache
 
 from gpu_aco.io.findings import counted
-from gpu_aco.io.units import KMH
+from gpu_aco.io.tables.units import KMH
 
 # km/h where no limit is given. These are also the values of `highway` that count as drivable.
 CLASS_SPEEDS = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpu_aco.io.maps.tntp_file import TntpFile
-from gpu_aco.io.units import KMH
+from gpu_aco.io.tables.units import KMH
 from gpu_aco.model.network import Network
 
 # A unit's name, its size and how headers spell it; the likeliest first.

@@ -1,0 +1,1 @@
+"""Which journeys might this rider take? Direct rides, the colony's journeys and the exact search."""

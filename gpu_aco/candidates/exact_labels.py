@@ -1,0 +1,87 @@
+"""The labels of the exact search, and when one makes another needless."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.routes.state import INSERTION, NONE
+
+# One way of reaching a hub. A last leg is kept as a label too: its `placed` holds only the least cost, and
+# in `late` the latest time to reach the hub.
+LABEL = np.dtype(
+    [
+        ("placed", INSERTION),  # of the leg that ends here
+        ("parent", "i8"),  # NONE in the root, which stands at the origin
+        ("sibling", "i8"),  # the next in the hub's list
+        ("vehicle", "i8"),
+        ("node", "i8"),
+        ("location", "i8"),
+    ],
+    align=True,
+)
+HUB = np.dtype(
+    [
+        ("location", "i8"),
+        ("node", "i8"),
+        ("labels", "i8"),  # the head of the list of this round's labels
+        ("last_legs", "i8"),  # and of the rides from here to the destination
+        ("to_go", "f8"),  # the least time to the destination
+        ("late", "f8"),  # the latest, and the least cost, of the last legs
+        ("cost", "f8"),
+    ]
+)
+
+
+class Scratch(NamedTuple):
+    """For one thread."""
+
+    labels: Records
+    hubs: Records  # every hub
+    corridor: Records  # those within the rider's reach
+    last_vehicles: Ints  # those that can stop at the destination
+    rivals: Ints
+    fresh: Records  # INSERTION: one leg's insertions, while each is followed up
+    best_pace: float
+
+
+@inline
+def passes(labels: Records, label: int, vehicle: int, node: int) -> bool:
+    """Whether a label's trail holds this vehicle or this node. Either may be NONE."""
+    while label != NONE:
+        if (vehicle != NONE and labels[label].vehicle == vehicle) or labels[label].node == node:
+            return True
+        label = labels[label].parent
+    return False
+
+
+@inner
+def dominated(scratch: Scratch, first_rival: int, label: int, legs_left: int, timed: bool) -> bool:
+    """Whether, however a label goes on, another at its hub could go the same way for no more.
+
+    A journey uses no vehicle or hub twice, so each leg to come could shut out one rival by its vehicle,
+    and one by its hub. It takes a rival with the same path, or enough rivals that have nothing in common.
+    """
+    labels, own, rivals, other = scratch.labels, scratch.labels[label], 0, first_rival
+    while other != NONE:
+        rival = labels[other]
+        a, b = rival.placed, own.placed
+        better = a.cost <= b.cost and a.early <= b.early and a.late >= b.late
+        if better and (not timed or (a.riding <= b.riding and a.latest_start >= b.latest_start)):
+            if rival.vehicle == own.vehicle and rival.parent == own.parent:
+                return True
+            apart = True
+            for known in range(rivals):
+                step = other
+                while labels[step].parent != NONE:
+                    node = NONE if step == other else labels[step].node
+                    apart = apart and not passes(labels, scratch.rivals[known], labels[step].vehicle, node)
+                    step = labels[step].parent
+            if apart:
+                scratch.rivals[rivals] = other
+                rivals += 1
+                if rivals > (legs_left if labels[own.parent].parent == NONE else 2 * legs_left - 1):
+                    return True
+        other = rival.sibling
+    return False

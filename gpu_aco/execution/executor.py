@@ -1,0 +1,69 @@
+"""Who does the work: this process's threads, or the workers of a cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from gpu_aco.colony.backend import Array, Backend
+from gpu_aco.execution.deadline import Deadline
+from gpu_aco.model.arrays import Ints
+from gpu_aco.roads.roads import Roads
+from gpu_aco.spatial.index import SpatialIndex
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class SharedData:
+    """What stays the same through a search, so that a worker is sent it once."""
+
+    roads: Roads
+    index: SpatialIndex
+    landmark_nodes: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class WorkerContext:
+    """What a task has at hand, in the process where it runs."""
+
+    shared: SharedData
+    backend: Backend
+
+    @cached_property
+    def device_times(self) -> Array:
+        """The landmarks' table is the largest array that the ants read, and it crosses only once."""
+        return self.backend.to_device(self.shared.index.times)
+
+
+class Executor(Protocol):
+    shares: int  # into how many tasks to split a wave's colonies
+    workers: int  # how many tasks run at once
+
+    def map(
+        self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        """Call work(desk, common, task) for each task, at once where possible. Results come in order."""
+
+
+class Resources(NamedTuple):
+    """What a search has to work with."""
+
+    executor: Executor
+    pool: ThreadPoolExecutor  # this process's threads
+    deadline: Deadline
+    repeatable: bool = True  # the plan must not depend on the size of the executor
+
+
+class LocalExecutor:
+    shares = 1  # the backend spreads the batches
+
+    def __init__(self, context: WorkerContext, pool: ThreadPoolExecutor, threads: int) -> None:
+        self._desk, self._pool, self.workers = context, pool, threads
+
+    def map(
+        self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        return self._pool.map(lambda task: work(self._desk, common, task), tasks)

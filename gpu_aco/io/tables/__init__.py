@@ -1,0 +1,1 @@
+"""Reads CSV files, workbooks and frames into typed columns."""

@@ -1,0 +1,86 @@
+"""Splits CSV and TSV files into cells."""
+
+import csv
+import io
+import re
+from collections.abc import Collection
+from itertools import repeat
+from pathlib import Path
+
+from gpu_aco.io import limits
+from gpu_aco.io.findings import Findings
+from gpu_aco.io.tables.decoding import read_text
+from gpu_aco.io.tables.grid import Grid, grid_from_rows
+from gpu_aco.io.tables.names import HEADER_SEARCH_ROWS, find_header
+from gpu_aco.model.errors import InputError
+from gpu_aco.model.text import printable
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_SEPARATORS = ",;\t|"
+_SAMPLE = 100_000  # characters
+_NOT_BARE = '" \t\v\f\x1c\x1d\x1e\x1f'  # the quote, and whatever in ASCII counts as padding
+
+
+def read_grid(path: Path, known: Collection[str], findings: Findings) -> Grid:
+    """The table in a file, whose header has some of the `known` names."""
+    name, text, separator = _open(path, known, findings)
+    grid = _bare_grid(name, text, known) if separator == "," else None
+    return grid or grid_from_rows(name, _rows(name, text, separator), known, separator, findings)
+
+
+def read_rows(path: Path, known: Collection[str], findings: Findings) -> tuple[str, list[list[str]], str]:
+    """What messages call a file, its rows, and its separator."""
+    name, text, separator = _open(path, known, findings)
+    return name, _rows(name, text, separator), separator
+
+
+def _open(path: Path, known: Collection[str], findings: Findings) -> tuple[str, str, str]:
+    """A file's name, text and separator: the one that brings out the most `known` names."""
+    name, text = printable(path.name), read_text(path, limits.FILE_BYTES, findings)
+    top = text[:_SAMPLE].split("\n")[:HEADER_SEARCH_ROWS]
+    separator = max(
+        _SEPARATORS, key=lambda s: (find_header([line.split(s) for line in top], known)[1], top[0].count(s))
+    )
+    limits.enforce(name, text.count("\n"), limits.ROWS, "rows")
+    limits.enforce(name, text.count(separator), limits.CELLS, "cells")
+    return name, text, separator
+
+
+def _bare_grid(name: str, text: str, known: Collection[str]) -> Grid | None:
+    """The quick way through a file that a program wrote: a header, then even rows of bare ASCII cells."""
+    if not text.isascii() or any(character in text for character in _NOT_BARE):
+        return None
+    lines = text.rstrip("\n").split("\n")
+    commas = lines[0].count(",")
+    if set(map(str.count, lines, repeat(","))) != {commas} or "," * commas in lines:
+        return None
+    width = commas + 1
+    limits.enforce_shape(name, len(lines), width)
+    top, score = find_header([line.split(",") for line in lines[:HEADER_SEARCH_ROWS]], known)
+    if top or not score:
+        return None
+    cells = ",".join(lines).split(",")
+    columns = [cells[width + i :: width] for i in range(width)]
+    return Grid(name, cells[:width], columns, range(2, len(lines) + 1), ",", bare=True)
+
+
+def _rows(name: str, text: str, separator: str) -> list[list[str]]:
+    try:
+        rows = _split(name, text, separator)
+    except InputError:  # the csv module refuses padding after a closing quote
+        rows = _split(name, re.sub(f'" +(?=[{separator}\n]|$)', '"', text), separator)
+    limits.enforce_shape(name, len(rows), max(map(len, rows), default=0))
+    return rows
+
+
+def _split(name: str, text: str, separator: str) -> list[list[str]]:
+    """Strictly, because a quote that is never closed would swallow the rows after it."""
+    rows: list[list[str]] = []
+    try:
+        rows.extend(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        cause = "a quote is not closed where its cell ends"
+        if "limit" in str(error):
+            cause = f"a cell is over the limit of {csv.field_size_limit():,} characters, or {cause}"
+        raise InputError(f"{name}, row {len(rows) + 1}: {cause}") from error
+    return rows

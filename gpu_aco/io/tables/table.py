@@ -1,0 +1,127 @@
+"""A table whose columns are matched to known names, and which records its own faults."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from gpu_aco.io.findings import SCREENFUL, Findings, quote, quote_some
+from gpu_aco.io.tables.grid import Grid
+from gpu_aco.io.tables.names import match, near_miss
+from gpu_aco.io.tables.numerals import Marks, infer_marks
+from gpu_aco.io.tables.schema import SETTINGS, Schema, names_of
+from gpu_aco.model.arrays import Bools
+
+_MOST_IGNORED = 20  # names in one notice
+
+
+class Table:
+    """Cells as trimmed text, by column name. Faults go to `findings`, and reading carries on."""
+
+    def __init__(self, grid: Grid, schema: Schema, findings: Findings) -> None:
+        self.name = grid.name
+        self.schema = schema
+        self.findings = findings
+        self.columns: dict[str, list[str]] = {}
+        self._grid = grid
+        self._match_columns()
+
+    def __len__(self) -> int:
+        return len(self._grid.rows)
+
+    def cells(self, column: str) -> list[str]:
+        """A column's cells: all blank if the table does not have it."""
+        return self.columns.get(column) or [""] * len(self)
+
+    def has(self, column: str) -> bool:
+        """Whether any cell of a column is filled."""
+        return any(self.columns.get(column, ()))
+
+    def filled(self, column: str) -> Bools:
+        """Which cells of a column are not blank."""
+        if column not in self.columns:
+            return np.zeros(len(self), bool)
+        return np.fromiter(map(bool, self.cells(column)), bool, len(self))
+
+    @cached_property
+    def marks(self) -> Marks:
+        """What points and commas mean in this table's numbers."""
+        numeric = names_of(self.schema, "number", "degrees", "duration", "moment")
+        columns = [self.columns[name] for name in numeric if name in self.columns and not self._grid.bare]
+        telling = ",." if self._grid.separator == ";" else ","
+        in_doubt = any(mark in text for text in map("".join, columns) for mark in telling)
+        return infer_marks(chain.from_iterable(columns) if in_doubt else (), self._grid.separator)
+
+    def row_number(self, index: int) -> int:
+        """The number by which the user knows a row."""
+        return self._grid.rows[index]
+
+    def where(self, index: int) -> str:
+        """A row's place, for a message."""
+        place = f"{self.name}, row {number}" if (number := self.row_number(index)) else self.name
+        key = self.columns["id"][index] if "id" in self.columns else ""
+        return f"{place} (id {quote(key)})" if key else place
+
+    def cell(self, column: str, index: int) -> str:
+        """A cell's column and text, for a message."""
+        return f"{column} {quote(self.cells(column)[index])}"
+
+    def fault(self, cause: str) -> None:
+        """Record an error of the table as a whole."""
+        self.findings.fault(self.name, 0, f"{self.name}: {cause}")
+
+    def reject(self, rows: Bools | Sequence[int], cause: Callable[[int], str]) -> None:
+        """Record an error in each of some rows, given as a mask or as indices."""
+        indices = rows.nonzero()[0].tolist() if isinstance(rows, np.ndarray) else rows
+        for index in indices[:SCREENFUL]:
+            self.findings.fault(self.name, self.row_number(index), f"{self.where(index)}: {cause(index)}")
+        self.findings.count_more(len(indices[SCREENFUL:]))
+
+    def _match_columns(self) -> None:
+        noun = "setting" if self.schema is SETTINGS else "column"
+        unknown = []
+        for title, cells in zip(self._grid.header, self._grid.columns, strict=True):
+            name = match(title, self.schema)
+            if name is None:
+                if title.strip() or "".join(cells).strip():
+                    unknown.append(title.strip())
+            elif name not in self.columns:
+                self.columns[name] = cells if self._grid.bare else list(map(str.strip, cells))
+            else:
+                self._merge(name, cells, noun)
+        suggested = self._judge_unknown(unknown, noun)
+        for name, column in self.schema.items():
+            if column.required and name in self.columns:
+                self._require(name)
+            elif column.required and name not in suggested and self._grid.header:
+                self.fault(
+                    f"the column {name} is missing. It has {quote_some(self._grid.header, _MOST_IGNORED)}"
+                )
+
+    def _merge(self, name: str, cells: Sequence[str], noun: str) -> None:
+        """Two columns may have one name, as long as no row gives two values."""
+        pairs = list(zip(self.columns[name], map(str.strip, cells), strict=True))
+        if any(first and second and first != second for first, second in pairs):
+            self.fault(f"the {noun} {name} appears twice, with different values")
+        self.columns[name] = [first or second for first, second in pairs]
+
+    def _require(self, name: str) -> None:
+        if not all(self.columns[name]):
+            self.reject(~self.filled(name), lambda _: f"{name} is blank")
+
+    def _judge_unknown(self, titles: list[str], noun: str) -> set[str]:
+        """Fault the near misses and give notice of the rest. Returns the names that were suggested."""
+        candidates = [name for name in self.schema if not self._is_spare(name)]
+        meant = {title: near_miss(title, candidates, self.columns) for title in titles}
+        for title, name in meant.items():
+            if name:
+                self.fault(f"unknown {noun} {quote(title)}. Did you mean {name}? If not, rename or remove it")
+        if ignored := [title for title, name in meant.items() if not name]:
+            listed = quote_some([title or "(no name)" for title in ignored], _MOST_IGNORED)
+            self.findings.notice(f"{self.name}: ignored the {noun}{'s' * (len(ignored) > 1)} {listed}")
+        return set(filter(None, meant.values()))
+
+    def _is_spare(self, name: str) -> bool:
+        """Whether a column, such as origin_lon, only stands in for one that the table has."""
+        return self.schema[name].kind == "degrees" and name.rpartition("_")[0] in self.columns

@@ -1,0 +1,1 @@
+"""A plan that stays in memory through the day."""

@@ -1,0 +1,1 @@
+"""Between a Plan and the routes: bookings and initial plans in, plans and reasons out."""

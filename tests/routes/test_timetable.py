@@ -1,0 +1,53 @@
+"""The plan's times, against a linear program over the same order of stops."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT
+from gpu_aco.routes.timetable import timetable
+from gpu_aco.search.setup import InitialPlan, prepare_search
+from tests.random_instances import random_problem, relay_problem
+from tests.search.cases import on_a_line, rider, solved, vehicle
+
+AIMS = [(TRANSFER_OUT, TRANSFER_IN), (PICKUP, DROPOFF)]  # waits at transfers first, then whole journeys
+
+
+def least_durations(stops):
+    unit, rows, limits = np.eye(len(stops)), [], []
+    for stop in stops[stops["vehicle"] != NONE]:
+        if stop["next"] != NONE:
+            rows.append(unit[stop["id"]] - unit[stop["next"]])
+            limits.append(-stop["service"] - stop["drive"])
+        if stop["tie"] != NONE and np.isfinite(stop["tie_max"]):
+            rows.append(unit[stop["id"]] - unit[stop["tie"]])
+            limits.append(stop["tie_max"])
+    bounds = [(stop["opens"], stop["closes"]) if stop["vehicle"] != NONE else (0, 0) for stop in stops]
+    for aim in AIMS:
+        least = linprog(weights(stops, *aim), rows, limits, bounds=bounds).fun
+        rows.append(weights(stops, *aim))
+        limits.append(least + 1e-7)
+        yield least
+
+
+def weights(stops, start, end):
+    return (stops["vehicle"] != NONE) * ((stops["role"] == end).astype(float) - (stops["role"] == start))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_waits_and_then_rides_are_as_short_as_the_routes_allow(seed):
+    instance = relay_problem(seed) if seed % 3 else random_problem(seed, booked=False, vehicles=(3, 6))
+    routes = prepare_search(instance, 0, 1, InitialPlan(solved(instance, waves=1), False)).routes
+    if len(routes.vehicles):
+        found = [weights(routes.stops, *aim) @ timetable(routes) for aim in AIMS]
+        assert found == pytest.approx(list(least_durations(routes.stops)), abs=1e-4)
+
+
+def test_nobody_waits_where_leaving_later_would_do():
+    vehicles = [vehicle("v", "A", "C", 0, 70), vehicle("w", "C", "D", 55, 65)]
+    instance = on_a_line(vehicles, [rider("r", "B", "D", pickup_earliest=0)])
+    plan = solved(instance)
+    assert [time for leg in plan.riders[0].legs for time in leg[-2:]] == [45, 55, 55, 65]
+    assert [b.time - a.time for a, b in pairwise(plan.vehicles[0].stops)] == [10, 10, 0]
