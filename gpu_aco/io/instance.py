@@ -20,7 +20,7 @@ from gpu_aco.io.tables.sources import find_tables, open_settings, open_table
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.trips import read_riders, read_vehicles
 from gpu_aco.model.network import Network
-from gpu_aco.model.problem import Problem, Riders
+from gpu_aco.model.problem import Problem, Riders, implies_seconds
 
 
 def read(path: str | os.PathLike[str], *, network: Any = None) -> Problem:
@@ -92,7 +92,7 @@ def _build(sources: Mapping[str, Any], road_map: Any, findings: Findings) -> Pro
     if road_map is not None:
         network, notices = settle_units(network, road_map, clock.in_seconds)
         findings.notices += notices
-    if clock.form == "number" and (clock.in_seconds or units.implies_seconds(network)):
+    if clock.form == "number" and (clock.in_seconds or implies_seconds(network)):
         windows.check_plain_seconds(fleet_times)
         windows.check_plain_seconds(request_times)
 

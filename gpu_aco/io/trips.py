@@ -6,7 +6,7 @@ from gpu_aco.io.places import Places
 from gpu_aco.io.tables.cells import ids, look_up, numbers, unique_ids, unknown_id
 from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Floats, Ints
-from gpu_aco.model.problem import Riders, Vehicles
+from gpu_aco.model.problem import NO_VEHICLE, Riders, Vehicles
 
 
 def read_vehicles(table: Table, places: Places, windows: dict[str, Floats], speed: Floats) -> Vehicles:
@@ -22,6 +22,12 @@ def read_vehicles(table: Table, places: Places, windows: dict[str, Floats], spee
         speed=speed,
         unit_cost=numbers(table, "unit_cost"),
         fixed_cost=numbers(table, "fixed_cost"),
+        max_detour=np.full(len(table), np.inf),
+        max_detour_share=np.full(len(table), np.inf),
+        max_riders=np.full(len(table), np.inf),
+        stop_time=np.zeros(len(table)),
+        further_capacity=np.zeros((len(table), 0)),
+        offers=np.full(len(table), frozenset(), object),
         **windows,
     )
 
@@ -45,6 +51,10 @@ def read_riders(table: Table, places: Places, windows: dict[str, Floats], vehicl
         max_transfers=max_transfers,
         max_wait=numbers(table, "max_wait"),
         vehicle=_read_bookings(table, vehicles),
+        further_demand=np.zeros((len(table), 0)),
+        needs=np.full(len(table), frozenset(), object),
+        own_vehicle=np.full(len(table), NO_VEHICLE, np.int32),
+        linked=np.full(len(table), "", object),
         **windows,
     )
 

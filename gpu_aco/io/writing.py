@@ -104,7 +104,11 @@ def _csv(columns: Columns) -> str:
 
 
 def _toml(problem: Problem) -> str:
-    given = {name: value for name, value in asdict(problem.settings).items() if value not in (None, math.inf)}
+    given = {
+        name: value
+        for name, value in asdict(problem.settings).items()
+        if value not in (None, math.inf) and name != "stop_time"
+    }
     lines = [f"{name} = {_spell_number(float(value))}\n" for name, value in given.items()]
     if problem.clock.form not in ("number", "timestamp"):
         lines.append(f'day_start = "{hours_minutes_seconds(problem.clock.day_start)}"\n')

@@ -9,9 +9,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.arrays import Floats, Ints, Objects
 from gpu_aco.model.clock import Clock
 from gpu_aco.model.network import Network
+
+OPEN_END = -1  # the destination of a vehicle whose route ends where its last rider alights
+NO_VEHICLE = -1  # in Riders.vehicle and Riders.own_vehicle
+KMH = 3.6  # km/h in one metre a second
+_ROAD_SPEEDS = (5, 250)  # km/h; a network's mean outside these is not in metres and seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +25,7 @@ class Vehicles:
 
     id: list[str]
     origin: Ints
-    destination: Ints
+    destination: Ints  # or OPEN_END
     capacity: Floats
     depart_earliest: Floats
     depart_latest: Floats
@@ -30,6 +35,12 @@ class Vehicles:
     speed: Floats
     unit_cost: Floats
     fixed_cost: Floats
+    max_detour: Floats  # the time by which departure to arrival may exceed the direct trip
+    max_detour_share: Floats  # the same as a share of the direct time: 0.25 for 25%; inf: no limit
+    max_riders: Floats  # boardings on the whole route
+    stop_time: Floats  # lost once on coming to another node for riders
+    further_capacity: Floats  # (vehicles, kinds), in the order of Problem.capacity_names
+    offers: Objects  # a frozenset of casefolded tags each
 
     def __len__(self) -> int:
         return len(self.id)
@@ -52,7 +63,11 @@ class Riders:
     max_ride_time: Floats
     max_transfers: Ints  # -1: as in the settings
     max_wait: Floats  # NaN: as in the settings
-    vehicle: Ints  # the row of the vehicle that the rider is booked on; -1: none
+    vehicle: Ints  # the row of the vehicle that the rider is booked on, or NO_VEHICLE
+    further_demand: Floats  # (riders, kinds), in the order of Problem.capacity_names
+    needs: Objects  # a frozenset of casefolded tags each
+    own_vehicle: Ints  # the row of the vehicle that stays at home if the rider is served, or NO_VEHICLE
+    linked: Objects  # text; riders with the same value are all served or none is; "": not linked
 
     def __len__(self) -> int:
         return len(self.id)
@@ -68,6 +83,20 @@ class Settings:
     detour_cost: float = 1.0
     road_factor: float = 1.0
     radius: float | None = None
+    # The next three are what a vehicle gets where it has no value of its own. Vehicles holds the outcome.
+    max_detour: float = math.inf
+    max_detour_share: float = math.inf
+    stop_time: float = 0.0
+    max_ride_factor: float | None = None  # for riders whose max_ride_time is inf
+    transfer_penalty: float | None = None  # a time; None: the default, which depends on the instance
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """From each start until the next, vehicles move at their speed times the factor. Before the first: 1."""
+
+    start: Floats  # rising
+    factor: Floats  # above 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +109,8 @@ class Problem:
     settings: Settings = field(default_factory=Settings)
     clock: Clock = field(default_factory=Clock)
     notices: tuple[str, ...] = ()  # what the reader assumed or ignored, for the user to see
+    capacity_names: tuple[str, ...] = ()  # the further kinds of room, such as "wheelchair"
+    traffic: Traffic | None = None
 
     def __repr__(self) -> str:
         return (
@@ -100,9 +131,32 @@ def wait_limits(problem: Problem) -> Floats:
     return np.where(np.isnan(own), problem.settings.max_wait, own)
 
 
-def wait_price(problem: Problem) -> float:
-    """The cost of one unit of time spent waiting at a transfer."""
+def in_seconds(problem: Problem) -> bool:
+    """Whether the unit of time is known to be the second."""
+    return problem.clock.in_seconds or implies_seconds(problem.network)
+
+
+def implies_seconds(network: Network) -> bool:
+    """Whether a network is in metres and seconds, whatever the trips say."""
+    return network.geographic and (not has_road_times(network) or has_likely_speed(network))
+
+
+def has_road_times(network: Network) -> bool:
+    """Whether the network says how long a drive takes, so that a vehicle's speed is only a factor."""
+    return network.edges is not None and network.edges.time is not None
+
+
+def has_likely_speed(network: Network) -> bool:
+    """Whether the network's lengths and times, taken as metres and seconds, give a speed of road traffic."""
+    return _ROAD_SPEEDS[0] <= network.length_per_time * KMH <= _ROAD_SPEEDS[1]
+
+
+def time_price(problem: Problem) -> float:
+    """The cost of one unit of a rider's time."""
     vehicles = problem.vehicles
     if not len(vehicles):
         return 0.0
     return float(vehicles.unit_cost.mean() * vehicles.speed.mean() * problem.network.length_per_time)
+
+
+wait_price = time_price

@@ -10,11 +10,11 @@ import numpy as np
 from gpu_aco.io import limits
 from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.maps.tntp import read_trip_table
-from gpu_aco.io.tables.units import GEOGRAPHIC_SPEED, has_road_times
+from gpu_aco.io.tables.units import GEOGRAPHIC_SPEED
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
-from gpu_aco.model.problem import Problem, Riders, Settings, Vehicles
+from gpu_aco.model.problem import NO_VEHICLE, Problem, Riders, Settings, Vehicles, has_road_times
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.synthetic.city import build_city
 from gpu_aco.synthetic.demand import commuting, from_trip_table, sample_trips
@@ -98,6 +98,12 @@ def _vehicles(
         speed=np.full(count, speed),
         unit_cost=np.ones(count),
         fixed_cost=np.zeros(count),
+        max_detour=np.full(count, np.inf),
+        max_detour_share=np.full(count, np.inf),
+        max_riders=np.full(count, np.inf),
+        stop_time=np.zeros(count),
+        further_capacity=np.zeros((count, 0)),
+        offers=np.full(count, frozenset(), object),
     )
 
 
@@ -120,5 +126,9 @@ def _riders(origin: Ints, destination: Ints, time: Floats, rng: np.random.Genera
         max_ride_time=np.full(count, np.inf),
         max_transfers=np.full(count, -1, np.int32),
         max_wait=np.full(count, np.nan),
-        vehicle=np.full(count, -1, np.int32),
+        vehicle=np.full(count, NO_VEHICLE, np.int32),
+        further_demand=np.zeros((count, 0)),
+        needs=np.full(count, frozenset(), object),
+        own_vehicle=np.full(count, NO_VEHICLE, np.int32),
+        linked=np.full(count, "", object),
     )

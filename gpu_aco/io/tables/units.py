@@ -9,10 +9,10 @@ from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import has_unit
 from gpu_aco.model.arrays import Floats
 from gpu_aco.model.network import Network
+from gpu_aco.model.problem import KMH as KMH
+from gpu_aco.model.problem import has_likely_speed, has_road_times
 
-KMH = 3.6  # km/h in one metre a second
 GEOGRAPHIC_SPEED = 10.0  # metres a second
-_ROAD_SPEEDS = (5, 250)  # km/h; a network's mean outside these is not in metres and seconds
 _LARGEST_LIKELY_FACTOR = 3
 
 
@@ -28,16 +28,6 @@ def notice_plain_durations(table: Table) -> None:
         plain = (cell for cell in dict.fromkeys(table.columns.get(name, ())) if not has_unit(cell))
         if any(cell.strip("0.,") and not cell.isalpha() for cell in plain):
             table.findings.notice(f"{table.name}: where {name} has no unit, it was read as seconds")
-
-
-def has_road_times(network: Network) -> bool:
-    """Whether edges say how long they take, so that a speed is only a factor."""
-    return network.edges is not None and network.edges.time is not None
-
-
-def implies_seconds(network: Network) -> bool:
-    """Whether a network is in metres and seconds, whatever the trips say."""
-    return network.geographic and (not has_road_times(network) or _has_likely_speed(network))
 
 
 def read_speeds(table: Table, network: Network, in_seconds: bool) -> Floats:
@@ -61,13 +51,9 @@ def read_speeds(table: Table, network: Network, in_seconds: bool) -> Floats:
     return np.where(missing, default, speed)
 
 
-def _has_likely_speed(network: Network) -> bool:
-    return _ROAD_SPEEDS[0] <= network.length_per_time * KMH <= _ROAD_SPEEDS[1]
-
-
 def _explain_factors(table: Table, speed: Floats, network: Network, in_seconds: bool) -> None:
     mean = network.length_per_time * KMH
-    if in_seconds and not _has_likely_speed(network):
+    if in_seconds and not has_likely_speed(network):
         doubt = f"in metres and seconds, the roads' lengths and times come to {mean:,.1f} km/h"
         if table.has("speed_kmh"):
             table.fault(f"speed_kmh cannot be used: {doubt}. Convert them, or give speed as a factor")
