@@ -16,7 +16,7 @@ from gpu_aco.model.network import Edges, Network
 def network_from_tables(edges: Table | None, nodes: Table | None) -> Network:
     """The listed nodes come first, in their order, then any others that edges name."""
     if nodes is not None and (len(nodes) or edges is not None):
-        network = _read_nodes(nodes)
+        network = read_nodes(nodes)
     elif edges is not None:
         network = Network([], np.ones(0, bool), np.ones(0, bool))
     else:  # every place will be a latitude and longitude
@@ -30,7 +30,7 @@ def network_from_tables(edges: Table | None, nodes: Table | None) -> Network:
 
 def annotate_map(roads: Network, nodes: Table) -> Network:
     """A map, with what a nodes table says of its nodes. A new node is joined to the nearest road."""
-    listed, index = _read_nodes(nodes), node_index(roads)
+    listed, index = read_nodes(nodes), node_index(roads)
     rows = look_up(listed.id, index)
     is_new = rows < 0
     if is_new.any() and roads.geographic and listed.geographic and listed.xy is not None:
@@ -45,12 +45,14 @@ def annotate_map(roads: Network, nodes: Table) -> Network:
         roads = replace(roads, xy=xy, geographic=listed.geographic)
     return replace(
         roads,
+        own_names={int(rows[row]): name for row, name in (listed.own_names or {}).items()},
         transfer=_override(roads.transfer, rows, listed.transfer, nodes.filled("transfer")),
         through=_override(roads.through, rows, listed.through, nodes.filled("through")),
     )
 
 
-def _read_nodes(table: Table) -> Network:
+def read_nodes(table: Table) -> Network:
+    """The nodes of a nodes table, with no roads between them yet."""
     xy, geographic = None, table.has("lon") or table.has("lat")
     if geographic:
         xy = coordinates.read_degrees(table)
@@ -60,7 +62,8 @@ def _read_nodes(table: Table) -> Network:
     elif table.has("x") or table.has("y"):
         xy = coordinates.read_pair(table, "x", "y")
     transfer, through = numbers(table, "transfer") != 0, numbers(table, "through") != 0
-    return Network(unique_ids(table), transfer, through, xy, geographic)
+    names = {node: name for node, name in enumerate(table.cells("name")) if name}
+    return Network(unique_ids(table), transfer, through, xy, geographic, own_names=names)
 
 
 def _require_coordinates(table: Table, network: Network) -> None:
@@ -86,7 +89,8 @@ def _add_edges(network: Network, table: Table) -> Network:
         table.findings.notice(f"{table.name} names nodes that the nodes table lacks: {quote_some(unlisted)}")
     network = with_nodes(network, unlisted)
     tail, head = look_up(tails, node_index(network)), look_up(heads, node_index(network))
-    length, time, back = numbers(table, "length"), _read_edge_times(table), numbers(table, "two_way") == 1
+    time, back = _read_edge_times(table), numbers(table, "two_way") == 1
+    length = _read_edge_lengths(table, time)
     edges = Edges(
         np.append(tail, head[back]),
         np.append(head, tail[back]),
@@ -101,6 +105,17 @@ def _read_edge_times(table: Table) -> Floats | None:
         return None
     table.reject(~table.filled("time"), lambda _: "time is blank. Give it for every edge, or for none")
     return numbers(table, "time")
+
+
+def _read_edge_lengths(table: Table, time: Floats | None) -> Floats:
+    if time is not None and not table.has("length"):
+        table.findings.notice(f"{table.name} has no lengths, so distances and their costs are in travel time")
+        return time
+    if "length" in table.columns:
+        table.reject(~table.filled("length"), lambda _: "length is blank")
+    else:
+        table.fault("the column length is missing. Give it, or time, or both")
+    return numbers(table, "length")
 
 
 def _join(roads: Network, table: Table, keys: list[str], points: Floats) -> Network:
