@@ -43,7 +43,7 @@ def with_nodes(network: Network, keys: list[str], xy: Floats | None = None) -> N
 class Places:
     """Places trips on a network. On straight lines, each new point becomes a node."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, live: bool = False) -> None:
         self._network = network
         self._added: dict[_Point, int] = {}
         self._centre: Floats | None = None

@@ -35,7 +35,9 @@ def read_map(source: Any) -> tuple[Network, list[str]]:
     )
 
 
-def settle_units(network: Network, source: Any, in_seconds: bool) -> tuple[Network, list[str]]:
+def settle_units(
+    network: Network, source: Any, in_seconds: bool, settings: Any = None
+) -> tuple[Network, list[str]]:
     """A map's network in the units of the trips, and notices. Only TNTP has units of its own."""
     if not _is_tntp(source):
         return network, []
