@@ -143,7 +143,7 @@ def implies_seconds(network: Network) -> bool:
 
 def has_road_times(network: Network) -> bool:
     """Whether the network says how long a drive takes, so that a vehicle's speed is only a factor."""
-    return network.edges is not None and network.edges.time is not None
+    return network.matrix is not None or (network.edges is not None and network.edges.time is not None)
 
 
 def has_likely_speed(network: Network) -> bool:

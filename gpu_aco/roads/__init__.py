@@ -1,1 +1,1 @@
-"""Travel times and paths, on road graphs and on straight lines. Start at `roads.build_roads`."""
+"""Travel times and paths, on road graphs, matrices and straight lines. Start at `roads.build_roads`."""

@@ -10,13 +10,19 @@ from numpy.typing import ArrayLike
 from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.network import Network
+from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.oracle import Oracle, travel
 
 _WORTH_A_THREAD = 50_000  # queries
 
 
 class Roads(ABC):
-    """Travel times, lengths and paths between a network's nodes, at speed 1. Can be pickled."""
+    """Travel times, lengths and paths between a network's nodes, at speed 1. Can be pickled.
+
+    In `pairs` and `paths`, a destination of OPEN_END stands for the pair's own origin.
+    """
+
+    metric = True  # no drive by way of a third node is faster than the direct one
 
     def __init__(self, size: int, symmetric: bool, threads: int) -> None:
         self.size = size  # the number of nodes
@@ -35,7 +41,7 @@ class Roads(ABC):
         """
 
     def prepare(self, nodes: ArrayLike) -> None:  # noqa: B027 (most kinds have nothing to do)
-        """Make these nodes known to `travel`."""
+        """Make these nodes known to `travel`. OPEN_END is passed over."""
 
     def extended(self, network: Network) -> "Roads":
         """The roads of this network after it gained nodes at its end, as only straight lines can."""
@@ -43,9 +49,7 @@ class Roads(ABC):
 
     def pairs(self, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
         """The time and the length from each a to its b; inf where there is no road."""
-        tails, heads = self._prepared(a), self._prepared(b)
-        if len(tails) != len(heads):
-            raise ValueError(f"{len(tails)} origins do not pair up with {len(heads)} destinations")
+        tails, heads = self._prepared_pairs(a, b)
         time, length = np.empty(len(tails)), np.empty(len(tails))
         self._spread(
             lambda part: _fill_pairs(self.oracle(), tails[part], heads[part], time[part], length[part]),
@@ -64,6 +68,19 @@ class Roads(ABC):
 
     def _fill_matrix(self, sources: Ints, targets: Ints, times: Floats) -> None:
         _fill_times(self.oracle(), sources, targets, times)
+
+    def _direct_paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
+        """The `paths` of roads that pass no node between their ends."""
+        tails, heads = self._prepared_pairs(a, b)
+        reached = np.isfinite(self.pairs(tails, heads)[0])
+        listed = np.column_stack((reached, reached & (tails != heads)))
+        return run_starts(listed.sum(axis=1)), np.column_stack((tails, heads))[listed]
+
+    def _prepared_pairs(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
+        tails, heads = self._prepared(a), np.ravel(b)
+        if len(tails) != len(heads):
+            raise ValueError(f"{len(tails)} origins do not pair up with {len(heads)} destinations")
+        return tails, self._prepared(np.where(heads == OPEN_END, tails, heads))
 
     def _prepared(self, nodes: ArrayLike) -> Ints:
         """Nodes as the one array type that the kernels are compiled for, ready to be queried."""

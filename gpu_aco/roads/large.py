@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.base import Roads
 from gpu_aco.roads.graph import Graph, is_symmetric
 from gpu_aco.roads.hierarchy import build_hierarchy
@@ -28,7 +29,7 @@ class LabelledRoads(Roads):
 
     def prepare(self, nodes: ArrayLike) -> None:
         wanted = np.asarray(nodes, np.int32).ravel()
-        new = wanted[~self._ready[wanted]]
+        new = wanted[(wanted != OPEN_END) & ~self._ready[wanted]]
         if len(new):
             with self._lock:
                 self._labels.add(np.unique(new))
@@ -41,7 +42,7 @@ class LabelledRoads(Roads):
         return Oracle(LABELS, legs=entries.legs, pivots=entries.pivots, memo=self._local.memo)
 
     def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
-        return unpack_paths(self._hierarchy, self._labels, self._prepared(a), self._prepared(b))
+        return unpack_paths(self._hierarchy, self._labels, *self._prepared_pairs(a, b))
 
     def _fill_matrix(self, sources: Ints, targets: Ints, times: Floats) -> None:
         fill_matrix(self.oracle(), len(self._hierarchy.node), sources, targets, times)

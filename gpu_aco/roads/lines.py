@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.model.network import EARTH_RADIUS, Network
-from gpu_aco.roads.base import Roads, run_starts
+from gpu_aco.roads.base import Roads
 from gpu_aco.roads.oracle import PLANE, POINT, SPHERE, Oracle
 
 
@@ -25,10 +25,7 @@ class StraightLines(Roads):
         return StraightLines(network, self._road_factor, self.threads)
 
     def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
-        tails, heads = self._prepared(a), self._prepared(b)
-        reached = np.isfinite(self.pairs(tails, heads)[0])
-        listed = np.column_stack((reached, reached & (tails != heads)))
-        return run_starts(listed.sum(axis=1)), np.column_stack((tails, heads))[listed]
+        return self._direct_paths(a, b)
 
 
 def _points(network: Network) -> Records:

@@ -1,6 +1,6 @@
 """Travel times for compiled code.
 
-One type serves tables, 2-hop labels and straight lines, so that its callers compile once.
+One type serves tables, 2-hop labels, matrices and straight lines, so that its callers compile once.
 """
 
 import math
@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.jit.decorators import inline, inner
-from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.legs import LEG, better
 
-TABLE, LABELS, PLANE, SPHERE = range(4)
+TABLE, LABELS, PLANE, SPHERE, MATRIX = range(5)
 END = 2**31 - 1  # closes each label; above every pivot
 
 POINT = np.dtype([("x", np.float64), ("y", np.float64), ("z", np.float64)], align=True)
@@ -25,7 +26,7 @@ class Oracle(NamedTuple):
     """What `travel` reads. Arrays that a kind has no use for are empty."""
 
     kind: int
-    width: int = 0  # TABLE: the number of nodes
+    width: int = 0  # TABLE, MATRIX: the number of nodes
     scale: float = 1.0  # PLANE: the road factor. SPHERE: that times the earth's diameter
     # TABLE: from a to b at [a * width + b]. LABELS: to or from the pivot at the same index of `pivots`
     legs: Records = np.empty(0, LEG)
@@ -34,11 +35,18 @@ class Oracle(NamedTuple):
     pivots: Ints = np.empty(0, np.uint32)
     memo: Records = np.empty(0, MEMO)  # LABELS: (2 ** MEMO_BITS,) recent answers; one thread's own
     points: Records = np.empty(0, POINT)  # PLANE: (nodes,) with z = 0. SPHERE: unit vectors
+    times: Floats = np.empty(0)  # MATRIX: from a to b at [a * width + b]
+    lengths: Floats = np.empty(0)  # MATRIX: likewise
 
 
 @inline
 def travel(oracle: Oracle, a: int, b: int) -> tuple[float, float]:
-    """The time at speed 1 and the length of the best road from node a to node b; inf where there is none."""
+    """The time at speed 1 and the length of the best road from node a to node b; inf where there is none.
+
+    The drive to OPEN_END takes no time and has no length.
+    """
+    if b == OPEN_END:
+        return 0.0, 0.0
     if oracle.kind == TABLE:
         leg = oracle.legs[np.uint64(a * oracle.width + b)]
         return leg.time, leg.length
@@ -46,6 +54,9 @@ def travel(oracle: Oracle, a: int, b: int) -> tuple[float, float]:
         return 0.0, 0.0
     if oracle.kind == LABELS:
         return _recall(oracle.pivots, oracle.legs, oracle.memo, np.int64(a), np.int64(b))
+    if oracle.kind == MATRIX:
+        entry = np.uint64(a * oracle.width + b)
+        return oracle.times[entry], oracle.lengths[entry]
     length = oracle.scale * _straight(oracle.points, oracle.kind == SPHERE, np.uint64(a), np.uint64(b))
     return length, length
 

@@ -37,7 +37,7 @@ class RoadTable(Roads):
         return self._oracle
 
     def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
-        tails, heads = self._prepared(a), self._prepared(b)
+        tails, heads = self._prepared_pairs(a, b)
         sizes = np.zeros(len(tails), np.int64)
         steps = []  # all pairs walk back together: those still on their way, and the nodes they are at
         walking = np.flatnonzero(self._previous[tails, heads] >= 0)
