@@ -52,6 +52,22 @@ class Omission(NamedTuple):
     detail: str = ""
 
 
+class Place(NamedTuple):
+    """What people call a node, and where it is. In JSON, each stop there has these fields."""
+
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
+class Change(NamedTuple):
+    """How a rider's journey differs from that in the earlier plan."""
+
+    rider: str
+    kind: str  # dropped, vehicle or time
+    detail: str = ""
+
+
 class Milestone(NamedTuple):
     """The best plan known after a wave of the search."""
 
@@ -75,11 +91,15 @@ class Summary:
     seconds: float = 0.0
     max_transfers: int | None = None  # the limit that replaced the instance's setting, if one did
     interrupted: bool = False
+    penalty: float | None = None  # for transfers, idle time aboard and arriving early; no part of `cost`
+    now: float | None = None  # how far the day had got, if the plan went on from an earlier one
 
     def __str__(self) -> str:
         lines = [f"class {c}: {self.served[c]:,} of {self.riders[c]:,} riders served" for c in ("1", "2")]
         lines.append(f"transfers: {self.transfers:,}")
         lines.append(f"cost: {self.cost:,.2f}, with a detour distance of {self.detour_distance:,.2f}")
+        if self.penalty is not None:
+            lines.append(f"penalty: {self.penalty:,.2f}, for transfers, idle time aboard and arriving early")
         lines.append(
             f"search: {self.seconds:.2f} s on {printable(self.backend)}, {self.ant_moves:,} ant moves"
         )
@@ -88,7 +108,7 @@ class Summary:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """What `solve` returns. The fields are those of the JSON file."""
+    """What `solve` returns. The fields are those of the JSON file, which puts the last two in its records."""
 
     summary: Summary
     vehicles: list[Route]
@@ -96,6 +116,10 @@ class Plan:
     unserved: list[Omission]
     skipped_vehicles: list[Omission]
     progress: list[Milestone] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)  # what the reader of the instance assumed or ignored
+    changes: list[Change] = field(default_factory=list)
+    places: dict[str, Place] = field(default_factory=dict)  # by node, for the stops of which any is known
+    promised: dict[str, float] = field(default_factory=dict)  # by rider: the boarding time first given
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.riders)} riders served, {len(self.unserved)} unserved>"

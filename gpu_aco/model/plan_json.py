@@ -33,31 +33,41 @@ _Reader = Callable[[Any], Any]
 @collector_paused()
 def to_json(plan: Any) -> str:
     """A plan as text, with a line for each vehicle and rider."""
-    sections = [f'"format": {FORMAT}']
-    for field in dataclasses.fields(plan):
-        value = getattr(plan, field.name)
-        if isinstance(value, list):
-            rows = ",".join([f"\n    {row}" for row in _write_records(value)])
-            sections.append(f'"{field.name}": [{rows}]')
-        else:
-            present = {key: item for key, item in dataclasses.asdict(value).items() if item is not None}
-            sections.append(f'"{field.name}": {_dumps(present)}')
+    places = {
+        node: f", {text[1:-1]}"
+        for node, place in plan.places.items()
+        if (text := _object(place._asdict())) != "{}"
+    }
+    promised = {rider: f', "promised": {_dumps(time)}' for rider, time in plan.promised.items()}
+    sections = [f'"format": {FORMAT}', f'"summary": {_object(dataclasses.asdict(plan.summary))}']
+    for name in ("vehicles", "riders", "unserved", "skipped_vehicles", "progress", "notices", "changes"):
+        records = getattr(plan, name)
+        extras = {"vehicles": {"Stop": places}, "riders": {"Journey": promised}}.get(name, {})
+        texts = map(_dumps, records) if name == "notices" else _write_records(records, extras)
+        rows = ",".join([f"\n    {row}" for row in texts])
+        sections.append(f'"{name}": [{rows}]')
     return "{\n  " + ",\n  ".join(sections) + "\n}\n"
 
 
-def _write_records(records: list[Any]) -> list[str]:
+def _object(fields: dict[str, Any]) -> str:
+    return _dumps({key: item for key, item in fields.items() if item is not None})
+
+
+def _write_records(records: list[Any], extras: dict[str, dict[str, str]]) -> list[str]:
     """Named tuples of one type as JSON objects, made a column at a time for speed. None is left out."""
     columns: list[list[str]] = []
     for name, values in zip(records[0]._fields if records else (), zip(*records, strict=True), strict=True):
         label = f'{", " if columns else "{"}"{_KEYS.get(name, name)}": '
-        columns.append(["" if text == "null" else label + text for text in _write_column(values)])
+        columns.append(["" if text == "null" else label + text for text in _write_column(values, extras)])
+    if records and (extra := extras.get(type(records[0]).__name__)):
+        columns.append([extra.get(record[0], "") for record in records])
     return list(map("".join, zip(*columns, itertools.repeat("}", len(records)), strict=True)))
 
 
-def _write_column(values: tuple[Any, ...]) -> list[str]:
+def _write_column(values: tuple[Any, ...], extras: dict[str, dict[str, str]]) -> list[str]:
     if not isinstance(values[0], list):
         return _dumps(values, separators=("\n", ":"))[1:-1].split("\n")  # JSON text holds no raw line break
-    inner = iter(_write_records([record for records in values for record in records]))
+    inner = iter(_write_records([record for records in values for record in records], extras))
     return [f"[{', '.join(itertools.islice(inner, len(records)))}]" for records in values]
 
 
@@ -72,7 +82,16 @@ def from_file(kind: Any, path: FilePath) -> Any:
         advice = "; upgrade gpu-aco" if type(version) is int and version > FORMAT else ""
         raise InputError(f"{path} is in format {_shown(version)}, and only format {FORMAT} is known{advice}")
     try:
-        return _reader(kind)(_fresh_defaults(kind) | document)
+        plan = _reader(kind)(_fresh_defaults(kind) | document | {"places": {}, "promised": {}})
+        read_place = _reader(typing.get_args(kind.__annotations__["places"])[1])
+        for route in document["vehicles"]:
+            for stop in route["stops"]:
+                if stop["node"] not in plan.places and ("name" in stop or "lat" in stop or "lon" in stop):
+                    plan.places[stop["node"]] = read_place(stop)
+        for journey in document["riders"]:
+            if journey.get("promised") is not None:
+                plan.promised[journey["id"]] = _read_number(journey["promised"])
+        return plan
     except _Misfit as misfit:
         raise InputError(f"{path}: {printable(misfit.place.lstrip('.'))} {misfit}") from None
 
@@ -112,7 +131,7 @@ def _reader(kind: Any) -> _Reader:
         read = _reader(arguments[0])
         return lambda value: None if value is None else read(value)
     if origin is dict:
-        return _read_class_counts
+        return _read_class_counts if arguments[1] is int else dict
     if kind in (float, int):
         return _read_number if kind is float else _read_count
     if kind in _WORDS:
