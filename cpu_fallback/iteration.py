@@ -15,7 +15,7 @@ from gpu_aco.jit.decorators import kernel
 
 
 def iterate(colony: Any, best_paths: Any, iteration: int, most_changes: int, two_way: bool) -> None:
-    width = max(colony.tables.edges, colony.tables.calls, colony.nest_sight.shape[1])
+    width = max(colony.tables.edges, colony.tables.calls, colony.nest_weight.shape[1])
     edges = Edges(np.empty(width, np.int64), np.empty(width, np.uint32), np.empty(width, np.float32))
     _iterate(colony, best_paths, edges, iteration, most_changes, two_way)
 
@@ -26,7 +26,7 @@ def _iterate(
 ) -> None:
     leave_nests(colony, edges.running, 16 * iteration)
     for changes in range(1, most_changes + 1):
-        first_seat = colony.nest_sight.size + (changes - 1) * len(colony.ants.swarm)
+        first_seat = colony.nest_weight.size + (changes - 1) * len(colony.ants.swarm)
         advance(colony, edges, changes, first_seat, 16 * iteration + 2 * changes - 1)
         if changes == 1 and colony.tables.calls:
             call(colony)

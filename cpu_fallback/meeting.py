@@ -38,27 +38,33 @@ def call(colony: Any) -> None:
 
 @inline
 def meet(colony: Any, changes: int, first_seat: int, two_way: bool) -> None:
-    graph, ants, seats, spots = colony.graph, colony.ants, colony.seats, colony.spots
-    mask = spots.shape[2] - 1
+    graph, ants, seats, meeting_table = colony.graph, colony.ants, colony.seats, colony.meeting_table
+    mask = meeting_table.shape[2] - 1
     if two_way:
-        for swarm in range(spots.shape[1]):
-            for spot in range(spots.shape[2]):
-                spots[changes, swarm, spot] = _NOBODY
+        for swarm in range(meeting_table.shape[1]):
+            for spot in range(meeting_table.shape[2]):
+                meeting_table[changes, swarm, spot] = _NOBODY
         for ant in range(len(ants.swarm) - 1, -1, -1):
             if ants.walking[ant]:
-                spots[changes, ants.swarm[ant], seats.vehicle[first_seat + ant] & mask] = first_seat + ant
+                meeting_table[changes, ants.swarm[ant], seats.vehicle[first_seat + ant] & mask] = (
+                    first_seat + ant
+                )
     for ant in range(len(ants.swarm)):
         if not ants.walking[ant]:
             continue
         seat, swarm = first_seat + ant, ants.swarm[ant]
         segment, limit = seats.segment[seat], colony.swarms.max_transfers[swarm]
-        ants.walking[ant] = colony.tables.pincer * changes < limit
+        ants.walking[ant] = colony.tables.directions_sharing * changes < limit
         for their_changes in range(min(changes, limit - changes) + 1 if two_way else 1):
-            other = spots[their_changes, swarm ^ 1, seats.vehicle[seat] & mask]
+            other = meeting_table[their_changes, swarm ^ 1, seats.vehicle[seat] & mask]
             if other == _NOBODY:
                 continue
             their_segment = len(graph.segments.vehicle) - 1 - seats.segment[other]
-            if not segment <= their_segment <= graph.segments.reach[colony.swarms.party[swarm], segment]:
+            if (
+                not segment
+                <= their_segment
+                <= graph.segments.reach[colony.swarms.demand_class[swarm], segment]
+            ):
                 continue
             apart = seats.time[seat] + seats.time[other]
             if segment == their_segment:

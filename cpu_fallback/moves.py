@@ -54,17 +54,19 @@ def _thin(most: int, first: int, last: int, bits: int) -> tuple[int, int]:
 
 @inline
 def leave_nests(colony: Any, running: Any, counter: int) -> None:
-    ants, width, slots = colony.ants, colony.nest_sight.shape[1], colony.pheromone.shape[1] // 2
+    ants, width, slots = colony.ants, colony.nest_weight.shape[1], colony.pheromone.shape[1] // 2
     swarm, count, turn = -1, 0, ants.turn
     for ant in range(len(ants.swarm)):
         if ants.swarm[ant] != swarm:
             swarm, total, count = ants.swarm[ant], 0, 0
             for nest in range(width):
-                weight = colony.nest_sight[swarm, nest]
+                weight = colony.nest_weight[swarm, nest]
                 if weight:
                     slot = slots + (colony.seats.vehicle[swarm * width + nest] & (slots - 1))
                     total += (
-                        1 if turn[ant] >= 0 else weight * colony.tables.smell[colony.pheromone[swarm, slot]]
+                        1
+                        if turn[ant] >= 0
+                        else weight * colony.tables.pheromone_weight[colony.pheromone[swarm, slot]]
                     )
                     count = nest + 1
                 running[nest] = total
@@ -116,7 +118,7 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) ->
     mask = unsigned(len(pheromone) // 2 - 1)
     same_segment, last = (
         graph.segments.points[segment + 1],
-        graph.segments.points[graph.segments.reach[swarms.party[swarm], segment] + 1],
+        graph.segments.points[graph.segments.reach[swarms.demand_class[swarm], segment] + 1],
     )
     row, stride = _thin(tables.edges, graph.segments.points[segment], last, bits)
     count, total = 0, 0
@@ -133,10 +135,14 @@ def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) ->
         if allowed & (hub != goal) & (hub != location) and not _in_trail(
             seats.location, seats.parent, seat, changes, hub
         ):
-            effort = (arrival - time) + tables.foresight * to_go + tables.thrift * points.detour[point]
+            effort = (
+                (arrival - time)
+                + tables.remaining_weight * to_go
+                + tables.detour_weight * points.detour[point]
+            )
             total += (
-                tables.smell[pheromone[hub & mask]]
-                * tables.sight[_clipped(effort * per_level, len(tables.sight))]
+                tables.pheromone_weight[pheromone[hub & mask]]
+                * tables.heuristic_weight[_clipped(effort * per_level, len(tables.heuristic_weight))]
             )
             column = unsigned(count)
             edges.running[column], edges.rows[column], edges.times[column] = total, point, arrival
@@ -183,9 +189,16 @@ def _list_changes(
             seats.vehicle, seats.parent, seat, changes, vehicle
         ):
             to_go = min(to_goal[unsigned(boardings.heading[row])] * graph.best_pace, graph.far)
-            effort = (board - arrival) + tables.foresight * to_go + tables.thrift * boardings.detour[row]
-            smell = tables.smell[pheromone[unsigned(slots + (vehicle & (slots - 1)))]]
-            total += smell * tables.sight[_clipped(effort * per_level, len(tables.sight))]
+            effort = (
+                (board - arrival)
+                + tables.remaining_weight * to_go
+                + tables.detour_weight * boardings.detour[row]
+            )
+            pheromone_weight = tables.pheromone_weight[pheromone[unsigned(slots + (vehicle & (slots - 1)))]]
+            total += (
+                pheromone_weight
+                * tables.heuristic_weight[_clipped(effort * per_level, len(tables.heuristic_weight))]
+            )
             column = unsigned(count)
             edges.running[column], edges.rows[column], edges.times[column] = total, row, board
             count += 1
@@ -220,7 +233,10 @@ def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: i
         wait = max(board - (points.late[point] - service), colony.swarms.min_wait[swarm])
         detours = points.detour[point] + boardings.detour[row]
         seats.spent[new] = (
-            seats.spent[before] + (arrival - seats.time[before]) + wait + colony.tables.thrift * detours
+            seats.spent[before]
+            + (arrival - seats.time[before])
+            + wait
+            + colony.tables.detour_weight * detours
         )
         seats.segment[new], seats.vehicle[new] = boardings.segment[row], boardings.vehicle[row]
         seats.location[new] = points.hub[point]

@@ -11,12 +11,12 @@ _SHIFT, _TRIP_SHIFT = 12, 19
 
 @inline
 def reinforce(colony: Any) -> None:
-    ants, seats, tables, gain, merit = (
+    ants, seats, tables, gain, deposit_factor = (
         colony.ants,
         colony.seats,
         colony.tables,
         colony.gain,
-        colony.graph.segments.merit,
+        colony.graph.segments.deposit_factor,
     )
     slots = gain.shape[1] // 2
     for ant in range(len(ants.swarm)):
@@ -29,17 +29,17 @@ def reinforce(colony: Any) -> None:
         while seat >= 0:
             parent = seats.parent[seat]
             slot = slots + (seats.vehicle[seat] & (slots - 1))
-            gain[swarm ^ 1, slot] += tables.scent
+            gain[swarm ^ 1, slot] += tables.opposite_deposit
             if reward:
-                gain[swarm, slot] += reward * merit[seats.segment[seat]] >> _SHIFT
+                gain[swarm, slot] += reward * deposit_factor[seats.segment[seat]] >> _SHIFT
             if parent >= 0:
                 slot = seats.location[seat] & (slots - 1)
-                gain[swarm ^ 1, slot] += tables.scent
+                gain[swarm ^ 1, slot] += tables.opposite_deposit
                 if reward:
-                    gain[swarm, slot] += reward * merit[seats.segment[parent]] >> _SHIFT
+                    gain[swarm, slot] += reward * deposit_factor[seats.segment[parent]] >> _SHIFT
             seat = parent
 
-    ceiling = len(tables.smell) - 1
+    ceiling = len(tables.pheromone_weight) - 1
     enough = ceiling << _SHIFT >> 5  # lifts any pheromone to the ceiling, and keeps the product in 32 bits
     for swarm in range(gain.shape[0]):
         pheromone, gained = colony.pheromone[swarm], gain[swarm]

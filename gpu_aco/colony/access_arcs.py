@@ -1,4 +1,4 @@
-"""Leads riders onto the transfer graph: their swarms, and the segments that pass near each end of their trips."""
+"""Access arcs: the route segments that pass near each end of a rider's trip."""
 
 import math
 
@@ -14,7 +14,7 @@ from gpu_aco.roads.oracle import Oracle, travel
 from gpu_aco.routes.state import EPSILON, NONE
 from gpu_aco.spatial.index import ROUNDING, SpatialIndex, at_least, scattered_stride, visits_between
 
-_VEHICLES_PER_GATE = 8  # vehicles looked at for each gate wanted
+_VEHICLES_PER_ARC = 8  # vehicles looked at for each gate wanted
 
 
 def describe_swarms(
@@ -46,7 +46,7 @@ def describe_swarms(
         min_wait=twice(riders["min_wait"]),
         max_wait=twice(np.minimum(riders["max_wait"] + host_graph.margin, 2 * host_graph.end_of_day)),
         demand=twice(demand),
-        party=twice(np.searchsorted(host_graph.party_sizes, demand.clip(0), "right") - 1, np.int32),
+        demand_class=twice(np.searchsorted(host_graph.demand_classes, demand.clip(0), "right") - 1, np.int32),
         max_transfers=twice(riders["max_legs"] - 1, np.int32),
         per_level=twice(LEVELS_PER_TRIP / np.maximum(riders["direct_time"], host_graph.margin)),
     )
@@ -61,7 +61,7 @@ def find_access_arcs(
     most: int,
     hubs: Ints | None,
 ) -> AccessArcs:
-    """Up to `most` segments for each swarm whose drivers could make the detour; a random few if there are more.
+    Given the hubs' nodes, an arc's distance is the true one from its route. Otherwise it is only good for
 
     Given the hubs' nodes, a gate's distance is the true one from its route. Otherwise it is only good for
     ranking: the detour, blurred so that each wave prefers other segments.
@@ -105,7 +105,7 @@ def _list_arcs(
         place, stride, left = (
             keys[swarm] * (end - start) >> 32,
             scattered_stride(end - start),
-            most * _VEHICLES_PER_GATE,
+            most * _VEHICLES_PER_ARC,
         )
         for _ in range(end - start):
             visit = index.visits[start + place]
@@ -138,7 +138,7 @@ def _list_arcs(
                 if segment.ready + inbound + outbound > segment.due:
                     continue
                 detour = max(inbound + outbound - segment.drive, 0.0)
-                luck = ((keys[swarm] + segment_index) * 1_640_531_527 >> 16 & 1023) / 1024
+                noise = ((keys[swarm] + segment_index) * 1_640_531_527 >> 16 & 1023) / 1024
                 if mirrored:
                     inbound, outbound = outbound, inbound
                 arcs.segment[swarm, count] = (
@@ -146,7 +146,7 @@ def _list_arcs(
                 )
                 arcs.inbound[swarm, count], arcs.outbound[swarm, count] = inbound, outbound
                 arcs.detour[swarm, count] = detour
-                arcs.distance[swarm, count] = (detour + 0.1 * rider.direct_time) * (0.25 + luck)
+                arcs.distance[swarm, count] = (detour + 0.1 * rider.direct_time) * (0.25 + noise)
                 count += 1
 
 

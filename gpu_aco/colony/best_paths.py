@@ -50,7 +50,7 @@ def _itineraries(xp: Namespace, colony: Colony, ant: Array, most_changes: int, w
     backward = (ants.swarm[ant] & 1) == 1
     from_origin = xp.where(backward, ants.partner[ant], ants.seat[ant])
     from_destination = xp.where(backward, ants.seat[ant], ants.partner[ant])
-    nests = colony.nest_sight.size
+    nests = colony.nest_weight.size
     middle = xp.where(from_origin < nests, 0, 2 * (1 + (from_origin - nests) // len(ants.swarm)))
 
     columns = xp.arange(width, dtype=np.int32) - middle[:, None]

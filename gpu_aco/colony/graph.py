@@ -1,11 +1,12 @@
 """What the ants are given: a frozen view of the routes, and the riders to search for.
 
-A segment is the drive between two stops of a route. A point is a hub that the vehicle could visit within a segment,
+A segment is the drive between two stops of a route. A point is a hub that the vehicle could visit within a
+segment,
 on its road or by a detour. The view holds every route twice: as it is, and mirrored, with its stops in
 reverse and its times negated. Ants that walk back from a destination walk forward on the mirror image,
 so one set of rules serves both directions. Segment `g` and segment `segments - 1 - g` mirror each other.
 
-Times are float32 and err toward hope; insertion has the last word. Indices are int32, and -1 is none.
+Times are float32, rounded outward, so the graph may admit a journey that insertion then rejects.
 """
 
 from typing import Any, NamedTuple
@@ -27,9 +28,9 @@ class Segments(NamedTuple):
     pace: Array
     free: Array  # spare capacity
     heading: Array  # the landmark nearest to the route's end
-    merit: Array  # the paper's lambda, in fixed point
+    deposit_factor: Array  # the paper's lambda, in fixed point
     points: Array  # (segments + 1,) where each segment's points start
-    reach: Array  # (party sizes, segments) the last segment to which a party boarding in this one has seats
+    reach: Array  # (demand_class sizes, segments) the last segment with room for a rider who boards here
 
 
 class TransferPoints(NamedTuple):
@@ -65,7 +66,7 @@ class TransferGraph(NamedTuple):
     segments: Segments
     points: TransferPoints
     boardings: Boardings
-    times: Array  # (2, locations, landmarks) at speed 1: [0] location to landmark, [1] landmark to location. Landmark a is location a
+    times: Array  # (2, locations, landmarks) at speed 1: [0] to the landmark, [1] from it
     best_pace: Any  # float32, as are the rest
     horizon: Any  # mirrored times run from -horizon to 0
     per_bucket: Any  # buckets in one unit of time
@@ -85,9 +86,9 @@ class Swarms(NamedTuple):
     min_wait: Array
     max_wait: Array
     demand: Array
-    party: Array  # the row of Segments.reach
+    demand_class: Array  # the row of Segments.reach
     max_transfers: Array
-    per_level: Array  # turns a time into a row of Law.sight
+    per_level: Array  # turns a time into a row of WeightTables.heuristic_weight
 
 
 class AccessArcs(NamedTuple):

@@ -13,7 +13,7 @@ from gpu_aco.spatial.index import ROUNDING
 from gpu_aco.spatial.landmarks import Landmarks
 
 _POINTS, _FEWEST_POINTS = 800_000, 6  # in all, and for each segment of a fleet too large for that
-_PARTY_SIZES = 6
+_DEMAND_CLASSES = 6
 _OPEN_END_DRIVES = 64  # with no deadline, the day ends this many of the longest drives after the last time
 
 # A segment of a route as it is, not mirrored.
@@ -34,7 +34,7 @@ class HostGraph:
     graph: TransferGraph
     segments: Records  # SEGMENT
     vehicle_segments: Ints  # (vehicles + 1,) where each vehicle's segments start
-    party_sizes: Floats  # rising; a rider counts as the largest that is not above their demand
+    demand_classes: Floats  # rising; a rider counts as the largest that is not above their demand
     end_of_day: float  # stands for an open bound, since the ants subtract times
     margin: float  # covers the rounding of any time to float32
 
@@ -51,7 +51,7 @@ def build_transfer_graph(
 
     sizes = np.unique(routes.riders["demand"][routes.riders["max_legs"] > 1])
     everyone_needs_room = sizes.all()
-    sizes = sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _PARTY_SIZES)).astype(int)]
+    sizes = sizes[np.linspace(0, len(sizes) - 1, min(len(sizes), _DEMAND_CLASSES)).astype(int)]
     sizes = np.concatenate([[0.0], sizes * (1 - ROUNDING) - EPSILON]).clip(0)
     most_points = min(most_points, len(landmarks.nodes), max(_FEWEST_POINTS, _POINTS // len(segments)))
     points = np.empty(len(segments) * most_points, POINT)
@@ -127,12 +127,12 @@ def _list_points(
             for hub in hubs if any_near else range(0):
                 if not (there[hub] + back[hub] <= budget and is_hub[hub]):
                     continue
-                luck = ((index * 40_503 + hub + seed) * 2_654_435_761 >> 12 & 1023) + 256
+                noise = ((index * 40_503 + hub + seed) * 2_654_435_761 >> 12 & 1023) + 256
                 key = (
                     (there[hub] + back[hub]) * segment.pace
                     - segment.drive
                     + 0.1 * (budgets[index] - segment.drive)
-                ) * luck
+                ) * noise
                 slot = count if count < len(keys) else worst
                 if count == len(keys) and key >= keys[worst]:
                     continue
@@ -155,7 +155,9 @@ def _mirrored_segments(segments: Records, vehicle_segments: Ints, nearest: Ints,
     first, last = vehicle_segments[segments["vehicle"]], vehicle_segments[segments["vehicle"] + 1] - 1
     slack = np.maximum(segments["due"] - segments["ready"] - segments["drive"], 0)
     room = segments["free"] / np.maximum(segments["free"][first], 1e-9)
-    merit = np.rint(ONE * (0.8 + 0.2 * room.clip(0, 1) + 0.2 * slack / (slack + segments["drive"] + 1e-9)))
+    deposit_factor = np.rint(
+        ONE * (0.8 + 0.2 * room.clip(0, 1) + 0.2 * slack / (slack + segments["drive"] + 1e-9))
+    )
 
     index = np.arange(len(vehicle), dtype=np.int32)
     route_ends = _both(last, len(vehicle) - 1 - first) == index
@@ -169,7 +171,7 @@ def _mirrored_segments(segments: Records, vehicle_segments: Ints, nearest: Ints,
         pace=_both(segments["pace"], segments["pace"]),
         free=free,
         heading=nearest[_both(segments["to_location"][last], segments["from_location"][first])],
-        merit=_both(merit, merit).astype(np.int32),
+        deposit_factor=_both(deposit_factor, deposit_factor).astype(np.int32),
         points=np.concatenate([[0], ends_of, 2 * ends_of[-1] - ends_of[-2::-1], [2 * ends_of[-1]]]).astype(
             np.int32
         ),

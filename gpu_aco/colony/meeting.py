@@ -11,16 +11,18 @@ from gpu_aco.colony.state import NOBODY, Colony
 
 def post(xp: Namespace, colony: Colony, changes: int, seat: Array, swarm: Array) -> None:
     """Note in which vehicles these seats are, for ants of the other direction to find."""
-    spots, seats = colony.spots[changes], colony.seats
-    spots[...] = NOBODY
-    place = swarm * spots.shape[1] + seats.vehicle[seat] % spots.shape[1]
-    xp.minimum.at(spots.ravel(), place, xp.where(seats.segment[seat] >= 0, seat, NOBODY).astype(np.int32))
+    meeting_table, seats = colony.meeting_table[changes], colony.seats
+    meeting_table[...] = NOBODY
+    place = swarm * meeting_table.shape[1] + seats.vehicle[seat] % meeting_table.shape[1]
+    xp.minimum.at(
+        meeting_table.ravel(), place, xp.where(seats.segment[seat] >= 0, seat, NOBODY).astype(np.int32)
+    )
 
 
 def call(xp: Namespace, colony: Colony) -> None:
-    """After their first ride, ants tell the other direction which vehicle runs between this hub and their nest.
+    """After their first ride, ants tell the other direction which vehicle joins this hub to their nest.
 
-    A large fleet has far more vehicles than hubs, so two ants seldom pick the same vehicle, but often the same hub.
+    A large fleet has far more vehicles than hubs, so two ants seldom share a vehicle, but often a hub.
     """
     ants, graph, calls = colony.ants, colony.graph, colony.calls
     row = graph.boardings.opposite[ants.point]
@@ -38,7 +40,9 @@ def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: 
     if two_way:
         post(xp, colony, changes, seat, ants.swarm)
     for their_changes in range(changes + 1 if two_way else 1):
-        spot = colony.spots[their_changes][ants.swarm ^ 1, colony.seats.vehicle[seat] % colony.spots.shape[2]]
+        spot = colony.meeting_table[their_changes][
+            ants.swarm ^ 1, colony.seats.vehicle[seat] % colony.meeting_table.shape[2]
+        ]
         other = xp.where(spot == NOBODY, 0, spot)
         joins, trip = _join(xp, colony, seat, other)
         joins &= ants.walking & (spot != NOBODY) & (changes + their_changes <= limit)
@@ -47,7 +51,7 @@ def meet(xp: Namespace, colony: Colony, changes: int, first_seat: int, two_way: 
         ants.trip[...] = xp.where(joins, trip, ants.trip)
         ants.transfers[...] = xp.where(joins, changes + their_changes, ants.transfers)
         ants.walking[...] &= ~joins
-    ants.walking[...] &= colony.tables.pincer * changes < limit
+    ants.walking[...] &= colony.tables.directions_sharing * changes < limit
 
 
 def _join(xp: Namespace, colony: Colony, seat: Array, other: Array) -> tuple[Array, Array]:
@@ -64,7 +68,7 @@ def _join(xp: Namespace, colony: Colony, seat: Array, other: Array) -> tuple[Arr
         segment == their_segment, xp.minimum(direct, graph.far), (seats.lag[seat] + seats.lag[other]) - apart
     )
     joins = (segment <= their_segment) & (
-        their_segment <= graph.segments.reach[colony.swarms.party[swarm], segment]
+        their_segment <= graph.segments.reach[colony.swarms.demand_class[swarm], segment]
     )
     trip = seats.spent[seat] + seats.spent[other] + ride
     return joins & (apart + ride <= 0), xp.maximum(trip, np.float32(0))

@@ -31,7 +31,9 @@ def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: 
     service, before = swarms.service[ants.swarm], ants.seat
     wait = xp.maximum(board - (graph.points.late[point] - service), swarms.min_wait[ants.swarm])
     detours = graph.points.detour[point] + graph.boardings.detour[row]
-    spent = seats.spent[before] + (arrival - seats.time[before]) + wait + colony.tables.thrift * detours
+    spent = (
+        seats.spent[before] + (arrival - seats.time[before]) + wait + colony.tables.detour_weight * detours
+    )
     new = slice(first_seat, first_seat + len(before))
     seats.segment[new] = xp.where(changed, graph.boardings.segment[row], -1)
     # The seats of dead ants stay tame, so that no later arithmetic on them can overflow.
@@ -52,7 +54,7 @@ def _ride(xp: Namespace, colony: Colony, trail: list[Array], bits: Array) -> tup
     graph, swarms, seats, tables = colony.graph, colony.swarms, colony.seats, colony.tables
     swarm, seat = colony.ants.swarm[:, None], trail[0]
     segment, time = xp.maximum(seats.segment[seat], 0), seats.time[seat]
-    last_segment = graph.segments.reach[swarms.party[swarm], segment]
+    last_segment = graph.segments.reach[swarms.demand_class[swarm], segment]
     point, allowed = _edges(
         xp, tables.edges, graph.segments.points[segment], graph.segments.points[last_segment + 1], bits
     )
@@ -69,8 +71,10 @@ def _ride(xp: Namespace, colony: Colony, trail: list[Array], bits: Array) -> tup
     for visited in trail:
         allowed &= hub != seats.location[visited]
 
-    effort = (arrival - time) + tables.foresight * to_go + tables.thrift * graph.points.detour[point]
-    weights = hub_smell(colony, swarm, hub) * sight(xp, colony, swarm, effort)
+    effort = (
+        (arrival - time) + tables.remaining_weight * to_go + tables.detour_weight * graph.points.detour[point]
+    )
+    weights = hub_weight(colony, swarm, hub) * heuristic_weight(xp, colony, swarm, effort)
     return _choose(xp, xp.where(allowed, weights, 0), bits, point, arrival)
 
 
@@ -99,8 +103,10 @@ def _change(
         for visited in trail:
             allowed &= vehicle != colony.seats.vehicle[visited]
         to_go = remaining(xp, colony, swarm, boardings.heading[row])
-        effort = (board - arrival) + tables.foresight * to_go + tables.thrift * boardings.detour[row]
-        weights = vehicle_smell(colony, swarm, vehicle) * sight(xp, colony, swarm, effort)
+        effort = (
+            (board - arrival) + tables.remaining_weight * to_go + tables.detour_weight * boardings.detour[row]
+        )
+        weights = vehicle_weight(colony, swarm, vehicle) * heuristic_weight(xp, colony, swarm, effort)
         return _choose(xp, xp.where(allowed, weights, 0), bits, row, board)
 
     row, board, changed = choose(*_edges(xp, tables.edges, first, last, bits))
@@ -141,17 +147,17 @@ def remaining(xp: Namespace, colony: Colony, swarm: Array, landmark: Array) -> A
     )
 
 
-def sight(xp: Namespace, colony: Colony, swarm: Array, time: Array) -> Array:
+def heuristic_weight(xp: Namespace, colony: Colony, swarm: Array, time: Array) -> Array:
     """(1 / time) ** beta."""
     level = xp.clip(time * colony.swarms.per_level[swarm], ZERO, np.float32(LEVELS - 1))
-    return colony.tables.sight[level.astype(np.int32)]
+    return colony.tables.heuristic_weight[level.astype(np.int32)]
 
 
-def hub_smell(colony: Colony, swarm: Array, hub: Array) -> Array:
+def hub_weight(colony: Colony, swarm: Array, hub: Array) -> Array:
     """R ** alpha on riding to a hub."""
-    return colony.tables.smell[colony.pheromone[swarm, hub_slot(colony.pheromone, hub)]]
+    return colony.tables.pheromone_weight[colony.pheromone[swarm, hub_slot(colony.pheromone, hub)]]
 
 
-def vehicle_smell(colony: Colony, swarm: Array, vehicle: Array) -> Array:
+def vehicle_weight(colony: Colony, swarm: Array, vehicle: Array) -> Array:
     """R ** alpha on boarding a vehicle."""
-    return colony.tables.smell[colony.pheromone[swarm, vehicle_slot(colony.pheromone, vehicle)]]
+    return colony.tables.pheromone_weight[colony.pheromone[swarm, vehicle_slot(colony.pheromone, vehicle)]]

@@ -29,8 +29,8 @@ def reinforce(xp: Namespace, colony: Colony, most_changes: int) -> None:
     )
 
     def lay(slot: Array, on: Array, in_seat: Array) -> None:
-        deposit = reward * colony.graph.segments.merit[seats.segment[in_seat]] >> SHIFT
-        for swarm, amount in ((ants.swarm, deposit), (ants.swarm ^ 1, tables.scent)):
+        deposit = reward * colony.graph.segments.deposit_factor[seats.segment[in_seat]] >> SHIFT
+        for swarm, amount in ((ants.swarm, deposit), (ants.swarm ^ 1, tables.opposite_deposit)):
             xp.add.at(gain.ravel(), swarm * gain.shape[1] + slot, (on * amount).astype(np.int32))
 
     seat = ants.seat

@@ -16,9 +16,11 @@ from gpu_aco.colony.nests import leave_nests, screen
 from gpu_aco.colony.params import ColonyParams, WeightTables
 from gpu_aco.colony.pheromone import reinforce
 from gpu_aco.colony.sampling import draw, scramble
-from gpu_aco.colony.state import Ants, Colony, Seats
+from gpu_aco.colony.state import Ants, Colony, Legs
 
-SPOTS = 512  # the width of Colony.spots; a power of two, as the number of pheromone slots must be
+MEETING_SLOTS = (
+    512  # the width of Colony.meeting_table; a power of two, as the number of pheromone slots must be
+)
 CALL_HUBS = 512  # hubs whose numbers are this far apart share their calls
 
 
@@ -50,7 +52,7 @@ def run_batch(
     """
     xp = backend.xp
     max_transfers = int(batch.swarms.max_transfers.max())
-    most_changes = math.ceil(max_transfers / tables.pincer)
+    most_changes = math.ceil(max_transfers / tables.directions_sharing)
     batch = backend.to_device(batch)
     colony = found_colony(xp, graph, tables, params, batch, most_changes)
     screen(xp, colony, batch.arcs, params.radius)
@@ -75,7 +77,7 @@ def iterate(
     keys, counter = colony.ants.key, 16 * iteration
     leave_nests(xp, colony, draw(keys, counter))
     for changes in range(1, most_changes + 1):
-        first_seat = colony.nest_sight.size + (changes - 1) * len(keys)
+        first_seat = colony.nest_weight.size + (changes - 1) * len(keys)
         bits = draw(keys, counter + 2 * changes - 1), draw(keys, counter + 2 * changes)
         advance(xp, colony, changes, first_seat, bits)
         if changes == 1 and colony.tables.calls:
@@ -98,7 +100,10 @@ def bytes_per_rider(params: ColonyParams, slots: int, compiled: bool) -> int:
     ants = ants_per_swarm(params) * (2 if params.two_way else 1)
     per_ant = 272 if compiled else 272 + 96 * max(params.edges, params.nests)
     return ants * per_ant + 2 * (
-        slots * (6 if compiled else 32) + 32 * SPOTS + 4 * CALL_HUBS * params.calls + 256 * params.nests
+        slots * (6 if compiled else 32)
+        + 32 * MEETING_SLOTS
+        + 4 * CALL_HUBS * params.calls
+        + 256 * params.nests
     )
 
 
@@ -120,7 +125,7 @@ def found_colony(
         graph,
         tables,
         batch.swarms,
-        Seats(
+        Legs(
             segment=xp.full(seats, -1, np.int32),
             vehicle=xp.zeros(seats, np.int32),
             location=xp.zeros(seats, np.int32),
@@ -141,9 +146,9 @@ def found_colony(
             transfers=xp.zeros(count, np.int32),
             moves=xp.zeros(count, np.int64),
         ),
-        nest_sight=xp.zeros((swarms, params.nests), np.int64),
+        nest_weight=xp.zeros((swarms, params.nests), np.int64),
         pheromone=batch.pheromone.copy(),
         gain=xp.zeros(batch.pheromone.shape, np.int32),
         calls=xp.full((swarms, CALL_HUBS * tables.calls), -1, np.int32),
-        spots=xp.zeros((most_changes + 1 if params.two_way else 1, swarms, SPOTS), np.int32),
+        meeting_table=xp.zeros((most_changes + 1 if params.two_way else 1, swarms, MEETING_SLOTS), np.int32),
     )

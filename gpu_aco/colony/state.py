@@ -9,8 +9,8 @@ from gpu_aco.colony.params import WeightTables
 NOBODY = 2**31 - 1  # an empty place in a table that keeps the least entry
 
 
-class Seats(NamedTuple):
-    """An ant that has boarded a vehicle is in a seat. Nests come first, then a row for each ant and change."""
+class Legs(NamedTuple):
+    """The legs that ants have begun. Nests come first, then a row for each ant and change."""
 
     segment: Array  # -1: no such seat
     vehicle: Array
@@ -42,14 +42,16 @@ class Colony(NamedTuple):
     graph: TransferGraph
     tables: WeightTables
     swarms: Swarms
-    seats: Seats
+    seats: Legs
     ants: Ants
-    nest_sight: Array  # (swarms, nests) int64: each nest's eta ** beta; 0 where there is none
+    nest_weight: Array  # (swarms, nests) int64: each nest's eta ** beta; 0 where there is none
     # (swarms, 2 x slots) uint16: pheromone on riding to a hub, then on boarding a vehicle, each by its number
-    # modulo slots. Hubs and vehicles outlast the routes' changes, so what is learned carries over between waves.
+    # modulo slots. Hubs and vehicles outlast the routes' changes, so it carries over between waves.
     pheromone: Array
     gain: Array  # int32, shaped like pheromone: this iteration's deposits, as fixed-point shares
     calls: (
         Array  # (swarms, any) rows of Boardings that lead to the swarm's nests, by hub and vehicle; -1: none
     )
-    spots: Array  # (changes + 1, swarms, any) the first seat in each vehicle, by its number modulo the width
+    meeting_table: (
+        Array  # (changes + 1, swarms, any) the first seat in each vehicle, by its number modulo the width
+    )

@@ -76,7 +76,7 @@ def booked_search(problem):
 
 @cache
 def _city():
-    """It has more vehicles than the colony has spots or slots, and riders whose durations are not whole."""
+    """It has more vehicles than the tables have slots, and riders whose durations are not whole."""
     problem = gpu_aco.generate(600, 400, nodes=100, seed=3)
     riders = replace(problem.riders, service_time=np.resize([0.0, 20.3, 7.1], 400))
     vehicles = replace(problem.vehicles, speed=problem.vehicles.speed * np.resize([1.0, 1.13, 1.31], 600))
@@ -101,7 +101,7 @@ def found(backend, case):
     """A screened colony on the backend, and a function that takes it through the iteration of a number."""
     xp, params, limit = backend.xp, case.params, int(case.batch.swarms.max_transfers.max())
     graph, tables, batch = map(backend.to_device, (case.graph, tabulate(params), case.batch))
-    changes = math.ceil(limit / tables.pincer)
+    changes = math.ceil(limit / tables.directions_sharing)
     colony = found_colony(xp, graph, tables, params, batch, changes)
     screen(xp, colony, batch.arcs, params.radius)
     shape = len(batch.pheromone) // 2, params.proposals

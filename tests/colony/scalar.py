@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_aco.colony.best_paths import UNFILLED, BestPaths
 from gpu_aco.colony.params import CEILING, SHIFT, TRIP_SHIFT, tabulate
-from gpu_aco.colony.run import CALL_HUBS, SPOTS, Outcome
+from gpu_aco.colony.run import CALL_HUBS, MEETING_SLOTS, Outcome
 from tests.colony.scalar_ant import Ant, Seat, Swarm, roulette
 
 
@@ -66,20 +66,22 @@ class Colony:
             board = max(rider.opens, segments.ready[segment] + inbound)
             time = board + rider.service
             if board <= rider.closes and time + outbound <= segments.due[segment]:
-                lag, spent = time + (outbound - segments.clock[segment]), self.tables.thrift * detour
+                lag, spent = time + (outbound - segments.clock[segment]), self.tables.detour_weight * detour
                 found.append(
                     (distance, Seat(segment, segments.vehicle[segment], rider.home, time, lag, spent))
                 )
         return [seat for _, seat in sorted(found, key=lambda pair: pair[0])[: self.params.nests]]
 
     def _nests(self, swarm):
-        """Each vehicle's nearest seat, with its sight."""
+        """Each vehicle's nearest seat, with its heuristic_weight."""
         nests = []
         for seat in self.ends[swarm.mirrored]:
-            first = self.food[swarm.mirrored][seat.vehicle % SPOTS]
+            first = self.food[swarm.mirrored][seat.vehicle % MEETING_SLOTS]
             if first is seat or first.vehicle != seat.vehicle:
                 to_go = swarm.to_go(self.graph.segments.heading[seat.segment])
-                nests.append((swarm.sight(seat.spent + self.tables.foresight * to_go), seat))
+                nests.append(
+                    (swarm.heuristic_weight(seat.spent + self.tables.remaining_weight * to_go), seat)
+                )
         return nests
 
     def iterate(self, iteration):
@@ -100,7 +102,7 @@ class Colony:
                 posted[swarm.mirrored].append(first_in_each_vehicle(seats))
             for ant in walking:
                 ant.journey = self._meet(ant, changes, posted[1 - ant.swarm.mirrored])
-                ant.walking = not ant.journey and self.tables.pincer * changes < self.limit
+                ant.walking = not ant.journey and self.tables.directions_sharing * changes < self.limit
         self._reinforce()
         for ant in self.ants:
             if ant.journey:
@@ -120,17 +122,24 @@ class Colony:
         if self.params.per_nest:
             turn = ant.number // self.per_end
             return nests[turn][1] if turn < len(nests) else None
-        candidates = [(sight * swarm.smell(swarm.vehicle_slot(seat.vehicle)), seat) for sight, seat in nests]
+        candidates = [
+            (heuristic_weight * swarm.pheromone_weight(swarm.vehicle_slot(seat.vehicle)), seat)
+            for heuristic_weight, seat in nests
+        ]
         return roulette(candidates, ant.draw(counter))
 
     def _meet(self, ant, changes, posted):
         graph, segments, seat = self.graph, self.graph.segments, ant.seat
         for their_changes, seats in enumerate(posted):
-            other = seats.get(seat.vehicle % SPOTS)
+            other = seats.get(seat.vehicle % MEETING_SLOTS)
             if other is None or changes + their_changes > self.limit:
                 continue
             their_segment = len(segments.vehicle) - 1 - other.segment
-            if not seat.segment <= their_segment <= segments.reach[ant.swarm.rider.party, seat.segment]:
+            if (
+                not seat.segment
+                <= their_segment
+                <= segments.reach[ant.swarm.rider.demand_class, seat.segment]
+            ):
                 continue
             apart = seat.time + other.time  # their times are negated
             if their_segment == seat.segment:
@@ -149,7 +158,11 @@ class Colony:
         return None
 
     def _reinforce(self):
-        tables, merit, gains = self.tables, self.graph.segments.merit, [Counter(), Counter()]
+        tables, deposit_factor, gains = (
+            self.tables,
+            self.graph.segments.deposit_factor,
+            [Counter(), Counter()],
+        )
         for ant in self.ants:
             swarm, reward = ant.swarm, 0
             if ant.journey:
@@ -160,8 +173,8 @@ class Colony:
                 if seat.parent:
                     edges.append((swarm.hub_slot(seat.location), seat.parent.segment))
                 for slot, segment in edges:
-                    gains[swarm.mirrored][slot] += int(reward * merit[segment] >> SHIFT)
-                    gains[1 - swarm.mirrored][slot] += tables.scent
+                    gains[swarm.mirrored][slot] += int(reward * deposit_factor[segment] >> SHIFT)
+                    gains[1 - swarm.mirrored][slot] += tables.opposite_deposit
         for swarm, gain in zip(self.swarms, gains, strict=True):
             swarm.pheromone = [
                 min(max(old * (tables.keep + gain.get(slot, 0)) >> SHIFT, tables.floor), CEILING)
@@ -178,8 +191,8 @@ class Colony:
 
 
 def first_in_each_vehicle(seats):
-    """Vehicles whose numbers are SPOTS apart share an entry."""
-    return {seat.vehicle % SPOTS: seat for seat in reversed(seats)}
+    """Vehicles whose numbers are MEETING_SLOTS apart share an entry."""
+    return {seat.vehicle % MEETING_SLOTS: seat for seat in reversed(seats)}
 
 
 def vehicles_and_hubs(seat):

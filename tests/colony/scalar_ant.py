@@ -30,7 +30,7 @@ def roulette(candidates, bits):
 
 @dataclass
 class Seat:
-    """As a row of gpu_aco.colony.state.Seats."""
+    """As a row of gpu_aco.colony.state.Legs."""
 
     segment: int
     vehicle: int
@@ -60,11 +60,11 @@ class Swarm:
     def vehicle_slot(self, vehicle):
         return self.slots + vehicle % self.slots
 
-    def smell(self, slot):
-        return self.tables.smell[self.pheromone[slot]]
+    def pheromone_weight(self, slot):
+        return self.tables.pheromone_weight[self.pheromone[slot]]
 
-    def sight(self, time):
-        return self.tables.sight[int(min(max(time * self.rider.per_level, 0), LEVELS - 1))]
+    def heuristic_weight(self, time):
+        return self.tables.heuristic_weight[int(min(max(time * self.rider.per_level, 0), LEVELS - 1))]
 
     def to_go(self, landmark):
         graph = self.graph
@@ -115,7 +115,7 @@ class Ant:
             swarm.graph.points,
         )
         tabu = {rider.goal, *(each.location for each in seat.trail())}
-        last_segment = segments.reach[rider.party, seat.segment]
+        last_segment = segments.reach[rider.demand_class, seat.segment]
         candidates = []
         for point in swarm.thinned(segments.points[seat.segment], segments.points[last_segment + 1], bits):
             hub = points.hub[point]
@@ -129,8 +129,17 @@ class Ant:
             to_go = swarm.to_go(hub)
             if arrival + rider.service > points.late[point] or arrival + to_go > rider.deadline:
                 continue
-            effort = (arrival - seat.time) + tables.foresight * to_go + tables.thrift * points.detour[point]
-            candidates.append((swarm.smell(swarm.hub_slot(hub)) * swarm.sight(effort), (point, arrival)))
+            effort = (
+                (arrival - seat.time)
+                + tables.remaining_weight * to_go
+                + tables.detour_weight * points.detour[point]
+            )
+            candidates.append(
+                (
+                    swarm.pheromone_weight(swarm.hub_slot(hub)) * swarm.heuristic_weight(effort),
+                    (point, arrival),
+                )
+            )
         return roulette(candidates, bits)
 
     def _change(self, point, arrival, bits, heard):
@@ -155,8 +164,15 @@ class Ant:
                 if board > closes or board + rider.service > boardings.late[row]:
                     continue
                 to_go = swarm.to_go(boardings.heading[row])
-                effort = (board - arrival) + tables.foresight * to_go + tables.thrift * boardings.detour[row]
-                yield swarm.smell(swarm.vehicle_slot(vehicle)) * swarm.sight(effort), (row, board)
+                effort = (
+                    (board - arrival)
+                    + tables.remaining_weight * to_go
+                    + tables.detour_weight * boardings.detour[row]
+                )
+                yield (
+                    swarm.pheromone_weight(swarm.vehicle_slot(vehicle)) * swarm.heuristic_weight(effort),
+                    (row, board),
+                )
 
         calls = [heard.get((hub % CALL_HUBS, slot), -1) for slot in range(tables.calls)]
         called = list(candidates(row for row in calls if first <= row < last))
@@ -167,7 +183,7 @@ class Ant:
         rider, points, boardings = swarm.rider, swarm.graph.points, swarm.graph.boardings
         wait = max(board - (points.late[point] - rider.service), rider.min_wait)
         detours = points.detour[point] + boardings.detour[row]
-        spent = before.spent + (arrival - before.time) + wait + swarm.tables.thrift * detours
+        spent = before.spent + (arrival - before.time) + wait + swarm.tables.detour_weight * detours
         time = board + rider.service
         lag = time + boardings.lead[row]
         return Seat(

@@ -1,4 +1,4 @@
-"""Calls: an ant that reaches a hub names its vehicle to the other direction, whose ants then take that vehicle."""
+"""Calls: an ant that reaches a hub names its vehicle to the other direction."""
 
 import numpy as np
 import pytest

@@ -50,7 +50,7 @@ def test_a_run_goes_on_from_the_pheromone_given_and_leaves_it_unchanged(backend)
 
 @pytest.mark.parametrize("preset", SMALL)
 def test_vehicles_that_share_a_spot_are_treated_alike(backend, preset, monkeypatch):
-    monkeypatch.setattr("gpu_aco.colony.run.SPOTS", 4)
-    monkeypatch.setattr("tests.colony.scalar.SPOTS", 4)
+    monkeypatch.setattr("gpu_aco.colony.run.MEETING_SLOTS", 4)
+    monkeypatch.setattr("tests.colony.scalar.MEETING_SLOTS", 4)
     case = city_case(preset).limited(3)
     assert_same(run(backend, case), run_scalar(*case))
