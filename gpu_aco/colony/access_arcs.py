@@ -61,9 +61,9 @@ def find_access_arcs(
     most: int,
     hubs: Ints | None,
 ) -> AccessArcs:
-    Given the hubs' nodes, an arc's distance is the true one from its route. Otherwise it is only good for
+    """Up to `most` segments for each swarm whose drivers could make the detour, drawn at random.
 
-    Given the hubs' nodes, a gate's distance is the true one from its route. Otherwise it is only good for
+    Given the hubs' nodes, an arc's distance is the true one from its route. Otherwise it is only good for
     ranking: the detour, blurred so that each wave prefers other segments.
     """
     shape = 2 * len(riders), most
@@ -166,7 +166,7 @@ def _measure(
     margin: float,
     arcs: AccessArcs,
 ) -> None:
-    """The road distance between each gate's home and the nearest stop or hub on the segment's own road."""
+    """The road distance between home and the nearest stop or hub on each segment's own road."""
     for swarm in range(arcs.segment.shape[0]):
         rider, mirrored = riders[swarm // 2], swarm & 1
         for column in range(arcs.segment.shape[1]):

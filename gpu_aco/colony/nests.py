@@ -11,7 +11,7 @@ from gpu_aco.colony.state import Colony
 
 
 def screen(xp: Namespace, colony: Colony, arcs: AccessArcs, radius: float) -> None:
-    """Make a nest of the nearest segment of each route that has time and room, and comes within the radius."""
+    """Make a nest of the nearest segment of each route with time and room that comes within the radius."""
     segments, swarms, seats, tables = colony.graph.segments, colony.swarms, colony.seats, colony.tables
     count, width = colony.nest_weight.shape
     swarm = xp.arange(count, dtype=np.int32)[:, None]
