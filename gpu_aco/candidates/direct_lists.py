@@ -26,8 +26,8 @@ def list_first(search: SearchState, resources: Resources) -> None:
         mark_out_of_reach(search, rows[direct[rows, 0] == NONE])
         search.listed[rows] = True
 
-    for tier in (CLASS_1, CLASS_2):
-        rows = np.flatnonzero((search.routes.riders["tier"] == tier) & (search.obstacle == 0))
+    for priority in (CLASS_1, CLASS_2):
+        rows = np.flatnonzero((search.routes.riders["priority"] == priority) & (search.obstacle == 0))
         _in_chunks(search, rows, work, resources)
         search.candidates.remember(search.routes, rows, wave=0)
 

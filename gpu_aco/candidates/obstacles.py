@@ -37,7 +37,7 @@ def own_obstacles(problem: Problem, routes: Routes) -> Ints:
         Reason.window_too_tight: too_tight,
         Reason.party_too_large: riders["demand"] > most_seats(problem) + EPSILON,
     }
-    return np.select(list(found.values()), list(found), 0) * (riders["tier"] != PROMISED)
+    return np.select(list(found.values()), list(found), 0) * (riders["priority"] != PROMISED)
 
 
 def mark_out_of_reach(search: SearchState, rows: Ints) -> None:

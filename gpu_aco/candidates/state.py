@@ -36,7 +36,7 @@ class SearchState:
     def may_transfer(self) -> Bools:
         """The riders for whom journeys with transfers are sought."""
         riders = self.routes.riders
-        return (riders["max_legs"] > 1) & (riders["tier"] != PROMISED) & (self.obstacle == 0)
+        return (riders["max_legs"] > 1) & (riders["priority"] != PROMISED) & (self.obstacle == 0)
 
     def seed(self) -> int:
         return int(self.random.integers(2**31))

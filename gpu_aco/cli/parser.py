@@ -30,6 +30,7 @@ def build_parser() -> ArgumentParser:
         ("check", "name every rule that a plan breaks", _check),
         ("report", "show a plan as one HTML file", _report),
         ("generate", "make an instance of any size", _generate),
+        ("compile", "compile everything now, so that no later run has to", lambda _: None),
         ("doctor", "say which backend runs, and test it against NumPy", _doctor),
     ):
         command = commands.add_parser(
@@ -109,4 +110,5 @@ def _generate(parser: ArgumentParser) -> None:
 
 
 def _doctor(parser: ArgumentParser) -> None:
+    parser.add_argument("--benchmark", action="store_true", help="time the backends at several fleet sizes")
     _backend(parser.add_argument)

@@ -11,14 +11,14 @@ from gpu_aco.routes.state import MAX_LEGS, Fleet, Routes, joined, open_fleet
 
 
 class GrowingRoutes:
-    """The next free row holds a guest, who can be tried on the routes, and then kept or overwritten."""
+    """The next free row holds a new rider, who can be tried on the routes, and then kept or overwritten."""
 
     def __init__(self, routes: Routes, oracle: Oracle) -> None:
-        self.routes = routes  # without the guest
+        self.routes = routes  # without the new rider
         self._grow(oracle)
 
-    def with_guest(self, rider: Records, oracle: Oracle) -> tuple[Fleet, int]:
-        """The open fleet, and the guest's row."""
+    def with_new_rider(self, rider: Records, oracle: Oracle) -> tuple[Fleet, int]:
+        """The open fleet, and the new rider's row."""
         row, first = len(self.routes.riders), len(self.routes.stops)
         if row == len(self._fleet.riders) or first + 2 * MAX_LEGS > len(self._fleet.stops):
             self._grow(oracle)
@@ -27,7 +27,7 @@ class GrowingRoutes:
         self._fleet.stops["rider"][first : first + 2 * MAX_LEGS] = row
         return self.fleet(oracle), row
 
-    def keep_guest(self) -> None:
+    def keep_new_rider(self) -> None:
         row = len(self.routes.riders)
         self._show(len(self.routes.stops) + 2 * int(self._fleet.riders["max_legs"][row]), row + 1)
 

@@ -75,7 +75,7 @@ class LivePlan:
         """
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"count must be a whole number of at least 1, not {count!r}")
-        with self._lock, self._guest(self._abridged, rider) as (problem, fleet, row):
+        with self._lock, self._with_new_rider(self._abridged, rider) as (problem, fleet, row):
             if problem.riders.origin[-1] == problem.riders.destination[-1]:
                 return []
             trials = best_trials(
@@ -96,13 +96,13 @@ class LivePlan:
             for leg in quote.legs
             for step in (self._hubs.get(leg.origin), self._vehicles.get(leg.vehicle))
         ][1:]
-        with self._lock, self._guest(self._problem, quote.rider) as (problem, fleet, row):
+        with self._lock, self._with_new_rider(self._problem, quote.rider) as (problem, fleet, row):
             name = problem.riders.id[-1]
             known = None not in steps and 0 < len(quote.legs) <= fleet.riders["max_legs"][row]
             known = known and self._named_vehicle(problem) in (None, steps[0])
             if not (known and book_one(fleet, row, np.array(steps, np.int32), True)):
                 raise InputError(f"the journey quoted for rider {name!r} no longer fits; ask for a new quote")
-            self._growing.keep_guest()
+            self._growing.keep_new_rider()
             self._problem, self._abridged, self._rows[name] = problem, _abridged(problem), row
 
     def cancel(self, rider: str) -> None:
@@ -141,7 +141,9 @@ class LivePlan:
             return replace(plan, summary=replace(plan.summary, backend="numpy", **account))
 
     @contextmanager
-    def _guest(self, base: Problem, rider: Mapping[str, Any]) -> Iterator[tuple[Problem, Fleet, int]]:
+    def _with_new_rider(
+        self, base: Problem, rider: Mapping[str, Any]
+    ) -> Iterator[tuple[Problem, Fleet, int]]:
         """A problem and the fleet with one more rider, who is forgotten unless that problem is kept."""
         problem, locations = with_rider(base, rider), self._landmarks.locations
         if (name := problem.riders.id[-1]) in self._rows:
@@ -151,7 +153,7 @@ class LivePlan:
             self._landmarks.add(roads, np.unique([problem.riders.origin[-1], problem.riders.destination[-1]]))
             self._index = with_locations(self._index, self._landmarks)
             record = describe_riders(problem, roads, self._frame, slice(-1, None))
-            yield problem, *self._growing.with_guest(record, roads.oracle())
+            yield problem, *self._growing.with_new_rider(record, roads.oracle())
         finally:
             if self._problem is problem:
                 self._roads = roads
@@ -159,7 +161,7 @@ class LivePlan:
                 self._landmarks.forget(locations)
 
     def _named_vehicle(self, problem: Problem) -> int | None:
-        """The vehicle that the guest asks for, if any; NONE if its driver was skipped."""
+        """The vehicle that the new rider asks for, if any; NONE if its driver was skipped."""
         vehicle = problem.riders.vehicle[-1]
         return None if vehicle == NONE else self._vehicles.get(problem.vehicles.id[vehicle], NONE)
 

@@ -75,7 +75,7 @@ def _read(fleet: Fleet, rider: int, added_cost: float) -> Trial:
     times, cost = own["early"].tolist(), 0.0
     for place in reversed(range(len(own) - 1)):
         if place % 2:
-            times[place] = min(own["late"][place], times[place + 1] - own["tie_min"][place + 1])
+            times[place] = min(own["late"][place], times[place + 1] - own["min_lag"][place + 1])
             cost += fleet.edit_state["wait_price"][0] * (times[place + 1] - times[place])
             continue
         stop, driving = own[place], 0.0

@@ -99,4 +99,4 @@ def restore(
     booked = riders[routes.served[riders]]
     candidates.remember(routes, booked, wave=0)
     if promise:
-        routes.riders["tier"][booked] = PROMISED
+        routes.riders["priority"][booked] = PROMISED

@@ -104,7 +104,7 @@ def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -
     riders["demand"], riders["service"] = given.demand[rows], given.service_time[rows]
     riders["max_ride"], riders["max_wait"] = given.max_ride_time[rows], wait_limits(problem)[rows]
     riders["min_wait"] = riders["service"] + problem.settings.min_transfer_time
-    riders["tier"] = np.where(given.vehicle[rows] == NONE, given.rider_class[rows], PROMISED)
+    riders["priority"] = np.where(given.vehicle[rows] == NONE, given.rider_class[rows], PROMISED)
     riders["direct_time"] = roads.pairs(given.origin[rows], given.destination[rows])[0] / frame.top_speed
 
     # Each end of the journey also bounds the other.
@@ -124,7 +124,7 @@ def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -
 
 def blank_stops(first: int, count: int) -> Records:
     stops = np.zeros(count, STOP)
-    for link in ("vehicle", "next", "previous", "tie", "rider"):
+    for link in ("vehicle", "next", "previous", "paired", "rider"):
         stops[link] = NONE
     stops["id"] = np.arange(first, first + count)
     return stops

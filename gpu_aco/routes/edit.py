@@ -8,9 +8,9 @@ import math
 from gpu_aco.jit.decorators import inline, inner, kernel
 from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.schedule import PATIENCE, enqueue, propagate
+from gpu_aco.routes.schedule import MAX_PASSES, enqueue, propagate
 from gpu_aco.routes.state import DROPOFF, EPSILON, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT, Fleet
-from gpu_aco.routes.undo import has_room, keep, mark, roll_back, save
+from gpu_aco.routes.undo import commit, has_room, mark, roll_back, save
 
 
 @inline
@@ -57,7 +57,7 @@ def _recount(fleet: Fleet, vehicle_index: int) -> bool:
             edit_state.cost += cost - stop.cost
             stop.cost, stop.free, stop.aboard = cost, free, aboard
         stop = following
-        free -= stop.takes
+        free -= stop.load_change
         aboard += 1 if stop.role == PICKUP or stop.role == TRANSFER_IN else -1
     return True
 
@@ -67,24 +67,24 @@ def _describe(stop: Record, rider: Record, itinerary: Ints, position: int, last:
     """Fill in the stop at a position, from 0 to `last`, of a rider's journey."""
     boards = position % 2 == 0
     stop.vehicle = itinerary[position - position % 2]
-    stop.takes = rider.demand if boards else -rider.demand
+    stop.load_change = rider.demand if boards else -rider.demand
     stop.service, stop.cost, stop.wait = rider.service, 0.0, 0.0
     stop.opens, stop.closes = rider.pickup_opens, rider.dropoff_closes
     if position == 0:
         stop.role, stop.node, stop.closes = PICKUP, rider.origin, rider.pickup_closes
-        stop.tie, stop.tie_min, stop.tie_max = stop.id + last, -rider.max_ride, math.inf
+        stop.paired, stop.min_lag, stop.max_lag = stop.id + last, -rider.max_ride, math.inf
     elif position == last:
         stop.role, stop.node, stop.opens = DROPOFF, rider.destination, rider.dropoff_opens
-        stop.tie, stop.tie_min, stop.tie_max = stop.id - last, -math.inf, rider.max_ride
+        stop.paired, stop.min_lag, stop.max_lag = stop.id - last, -math.inf, rider.max_ride
     elif boards:
         stop.role, stop.node = TRANSFER_IN, itinerary[position - 1]
-        stop.tie, stop.tie_min, stop.tie_max = stop.id - 1, rider.min_wait, rider.max_wait
+        stop.paired, stop.min_lag, stop.max_lag = stop.id - 1, rider.min_wait, rider.max_wait
         stop.wait = rider.min_wait
     else:
         stop.role, stop.node = TRANSFER_OUT, itinerary[position]
-        stop.tie, stop.tie_min, stop.tie_max = stop.id + 1, -rider.max_wait, -rider.min_wait
+        stop.paired, stop.min_lag, stop.max_lag = stop.id + 1, -rider.max_wait, -rider.min_wait
     if rider.max_ride == math.inf and (position == 0 or position == last):
-        stop.tie = NONE
+        stop.paired = NONE
     stop.early, stop.late = stop.opens, stop.closes
 
 
@@ -110,7 +110,7 @@ def attach(fleet: Fleet, rider_index: int, itinerary: Ints) -> bool:
     feasible = True
     for leg in range(legs):
         feasible = feasible and _recount(fleet, itinerary[2 * leg])
-    feasible = propagate(fleet, PATIENCE, feasible)
+    feasible = propagate(fleet, MAX_PASSES, feasible)
     if not feasible:
         roll_back(fleet, start)
     return feasible
@@ -132,10 +132,10 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
         save(fleet, stop)
         edit_state.cost -= stop.cost + edit_state.wait_price * stop.wait
         _join(fleet, fleet.stops[stop.previous], fleet.stops[stop.next])
-        vehicle, stop.vehicle, stop.tie = stop.vehicle, NONE, NONE
+        vehicle, stop.vehicle, stop.paired = stop.vehicle, NONE, NONE
         if position % 2 == 1:
             feasible = feasible and _recount(fleet, vehicle)
-    feasible = propagate(fleet, PATIENCE, feasible)
+    feasible = propagate(fleet, MAX_PASSES, feasible)
     if not feasible:
         roll_back(fleet, start)
     return feasible
@@ -146,7 +146,7 @@ def unbook(fleet: Fleet, riders: Ints) -> None:
     """Take these riders off their routes."""
     for rider in riders:
         detach(fleet, rider)
-        keep(fleet)
+        commit(fleet)
 
 
 @kernel
@@ -163,4 +163,4 @@ def book_in_order(fleet: Fleet, riders: Ints, itineraries: Ints, follows: Ints) 
                 before = follows[before]
             fleet.stops[index].previous = before
         attach(fleet, riders[row], itineraries[row])
-        keep(fleet)
+        commit(fleet)

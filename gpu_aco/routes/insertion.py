@@ -7,7 +7,7 @@ from gpu_aco.model.arrays import Floats, Ints, Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.edit import attach, count_legs
 from gpu_aco.routes.state import EPSILON, INSERTIONS, NONE, Fleet
-from gpu_aco.routes.undo import keep
+from gpu_aco.routes.undo import commit
 
 
 @inline
@@ -167,5 +167,5 @@ def book_one(fleet: Fleet, rider: int, itinerary: Ints, for_good: bool) -> bool:
     """Book an itinerary if it fits: for good, or until `take_back`."""
     booked = book(fleet, rider, itinerary)
     if for_good:
-        keep(fleet)
+        commit(fleet)
     return booked

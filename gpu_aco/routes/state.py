@@ -19,9 +19,9 @@ EPSILON = 1e-7  # times and loads this close are equal: above float noise, below
 MAX_LEGS = 8
 INSERTIONS = 12  # how many ways of fitting one leg into its route are kept, cheapest first
 
-# A rider's tier says whom the search may trade for whom: never a lower tier for a higher one.
+# A rider's priority says whom the search may trade for whom: never a lower priority for a higher one.
 PROMISED, CLASS_1, CLASS_2 = 0, 1, 2
-TIERS = 3
+PRIORITIES = 3
 
 STOP = np.dtype(
     [
@@ -37,14 +37,14 @@ STOP = np.dtype(
         ("free", "f8"),  # spare capacity when the vehicle leaves
         ("opens", "f8"),  # the stop's own window
         ("closes", "f8"),
-        ("takes", "f8"),  # the capacity taken here; negative at an alighting
+        ("load_change", "f8"),  # the capacity taken here; negative at an alighting
         ("cost", "f8"),  # of the drive to the next stop, riders included
         ("wait", "f8"),  # at a transfer's boarding, the shortest wait that the two routes allow
-        # A tie joins a transfer's two stops, or the two ends of a journey with a longest ride:
-        # tie_min <= this stop's time - the tied stop's time <= tie_max.
-        ("tie_min", "f8"),
-        ("tie_max", "f8"),
-        ("tie", "i4"),
+        # A time lag joins a transfer's two stops, or the two ends of a journey with a longest ride:
+        # min_lag <= this stop's time - the tied stop's time <= max_lag.
+        ("min_lag", "f8"),
+        ("max_lag", "f8"),
+        ("paired", "i4"),
         ("previous", "i4"),
         ("rider", "i4"),  # NONE at a route's ends, and for a rider who must not be moved
         ("id", "i4"),  # the stop's own index, for the undo log
@@ -88,7 +88,7 @@ RIDER = np.dtype(
         ("max_wait", "f8"),
         ("direct_time", "f8"),  # in a private car at the fleet's top speed
         ("absences", "i8"),  # how often the search has failed to seat this rider
-        ("tier", "i4"),
+        ("priority", "i4"),
     ],
     align=True,
 )
@@ -118,7 +118,7 @@ EDIT_STATE = np.dtype(
         ("edit", "i4"),  # counts edits, to tell whether a stop is already in the log
         ("queue_head", "i4"),
         ("queue_tail", "i4"),
-        ("rose", "i4"),  # some stop has become later while the queue was worked
+        ("delayed", "i4"),  # some stop has become later while the queue was worked
     ],
     align=True,
 )

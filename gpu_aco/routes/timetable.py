@@ -59,8 +59,8 @@ def _link(stops: Records, times: Floats, index: int, way: int, sign: int) -> tup
     """A stop's neighbour, and how far the stop can move later (sign 1) or earlier (-1) without pushing it."""
     stop = stops[index]
     if way == _TIE:
-        apart = times[index] - times[stop.tie]
-        return stop.tie, stop.tie_max - apart if sign > 0 else apart - stop.tie_min
+        apart = times[index] - times[stop.paired]
+        return stop.paired, stop.max_lag - apart if sign > 0 else apart - stop.min_lag
     other = stop.next if way == _NEXT else stop.previous
     if (way == _NEXT) != (sign > 0):
         return other, math.inf

@@ -49,6 +49,6 @@ def take_back(fleet: Fleet, cost: float) -> None:
 
 
 @inline
-def keep(fleet: Fleet) -> None:
+def commit(fleet: Fleet) -> None:
     """Make every edit so far final."""
     fleet.edit_state[0].log_length = 0

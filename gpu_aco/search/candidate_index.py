@@ -22,7 +22,7 @@ class CandidateIndex(NamedTuple):
 
     itineraries: Ints  # (candidates, itinerary)
     owners: Ints  # (candidates,) the rider of each
-    ranges: np.ndarray  # (riders,) GUEST
+    ranges: np.ndarray  # (riders,) NEW RIDER
     uses: Ints  # [vehicle] to [vehicle + 1] is the range, further on, of the candidates that use it
     waiting: Ints  # [0] is a count of the unserved riders who have a candidate, and they follow
 

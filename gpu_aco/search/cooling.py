@@ -32,11 +32,11 @@ def cooling_schedule(waves: int | None, deadline: Deadline, incumbent: Incumbent
                 return
             done += 1
             yield (wave + 1) / length
-        if waves is None and done >= _FEWEST_WAVES and _dried_up(before, incumbent.score):
+        if waves is None and done >= _FEWEST_WAVES and _stalled(before, incumbent.score):
             return
 
 
-def _dried_up(before: Score, after: Score) -> bool:
+def _stalled(before: Score, after: Score) -> bool:
     gained = after.served_1 + after.served_2 - before.served_1 - before.served_2
     few = gained <= _WORTH_SERVING * (after.served_1 + after.served_2)
     return few and before.cost - after.cost <= _WORTH_SAVING * abs(after.cost)

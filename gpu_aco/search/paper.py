@@ -31,14 +31,17 @@ def paper_radius(roads: Roads, seed: int) -> float:
 
 def _seat_class_1(search: SearchState, resources: Resources) -> Routes:
     """Class-2 riders of an earlier plan that may be changed step aside, if more of class 1 then fit."""
-    routes, tier = seat(search, search.routes, CLASS_1, resources.deadline), search.routes.riders["tier"]
-    movable = np.flatnonzero(routes.served & (tier == CLASS_2))
+    routes, priority = (
+        seat(search, search.routes, CLASS_1, resources.deadline),
+        search.routes.riders["priority"],
+    )
+    movable = np.flatnonzero(routes.served & (priority == CLASS_2))
     if not len(movable):
         return routes
     cleared, oracle = routes.copy(), search.shared.roads.oracle()
     unbook(open_fleet(cleared, oracle), movable)
     cleared = seat(search, cleared, CLASS_1, resources.deadline)
-    if (cleared.served == routes.served)[tier == CLASS_1].all():
+    if (cleared.served == routes.served)[priority == CLASS_1].all():
         return routes
     fleet = open_fleet(cleared, oracle)
     movable = movable[~cleared.served[movable]]
@@ -54,7 +57,7 @@ def run_paper(
     routes = search.routes = _seat_class_1(search, resources)
     incumbent.update(routes.copy(), wave=0)
     fleet, may_transfer = open_fleet(routes, search.shared.roads.oracle()), search.may_transfer
-    queue = np.flatnonzero((routes.riders["tier"] == CLASS_2) & (search.obstacle == 0) & ~routes.served)
+    queue = np.flatnonzero((routes.riders["priority"] == CLASS_2) & (search.obstacle == 0) & ~routes.served)
 
     def book_first(rider: int, itineraries: Ints) -> bool:
         return any(book_one(fleet, rider, itinerary, True) for itinerary in itineraries)

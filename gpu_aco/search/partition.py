@@ -1,6 +1,6 @@
 """Cuts the fleet into parts that share no vehicle or rider, and puts the improved parts back together.
 
-A rider whose journey spans two parts stays put for the round. The slack of their ties is shared out as
+A rider whose journey spans two parts stays put for the round. The slack of their time lags is shared out as
 plain windows, so whatever each part does, the whole still has a schedule.
 """
 
@@ -102,7 +102,7 @@ class Partition:
         stops = take(whole.stops, self._stops.members[index])
         self._pin(stops, index)
         stops["id"] = np.arange(len(stops))
-        for link in ("next", "previous", "tie"):
+        for link in ("next", "previous", "paired"):
             stops[link] = np.where(stops["vehicle"] == NONE, NONE, local_stop[stops[link]])
         stops["vehicle"], stops["rider"] = (
             self._vehicles.local[stops["vehicle"]],
@@ -116,14 +116,14 @@ class Partition:
         )
 
     def _pin(self, stops: np.ndarray, index: int) -> None:
-        """Replace each tie that leaves the part by a window around one valid schedule."""
-        rows = np.flatnonzero((stops["tie"] != NONE) & (self._stops.part[stops["tie"]] != index))
-        own, tied = take(stops, rows), take(self._routes.stops, stops["tie"][rows])
+        """Replace each time lag that leaves the part by a window around one valid schedule."""
+        rows = np.flatnonzero((stops["paired"] != NONE) & (self._stops.part[stops["paired"]] != index))
+        own, other = take(stops, rows), take(self._routes.stops, stops["paired"][rows])
         time = self._valid_times(own)
-        apart = time - self._valid_times(tied)
-        stops["opens"][rows] = np.maximum(own["opens"], time - np.maximum(apart - own["tie_min"], 0) / 2)
-        stops["closes"][rows] = np.minimum(own["closes"], time + np.maximum(own["tie_max"] - apart, 0) / 2)
-        stops["tie"][rows] = NONE
+        apart = time - self._valid_times(other)
+        stops["opens"][rows] = np.maximum(own["opens"], time - np.maximum(apart - own["min_lag"], 0) / 2)
+        stops["closes"][rows] = np.minimum(own["closes"], time + np.maximum(own["max_lag"] - apart, 0) / 2)
+        stops["paired"][rows] = NONE
 
     def _valid_times(self, stops: np.ndarray) -> Floats:
         """A blend of two valid schedules is valid. The cap keeps it finite where there is no deadline."""
@@ -145,12 +145,12 @@ class Partition:
             each.members[index] for each in (self._stops, self._vehicles, self._riders)
         )
         stops, stop_ids = take(improved.stops), np.append(members, NONE)
-        for link in ("id", "next", "previous", "tie"):
+        for link in ("id", "next", "previous", "paired"):
             stops[link] = stop_ids[stops[link]]
         stops["vehicle"] = np.append(vehicles, NONE)[stops["vehicle"]]
         held = np.flatnonzero(stops["rider"] == NONE)
         stops["rider"] = np.append(riders, NONE)[stops["rider"]]
-        for field in ("rider", "tie", "opens", "closes"):
+        for field in ("rider", "paired", "opens", "closes"):
             stops[field][held] = whole.stops[field][members[held]]
         raw = f"V{stops.itemsize}"
         into.stops.view(raw)[members] = stops.view(raw)

@@ -12,18 +12,20 @@ _ATTEMPTS = 4  # candidates tried, when the full check refuses what looked as if
 
 
 @inner
-def insert(fleet: Fleet, candidates: CandidateIndex, rider: int, blink: float, curiosity: float) -> bool:
+def insert(
+    fleet: Fleet, candidates: CandidateIndex, rider: int, blink: float, transfer_chance: float
+) -> bool:
     """Book the cheapest candidate that fits.
 
     Each candidate is overlooked with chance `blink`. If a direct ride fits, transfers are still priced
-    with chance `curiosity`, since they are seldom cheaper.
+    with chance `transfer_chance`, since they are seldom cheaper.
     """
     guest = candidates.ranges[rider]
     refused_cost, refused = -math.inf, NONE
     for _ in range(_ATTEMPTS):
         best_cost, best = math.inf, NONE
         for candidate in range(guest.start, guest.end):
-            if candidate == guest.direct_end and best != NONE and uniform(fleet) >= curiosity:
+            if candidate == guest.direct_end and best != NONE and uniform(fleet) >= transfer_chance:
                 break
             if best != NONE and uniform(fleet) < blink:
                 continue

@@ -16,9 +16,11 @@ from gpu_aco.search.partition import Part, Partition, bisect
 from gpu_aco.search.ruin_recreate import new_scratch, ruin_and_recreate
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
-_WORTH_A_HAND = 512  # vehicles in a part, below which a further cut loses more candidates than it gains time
+_SMALLEST_PART_FOR_A_WORKER = (
+    512  # vehicles in a part, below which a further cut loses more candidates than it gains time
+)
 _NOBODY = np.empty(0, np.int64)
-_LANDMARKS = 6
+_SAMPLED_LANDMARKS = 6
 _SLICE = 128  # steps or insertions between looks at the deadline
 
 
@@ -32,10 +34,10 @@ class Effort:
     deadline: Deadline
 
 
-def seat(search: SearchState, routes: Routes, tier: int, deadline: Deadline) -> Routes:
-    """Seat the waiting riders up to this tier who fit. The fleet stays whole, so every candidate is open."""
+def seat(search: SearchState, routes: Routes, priority: int, deadline: Deadline) -> Routes:
+    """Seat the waiting riders up to this priority who fit. The fleet stays whole, so every candidate is open."""
     routes, candidates = routes.copy(), search.candidates
-    waiting = np.flatnonzero(~routes.served & (routes.riders["tier"] <= tier))
+    waiting = np.flatnonzero(~routes.served & (routes.riders["priority"] <= priority))
     owners, itineraries = candidates.listed(
         waiting, candidates.direct[waiting] != NONE, candidates.last_seen[waiting] != NONE
     )
@@ -47,18 +49,22 @@ def seat(search: SearchState, routes: Routes, tier: int, deadline: Deadline) -> 
 def improve(
     search: SearchState,
     routes: Routes,
-    tier: int,
+    priority: int,
     steps_per_rider: float,
     temperature: float,
     resources: Resources,
 ) -> Routes:
-    """Seat and move the riders up to this tier."""
+    """Seat and move the riders up to this priority."""
     effort, executor = (
         Effort(steps_per_rider, temperature, search.seed(), resources.deadline),
         resources.executor,
     )
     partition = Partition(
-        routes, search.candidates, _parts(search, resources), routes.riders["tier"] <= tier, search.random
+        routes,
+        search.candidates,
+        _parts(search, resources),
+        routes.riders["priority"] <= priority,
+        search.random,
     )
     tasks = enumerate(resources.pool.map(partition.part, range(partition.count)))
     joined = routes.copy()
@@ -72,7 +78,9 @@ def _parts(search: SearchState, resources: Resources) -> Ints:
     count = len(search.routes.vehicles)
     if count < 2 * _SMALLEST_PART:
         return np.zeros(count, np.int32)
-    workers = 1 if resources.repeatable else min(resources.executor.workers, count // _WORTH_A_HAND)
+    workers = (
+        1 if resources.repeatable else min(resources.executor.workers, count // _SMALLEST_PART_FOR_A_WORKER)
+    )
     depth = max(1, math.ceil(math.log2(count / _LARGEST_PART)), workers.bit_length() - 1)
     return bisect(_positions(search), depth, search.random)
 
@@ -81,7 +89,7 @@ def _positions(search: SearchState) -> Floats:
     """Vehicles that could serve the same riders lie close: they have like times, and like ends as seen from
     a few landmarks. The weight of time against place changes each round, and so do the landmarks."""
     vehicles, landmarks, random = search.routes.vehicles, search.landmarks, search.random
-    marks = random.integers(len(landmarks.nodes), size=_LANDMARKS)
+    marks = random.integers(len(landmarks.nodes), size=_SAMPLED_LANDMARKS)
     ends = [
         landmarks.times[0, landmarks.location_of[vehicles[end]][:, None], marks]
         for end in ("origin", "destination")
@@ -126,7 +134,7 @@ def _seat_waiting(
         random.permutation(candidates.waiting[1 : 1 + candidates.waiting[0]].astype(np.int64)),
         new_scratch(),
     )
-    waiting = waiting[np.lexsort([-fleet.riders["direct_time"][waiting], fleet.riders["tier"][waiting]])]
+    waiting = waiting[np.lexsort([-fleet.riders["direct_time"][waiting], fleet.riders["priority"][waiting]])]
     for start in range(0, len(waiting), 8 * _SLICE):
         if not deadline.passed():
             ruin_and_recreate(fleet, candidates, scratch, waiting[start : start + 8 * _SLICE], 0, 0.0)

@@ -1,7 +1,7 @@
 """Ruin and recreate: tears up a few neighbouring bookings and makes them again, so that one rider can
 make room for another.
 
-A step never serves fewer riders of a tier unless it serves more of a lower tier. Between plans that serve
+A step never serves fewer riders of a priority unless it serves more of a lower priority. Between plans that serve
 as many, it seats those who have been hardest to seat, since the others can be found a place again.
 Between plans that serve the same riders, it anneals the cost.
 """
@@ -16,21 +16,21 @@ from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.edit import booked_legs, count_legs, detach
 from gpu_aco.routes.insertion import book
 from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import MAX_LEGS, NONE, PICKUP, TIERS, TRANSFER_IN, Fleet
-from gpu_aco.routes.undo import keep, mark, roll_back
+from gpu_aco.routes.state import MAX_LEGS, NONE, PICKUP, PRIORITIES, TRANSFER_IN, Fleet
+from gpu_aco.routes.undo import commit, mark, roll_back
 from gpu_aco.search.candidate_index import CandidateIndex
 from gpu_aco.search.recreate import insert, is_booked, update_waiting
 
-_FOCUS_ON_WAITING = 0.8  # the share of steps that start from an unserved rider, if 1 in 50 or more is one
+_UNSERVED_SEED = 0.8  # the share of steps that start from an unserved rider, if 1 in 50 or more is one
 _MOST_TARGETED = 6  # a step goes on to further vehicles until it has removed up to this many riders
 _DIRECT_FIRST = 0.2  # the chance that a ruin follows a rider's direct candidates alone
 _PUSH_IN, _MOVE = (
     0.85,
     0.3,
 )  # the chance that the focus, if unserved or if served, gets its candidate before all
-_BLINK, _CURIOSITY = 0.02, 0.2  # as in `insert`
+_BLINK, _TRANSFER_CHANCE = 0.02, 0.2  # as in `insert`
 _OUTSIDERS_TRIED = 16
-_MOST_LOST = 2  # a step gives up when this many riders of a tier have found no seat
+_MOST_LOST = 2  # a step gives up when this many riders of a priority have found no seat
 _MOST_REMOVED = 32
 _MOST_VEHICLES = 2 * MAX_LEGS + _MOST_REMOVED
 _MOST_OUTSIDERS = 128
@@ -129,25 +129,27 @@ def _list_outsiders(fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, 
 
 
 @inline
-def _waits_in(fleet: Fleet, rider: int, tier: int) -> bool:
-    return fleet.riders[rider].tier == tier and not is_booked(fleet, rider)
+def _waits_in(fleet: Fleet, rider: int, priority: int) -> bool:
+    return fleet.riders[rider].priority == priority and not is_booked(fleet, rider)
 
 
 @inline
 def _recreate(
-    fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, tier: int, gained: int, decided: bool
+    fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, priority: int, gained: int, decided: bool
 ) -> int:
-    """Seat one tier's removed riders, then its outsiders. Returns `gained` plus the change in its count."""
+    """Seat one priority's removed riders, then its outsiders. Returns `gained` plus the change in its count."""
     for place in range(1, scratch.removed[0] + 1):
         rider = scratch.removed[place]
-        if _waits_in(fleet, rider, tier) and not insert(fleet, candidates, rider, _BLINK, _CURIOSITY):
+        if _waits_in(fleet, rider, priority) and not insert(
+            fleet, candidates, rider, _BLINK, _TRANSFER_CHANCE
+        ):
             gained -= 1
             if gained <= -_MOST_LOST and not decided:
                 return gained
     for place in range(1, scratch.outsiders[0] + 1):
         candidate = scratch.outsiders[place]
         rider = candidates.owners[candidate]
-        if _waits_in(fleet, rider, tier) and book(fleet, rider, candidates.itineraries[candidate]):
+        if _waits_in(fleet, rider, priority) and book(fleet, rider, candidates.itineraries[candidate]):
             _push(scratch.seated, rider)
             gained += 1
     return gained
@@ -166,10 +168,10 @@ def _absence_gain(fleet: Fleet, scratch: Scratch) -> int:
 
 
 @inline
-def _choose_focus(fleet: Fleet, candidates: CandidateIndex) -> int:
+def _choose_seed(fleet: Fleet, candidates: CandidateIndex) -> int:
     """Any rider, or the more hopeful of two who are waiting."""
     waiting = candidates.waiting[0]
-    if uniform(fleet) >= _FOCUS_ON_WAITING * min(1.0, waiting * 50 / len(fleet.riders)):
+    if uniform(fleet) >= _UNSERVED_SEED * min(1.0, waiting * 50 / len(fleet.riders)):
         return below(fleet, len(fleet.riders))
     one, other = candidates.waiting[1 + below(fleet, waiting)], candidates.waiting[1 + below(fleet, waiting)]
     return other if fleet.riders[other].absences < fleet.riders[one].absences else one
@@ -179,28 +181,33 @@ def _choose_focus(fleet: Fleet, candidates: CandidateIndex) -> int:
 def _step(fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, temperature: float) -> None:
     for entries in (scratch.vehicles, scratch.removed, scratch.outsiders, scratch.seated):
         entries[0] = 0
-    focus = _choose_focus(fleet, candidates)
-    rider, start = fleet.riders[focus], mark(fleet)
-    was_booked = is_booked(fleet, focus)
+    seed_rider = _choose_seed(fleet, candidates)
+    rider, start = fleet.riders[seed_rider], mark(fleet)
+    was_booked = is_booked(fleet, seed_rider)
     for leg in range(booked_legs(fleet, rider)):
         _add_vehicle(scratch.vehicles, fleet.stops[rider.first_stop + 2 * leg].vehicle)
-    candidate = _add_some_option(fleet, candidates, scratch.vehicles, focus)
+    candidate = _add_some_option(fleet, candidates, scratch.vehicles, seed_rider)
     ruined = _ruin(fleet, candidates, scratch)
 
     jumped_queue = False
-    if not is_booked(fleet, focus) and uniform(fleet) < (_MOVE if was_booked else _PUSH_IN):
-        jumped_queue = book(fleet, focus, candidates.itineraries[candidate]) and not was_booked
+    if not is_booked(fleet, seed_rider) and uniform(fleet) < (_MOVE if was_booked else _PUSH_IN):
+        jumped_queue = book(fleet, seed_rider, candidates.itineraries[candidate]) and not was_booked
         if jumped_queue:
-            _push(scratch.seated, focus)
+            _push(scratch.seated, seed_rider)
         elif not was_booked:
             roll_back(fleet, start)
             return
     _list_outsiders(fleet, candidates, scratch, ruined)
 
-    verdict = 0  # the change in the count of the lowest tier that changed
-    for tier in range(TIERS):
+    verdict = 0  # the change in the count of the lowest priority that changed
+    for priority in range(PRIORITIES):
         gained = _recreate(
-            fleet, candidates, scratch, tier, int(jumped_queue and rider.tier == tier), verdict > 0
+            fleet,
+            candidates,
+            scratch,
+            priority,
+            int(jumped_queue and rider.priority == priority),
+            verdict > 0,
         )
         verdict = verdict or gained
         if verdict < 0:
@@ -218,7 +225,7 @@ def _step(fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, temperatur
         for entries in (scratch.removed, scratch.seated):
             for place in range(1, entries[0] + 1):
                 update_waiting(fleet, candidates, entries[place])
-    if not is_booked(fleet, focus):
+    if not is_booked(fleet, seed_rider):
         rider.absences += 1
 
 
@@ -238,7 +245,7 @@ def ruin_and_recreate(
     for rider in newcomers:
         insert(fleet, candidates, rider, 0.0, 1.0)
         update_waiting(fleet, candidates, rider)
-        keep(fleet)
+        commit(fleet)
     for _ in range(steps):
         _step(fleet, candidates, scratch, temperature)
-        keep(fleet)
+        commit(fleet)

@@ -22,7 +22,7 @@ _CLASS_1_STEPS, _STEPS = 3.0, 1.0  # of ruin and recreate, for each rider in a r
 _HOT, _COLD = 0.1, 0.005  # as shares of a rider's mean cost
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is seated
 _SERVED_SEARCHED = 128, 0.03  # a number and a share of the served riders get colonies in each wave
-_THINNED = 0.2  # the share of class 2 that every other wave's ants do not see
+_LEFT_OUT = 0.2  # the share of class 2 that every other wave's ants do not see
 _EASY_GAINS = 16, 0.2  # while the ants alone seat this number and share of the waiting, nothing is ruined
 
 
@@ -40,8 +40,8 @@ def run_waves(
         incumbent.update(seat(search, search.routes, CLASS_2, deadline), wave=0)
     if deadline.passed() or not (search.candidates.known.any() or search.may_transfer.any()):
         return
-    _settle_class_1(search, resources, incumbent)
-    _ask(search, transfer_search, search.routes, _longest_trips(search), wave=0)
+    _improve_class_1(search, resources, incumbent)
+    _add_proposals(search, transfer_search, search.routes, _longest_trips(search), wave=0)
     search.routes = seat(search, search.routes, CLASS_2, Deadline(None))  # even if told to stop by now
 
     wave = 0
@@ -58,14 +58,12 @@ def run_waves(
     incumbent.update(search.routes, wave)
 
 
-def _settle_class_1(search: SearchState, resources: Resources, incumbent: Incumbent) -> None:
+def _improve_class_1(search: SearchState, resources: Resources, incumbent: Incumbent) -> None:
     """Improve class 1 alone until it stalls. A small fleet's rounds are cheap, so it gets more patience."""
-    contested = (search.routes.riders["tier"] == CLASS_1) & search.candidates.known
+    contested = (search.routes.riders["priority"] == CLASS_1) & search.candidates.known
     until = (1 - _CLASS_1_SHARE) * resources.deadline.left if resources.deadline.left < np.inf else 0
-    patience, stalled = min(8, 1 + 8000 // len(contested)), 0
-    while (
-        stalled < patience and resources.deadline.left > until and not search.routes.served[contested].all()
-    ):
+    passes, stalled = min(8, 1 + 8000 // len(contested)), 0
+    while stalled < passes and resources.deadline.left > until and not search.routes.served[contested].all():
         before, temperature = search.routes.served.sum(), _HOT * _mean_cost(search, incumbent)
         search.routes = improve(search, search.routes, CLASS_1, _CLASS_1_STEPS, temperature, resources)
         incumbent.update(search.routes, wave=0)
@@ -86,7 +84,9 @@ def _take_proposals(search: SearchState, transfer_search: TransferSearch, wave: 
     served = random.permutation(np.flatnonzero(search.may_transfer & routes.served))
     served = served[: _SERVED_SEARCHED[0] + int(_SERVED_SEARCHED[1] * len(served))]
     rows = np.concatenate([np.flatnonzero(search.may_transfer & ~routes.served), served])
-    _ask(search, transfer_search, routes if wave % 2 == 1 else _thinned(search, served), rows, wave)
+    _add_proposals(
+        search, transfer_search, routes if wave % 2 == 1 else _relaxed_view(search, served), rows, wave
+    )
     search.candidates.remember(routes, transferring_riders(routes), 2 * wave + 1)
 
 
@@ -97,7 +97,9 @@ def _longest_trips(search: SearchState) -> Ints:
     return rows[order[: int(_LONGEST * len(rows))]]
 
 
-def _ask(search: SearchState, transfer_search: TransferSearch, view: Routes, rows: Ints, wave: int) -> None:
+def _add_proposals(
+    search: SearchState, transfer_search: TransferSearch, view: Routes, rows: Ints, wave: int
+) -> None:
     """Add to these riders' candidates the proposals that fit the empty routes."""
     if not len(rows):
         return
@@ -108,10 +110,10 @@ def _ask(search: SearchState, transfer_search: TransferSearch, view: Routes, row
     search.candidates.offer(riders[sound], itineraries[sound], 2 * wave)
 
 
-def _thinned(search: SearchState, searching: Ints) -> Routes:
+def _relaxed_view(search: SearchState, searching: Ints) -> Routes:
     """The routes with some riders taken out, so that the ants also find journeys that others now block."""
-    view, tier = search.routes.copy(), search.routes.riders["tier"]
-    gone = view.served & (tier == CLASS_2) & (search.random.random(len(tier)) < _THINNED)
+    view, priority = search.routes.copy(), search.routes.riders["priority"]
+    gone = view.served & (priority == CLASS_2) & (search.random.random(len(priority)) < _LEFT_OUT)
     gone[searching] = True
     unbook(open_fleet(view, search.shared.roads.oracle()), np.flatnonzero(gone))
     return view

@@ -21,9 +21,9 @@ def least_durations(stops):
         if stop["next"] != NONE:
             rows.append(unit[stop["id"]] - unit[stop["next"]])
             limits.append(-stop["service"] - stop["drive"])
-        if stop["tie"] != NONE and np.isfinite(stop["tie_max"]):
-            rows.append(unit[stop["id"]] - unit[stop["tie"]])
-            limits.append(stop["tie_max"])
+        if stop["paired"] != NONE and np.isfinite(stop["max_lag"]):
+            rows.append(unit[stop["id"]] - unit[stop["paired"]])
+            limits.append(stop["max_lag"])
     bounds = [(stop["opens"], stop["closes"]) if stop["vehicle"] != NONE else (0, 0) for stop in stops]
     for aim in AIMS:
         least = linprog(weights(stops, *aim), rows, limits, bounds=bounds).fun
