@@ -16,9 +16,7 @@ from gpu_aco.search.partition import Part, Partition, bisect
 from gpu_aco.search.ruin_recreate import new_scratch, ruin_and_recreate
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
-_SMALLEST_PART_FOR_A_WORKER = (
-    512  # vehicles in a part, below which a further cut loses more candidates than it gains time
-)
+_SMALLEST_PART_FOR_A_WORKER = 512  # vehicles; smaller parts lose too many candidates
 _NOBODY = np.empty(0, np.int64)
 _SAMPLED_LANDMARKS = 6
 _SLICE = 128  # steps or insertions between looks at the deadline

@@ -1,8 +1,8 @@
 """Ruin and recreate: tears up a few neighbouring bookings and makes them again, so that one rider can
 make room for another.
 
-A step never serves fewer riders of a priority unless it serves more of a lower priority. Between plans that serve
-as many, it seats those who have been hardest to seat, since the others can be found a place again.
+A step never serves fewer riders of a priority unless it serves more of a higher one. Between plans that
+serve as many, it seats those who have been hardest to seat, since the others can be found a place again.
 Between plans that serve the same riders, it anneals the cost.
 """
 
@@ -137,7 +137,7 @@ def _waits_in(fleet: Fleet, rider: int, priority: int) -> bool:
 def _recreate(
     fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, priority: int, gained: int, decided: bool
 ) -> int:
-    """Seat one priority's removed riders, then its outsiders. Returns `gained` plus the change in its count."""
+    """Insert one priority's riders, removed ones first. Returns `gained` plus the change in its count."""
     for place in range(1, scratch.removed[0] + 1):
         rider = scratch.removed[place]
         if _waits_in(fleet, rider, priority) and not insert(

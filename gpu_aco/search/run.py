@@ -5,7 +5,8 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from gpu_aco.candidates.transfers import ColonySearch, ExactTransferSearch
+from gpu_aco.candidates.ants import ColonySearch
+from gpu_aco.candidates.transfers import ExactTransferSearch
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.cluster import ClusterExecutor, connected
 from gpu_aco.execution.deadline import Deadline, watching

@@ -9,7 +9,7 @@ from gpu_aco import InputError, LivePlan
 from gpu_aco.roads.roads import build_roads
 from tests.instances import problem
 from tests.random_instances import random_problem, random_riders, relay_problem
-from tests.search.cases import car, contents, itineraries, on_a_line, reasons, relay, rider, solved
+from tests.search.cases import contents, itineraries, on_a_line, reasons, relay, rider, solved, vehicle
 
 pytestmark = [pytest.mark.filterwarnings("error")]
 
@@ -62,7 +62,7 @@ def test_the_plan_stays_valid_through_random_changes():
 
 
 def test_quotes_come_by_transfers_and_then_by_added_cost():
-    vehicles = [*relay(2), car("dear", "A", "C", 0, 20, unit_cost=3), car("roamer", "A", "B", 0, 30)]
+    vehicles = [*relay(2), vehicle("dear", "A", "C", 0, 20, unit_cost=3), vehicle("roamer", "A", "B", 0, 30)]
     live = LivePlan(on_a_line(vehicles, []))
     quotes = live.quote(rider("r", "A", "C"))
     assert [(len(each.legs), each.cost, each.added_cost) for each in quotes] == [
@@ -100,7 +100,9 @@ def test_an_id_is_free_again_once_cancelled():
 
 
 def test_a_rider_who_names_a_vehicle_gets_only_that_one():
-    live = LivePlan(on_a_line([car("v", "A", "B", 0, 10), car("w", "A", "B", 0, 10, unit_cost=2)], []))
+    live = LivePlan(
+        on_a_line([vehicle("v", "A", "B", 0, 10), vehicle("w", "A", "B", 0, 10, unit_cost=2)], [])
+    )
     other = live.quote(rider("r", "A", "B"))[0]
     other.rider["vehicle"] = "w"
     with pytest.raises(InputError, match="no longer fits"):
@@ -148,7 +150,7 @@ def test_growing_past_the_spare_rows():
 
 def test_a_quote_reads_times_on_the_clock_of_the_other_riders():
     old = rider("old", "A", "B", pickup_earliest="2026-03-01T08:00+01:00")
-    live = LivePlan(on_a_line([car("v", "A", "B")], [old]))
+    live = LivePlan(on_a_line([vehicle("v", "A", "B")], [old]))
     with pytest.raises(InputError, match="UTC offset"):
         live.quote(rider("new", "A", "B", pickup_earliest="2026-03-01T09:00"))
     (quote,) = live.quote(rider("new", "A", "B", pickup_earliest="2026-03-01T08:00Z"))
@@ -165,7 +167,7 @@ def test_no_vehicles():
 
 
 def test_a_driver_with_no_earliest_departure_takes_a_rider_long_before_all_others():
-    live = LivePlan(on_a_line([car("v", "A", "B", due=50_000)], []))
+    live = LivePlan(on_a_line([vehicle("v", "A", "B", due=50_000)], []))
     assert ride(live, rider("r", "A", "B", pickup_latest=100)) == ["v"]
 
 

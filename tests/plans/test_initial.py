@@ -4,7 +4,7 @@ import pytest
 
 import gpu_aco
 from tests.random_instances import random_problem, random_tables, relay_problem
-from tests.search.cases import METHODS, car, itineraries, on_a_line, rank, reasons, relay, rider, solved
+from tests.search.cases import METHODS, itineraries, on_a_line, rank, reasons, relay, rider, solved, vehicle
 
 every_method = pytest.mark.parametrize("method", METHODS)
 
@@ -40,7 +40,7 @@ def test_journeys_survive_additions_and_cancellations(method):
 
 @every_method
 def test_a_promise_holds_against_class_1_unless_changes_are_allowed(method, tmp_path):
-    vehicles, old = [car("v", "A", "B", 0, 10)], rider("old", "A", "B")
+    vehicles, old = [vehicle("v", "A", "B", 0, 10)], rider("old", "A", "B")
     solved(on_a_line(vehicles, [old])).save(tmp_path / "plan.json")
     instance = on_a_line(vehicles, [rider("new", "A", "B", 1), old])
     options = dict(from_plan=tmp_path / "plan.json", method=method)
@@ -52,7 +52,7 @@ def test_a_promise_holds_against_class_1_unless_changes_are_allowed(method, tmp_
 def test_stranded_riders_are_rebooked_or_reported(method):
     riders = [rider("r", "A", "C")]
     before = solved(on_a_line(relay(2), riders))
-    spare = on_a_line([relay(2)[0], car("spare", "B", "C", 12, 22)], riders)
+    spare = on_a_line([relay(2)[0], vehicle("spare", "B", "C", 12, 22)], riders)
     assert itineraries(solved(spare, from_plan=before, method=method)) == {"r": [("v0", "A"), ("spare", "B")]}
     assert reasons(solved(on_a_line(relay(1), riders), from_plan=before, method=method)) == {
         "r": "no_dropoff"
@@ -75,7 +75,7 @@ def test_the_papers_method_keeps_a_wait_beyond_its_own_default():
 
 @every_method
 def test_the_instances_bookings_come_before_the_earlier_plan(method):
-    vehicles = [car("v", "A", "B", 0, 10), car("w", "A", "B", 0, 10, unit_cost=2)]
+    vehicles = [vehicle("v", "A", "B", 0, 10), vehicle("w", "A", "B", 0, 10, unit_cost=2)]
     before = solved(on_a_line(vehicles, [rider("r", "A", "B")]))
     assert itineraries(before) == {"r": [("v", "A")]}
     instance = on_a_line(vehicles, [rider("r", "A", "B"), rider("booked", "A", "B", vehicle="v")])

@@ -19,7 +19,7 @@ def solved(instance, **options):
     return plan
 
 
-def car(name, origin, destination, leaves=None, due=None, **more):
+def vehicle(name, origin, destination, leaves=None, due=None, **more):
     times = {"depart_earliest": leaves, "arrive_latest": due}
     return {"id": name, "origin": origin, "destination": destination, "capacity": 1} | times | more
 
@@ -42,7 +42,9 @@ def on_a_line(vehicles, riders, **settings):
 def relay(legs, gap=0):
     """Cars with no slack that each cover one link of the line, `gap` after the last one arrived."""
     starts = [leg * (10 + gap) for leg in range(legs)]
-    return [car(f"v{leg}", "ABCDE"[leg], "BCDEF"[leg], time, time + 10) for leg, time in enumerate(starts)]
+    return [
+        vehicle(f"v{leg}", "ABCDE"[leg], "BCDEF"[leg], time, time + 10) for leg, time in enumerate(starts)
+    ]
 
 
 def itineraries(plan):

@@ -4,13 +4,13 @@ import pytest
 
 import gpu_aco
 from tests.instances import problem
-from tests.search.cases import MODES, car, itineraries, mode_name, on_a_line, reasons, rider, road, solved
+from tests.search.cases import MODES, itineraries, mode_name, on_a_line, reasons, rider, road, solved, vehicle
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.parametrize("mode", MODES, ids=mode_name)]
 
 
 def test_no_riders(mode):
-    plan = solved(on_a_line([car("v", "A", "C")], []), **mode)
+    plan = solved(on_a_line([vehicle("v", "A", "C")], []), **mode)
     assert [stop.action for stop in plan.vehicles[0].stops] == ["depart", "arrive"]
     assert plan.summary.cost == 0
 
@@ -22,12 +22,12 @@ def test_no_vehicles(mode):
 
 def test_many_stops_on_one_node(mode):
     riders = [rider(f"r{row}", "B", "C", 1 + row % 2) for row in range(40)]
-    assert len(solved(on_a_line([car("v", "B", "C", 0, 10, capacity=35)], riders), **mode).riders) == 35
+    assert len(solved(on_a_line([vehicle("v", "B", "C", 0, 10, capacity=35)], riders), **mode).riders) == 35
 
 
 def test_a_map_with_no_length(mode):
     edges = [road("A", "B", 0), road("B", "C", 0)]
-    instance = problem([car("v", "A", "B", 0, 0), car("w", "C", "C")], [rider("r", "A", "C")], edges)
+    instance = problem([vehicle("v", "A", "B", 0, 0), vehicle("w", "C", "C")], [rider("r", "A", "C")], edges)
     assert solved(instance, **mode).summary.served["2"] == 1
 
 
@@ -35,7 +35,7 @@ def test_an_island_and_a_dead_end_affect_only_their_riders(mode):
     edges = [road("A", "B"), road("X", "Y"), road("B", "pit", two_way=0), road("spring", "A", two_way=0)]
     trips = ["A B", "A X", "X Y", "A pit", "pit A", "spring B"]
     plan = solved(
-        problem([car("v", "A", "B")], [rider(each, *each.split()) for each in trips], edges), **mode
+        problem([vehicle("v", "A", "B")], [rider(each, *each.split()) for each in trips], edges), **mode
     )
     assert reasons(plan) == {
         "A X": "unreachable",
@@ -47,7 +47,11 @@ def test_an_island_and_a_dead_end_affect_only_their_riders(mode):
 
 
 def test_impossible_drivers_are_skipped(mode):
-    vehicles = [car("late", "A", "B", 0, 9), car("cut off", "A", "X"), car("fine", "A", "B", 0, 10)]
+    vehicles = [
+        vehicle("late", "A", "B", 0, 9),
+        vehicle("cut off", "A", "X"),
+        vehicle("fine", "A", "B", 0, 10),
+    ]
     plan = solved(problem(vehicles, [rider("r", "A", "B")], [road("A", "B"), road("X", "Y")]), **mode)
     skipped = {each.id: each.reason for each in plan.skipped_vehicles}
     assert skipped == {"late": "window_too_tight", "cut off": "unreachable"}
@@ -58,7 +62,7 @@ def test_impossible_drivers_are_skipped(mode):
 def test_impossible_bookings_name_the_vehicle_and_riders(mode, due):
     riders = [rider(name, "A", "B", vehicle="van") for name in ("ann", "bob")]
     with pytest.raises(gpu_aco.InputError, match=r"'van'.*'ann', 'bob'"):
-        solved(on_a_line([car("van", "A", "B", 0, due)], riders), **mode)
+        solved(on_a_line([vehicle("van", "A", "B", 0, due)], riders), **mode)
 
 
 def test_each_reason(mode):
@@ -72,12 +76,12 @@ def test_each_reason(mode):
         rider("crowded_out", "A", "B"),
         rider("no_connection", "A", "D"),
     ]
-    plan = solved(on_a_line([car("v", "A", "B", 0, 10), car("w", "C", "D", 20, 30)], riders), **mode)
+    plan = solved(on_a_line([vehicle("v", "A", "B", 0, 10), vehicle("w", "C", "D", 20, 30)], riders), **mode)
     assert reasons(plan) == {each["id"]: each["id"] for each in riders[1:]}
 
 
 def test_a_rider_who_was_never_searched_is_out_of_time(mode):
-    vehicles = [car("v", "A", "B", 0, 10), car("w", "B", "C", 10, 20)]
+    vehicles = [vehicle("v", "A", "B", 0, 10), vehicle("w", "B", "C", 10, 20)]
     plan = solved(on_a_line(vehicles, [rider("r", "A", "C")]), waves=None, time_limit=0, **mode)
     assert reasons(plan) == {"r": "out_of_time"}
 
@@ -85,12 +89,14 @@ def test_a_rider_who_was_never_searched_is_out_of_time(mode):
 @pytest.mark.parametrize("bound", ["pickup_latest", "dropoff_latest"])
 def test_a_driver_with_no_earliest_departure_sets_out_as_early_as_it_takes(mode, bound):
     edges = [road("A", "B", 1), road("B", "C", 5000), road("C", "D", 1)]
-    assert solved(problem([car("v", "A", "B")], [rider("r", "C", "D", **{bound: 0})], edges), **mode).riders
+    assert solved(
+        problem([vehicle("v", "A", "B")], [rider("r", "C", "D", **{bound: 0})], edges), **mode
+    ).riders
 
 
 def test_a_driver_with_no_deadline_goes_as_far_as_it_takes(mode):
     edges = [road("A", "B", 1), road("B", "C", 5000), road("C", "D", 1), road("D", "E", 1)]
-    vehicles = [car("near", "C", "D", 0, 1), car("far", "A", "B", 0)]
+    vehicles = [vehicle("near", "C", "D", 0, 1), vehicle("far", "A", "B", 0)]
     instance = problem(vehicles, [rider("r", "C", "E", pickup_latest=0, max_wait=1e6)], edges, radius=1e6)
     if mode["method"] == "joint":  # the paper's cars do not leave their roads to meet
         assert itineraries(solved(instance, **mode)) == {"r": [("near", "C"), ("far", "D")]}

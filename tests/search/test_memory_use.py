@@ -5,16 +5,16 @@ import weakref
 import pytest
 
 import gpu_aco
-from gpu_aco.candidates import transfers
+from gpu_aco.candidates import ants
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.search import waves
 
 
 @pytest.mark.parametrize(
     ("module", "name", "array"),
-    [(transfers, "build_transfer_graph", "segments"), (waves, "improve", "stops")],
+    [(ants, "build_transfer_graph", "segments"), (waves, "improve", "stops")],
 )
-def test_old_webs_and_routes_are_freed(monkeypatch, module, name, array):
+def test_old_graphs_and_routes_are_freed(monkeypatch, module, name, array):
     problem, made, original = gpu_aco.generate(150), [], getattr(module, name)
     gpu_aco.solve(problem, waves=2, quiet=True)  # the compiler keeps hold of what it first sees
 

@@ -10,7 +10,6 @@ from tests.instances import problem
 from tests.search.cases import (
     MODES,
     SEARCHES,
-    car,
     itineraries,
     mode_name,
     on_a_line,
@@ -19,6 +18,7 @@ from tests.search.cases import (
     rider,
     road,
     solved,
+    vehicle,
 )
 
 every_mode = pytest.mark.parametrize("mode", MODES, ids=mode_name)
@@ -55,8 +55,8 @@ def test_limits_are_inclusive_and_a_riders_own_come_first(mode, settings, own, s
 @every_mode
 def test_no_slack_late_in_a_long_day(mode):
     day = 30_000_001
-    vehicles = [car("dawn", "E", "F", 0, 10), car("v", "A", "B", day, day + 10)]
-    vehicles.append(car("w", "B", "C", day + 10, day + 20))
+    vehicles = [vehicle("dawn", "E", "F", 0, 10), vehicle("v", "A", "B", day, day + 10)]
+    vehicles.append(vehicle("w", "B", "C", day + 10, day + 20))
     assert solved(on_a_line(vehicles, [rider("r", "A", "C")], max_wait=0), **mode).summary.transfers == 1
 
 
@@ -72,7 +72,7 @@ def test_both_cars_detour_to_a_hub(search, straight):
     places = {"A": (-3, 4), "B": (3, 4), "C": (-3, -4), "D": (3, -4), "hub": (0, 0)}
     nodes = [{"id": name, "x": x, "y": y, "transfer": int(name == "hub")} for name, (x, y) in places.items()]
     edges = [road("A", "B", 6), road("C", "D", 6), *(road(name, "hub", 5) for name in "ABCD")]
-    vehicles = [car("v", "A", "B", 0, 10), car("w", "C", "D", 0, 10)]
+    vehicles = [vehicle("v", "A", "B", 0, 10), vehicle("w", "C", "D", 0, 10)]
     instance = problem(vehicles, [rider("r", "A", "D")], None if straight else edges, nodes)
     plan = solved(instance, search=search)
     assert itineraries(plan) == {"r": [("v", "A"), ("w", "hub")]}
@@ -81,7 +81,7 @@ def test_both_cars_detour_to_a_hub(search, straight):
 
 @every_search
 def test_a_transfer_is_taken_only_to_lower_the_cost(search):
-    instance = on_a_line([*relay(2), car("roamer", "A", "A", 0, 100)], [rider("r", "A", "C")])
+    instance = on_a_line([*relay(2), vehicle("roamer", "A", "A", 0, 100)], [rider("r", "A", "C")])
     assert solved(instance, search=search, max_transfers=0).summary.cost == 60
     assert solved(instance, search=search).summary.cost == 20
 
@@ -89,7 +89,7 @@ def test_a_transfer_is_taken_only_to_lower_the_cost(search):
 @every_mode
 def test_class_2_never_displaces_class_1(mode):
     riders = [rider("short", "A", "B"), rider("shorter", "B", "C"), rider("first", "A", "C", 1)]
-    assert list(itineraries(solved(on_a_line([car("v", "A", "C", 0, 20)], riders), **mode))) == ["first"]
+    assert list(itineraries(solved(on_a_line([vehicle("v", "A", "C", 0, 20)], riders), **mode))) == ["first"]
 
 
 @every_mode
