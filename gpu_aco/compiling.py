@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from cpu_fallback.backend import NumpyBackend
-from gpu_aco.candidates.transfers import ColonySearch
+from gpu_aco.candidates.ants import ColonySearch
 from gpu_aco.colony.params import JOINT
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import LocalExecutor, Resources, WorkerContext

@@ -1,18 +1,17 @@
 """When to stop: the time limit, and Ctrl-C."""
 
-import gc
 import math
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from numba.core import event
+from gpu_aco.execution.interrupts import on_first_interrupt
+from gpu_aco.jit.events import around_compiling
+from gpu_aco.model.bulk import collector_paused
 
-_SECONDS_PER_ROW = 4e-5
-_GRACE = 0.5  # seconds
+_SECONDS_PER_ROW = 4e-5  # to build and write the plan of one rider or vehicle
+_GRACE_SECONDS = 0.5
 
 
 class Deadline:
@@ -23,8 +22,9 @@ class Deadline:
         self.started = time.monotonic() if started is None else started
         self._reserve = 0.0
         self.interrupted = self.watched = False
-        self._paused_at: float | None = None
-        self._paused_for = 0.0
+        self._lock = threading.RLock()
+        self._pauses = 0  # that are under way
+        self._paused_at = self._paused_for = 0.0
 
     def keep_back(self, rows: int) -> None:
         """Leave time to finish a round, and to build and write a plan of this many riders and vehicles."""
@@ -32,7 +32,8 @@ class Deadline:
 
     @property
     def used(self) -> float:
-        return (self._paused_at or time.monotonic()) - self.started - self._paused_for
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self.started - self._paused_for
 
     @property
     def left(self) -> float:
@@ -44,7 +45,7 @@ class Deadline:
     @contextmanager
     def grace(self) -> Iterator[None]:
         """A moment more, so that a limit used up by starting the program still gets a first plan."""
-        extra = _GRACE if self.limit else 0.0
+        extra = _GRACE_SECONDS if self.limit else 0.0
         self._reserve -= extra
         try:
             yield
@@ -54,66 +55,41 @@ class Deadline:
     def __reduce__(self) -> tuple[type, tuple[float]]:
         return Deadline, (self.left,)
 
+    def interrupt(self) -> None:
+        self.interrupted = True
+
     @contextmanager
     def paused(self) -> Iterator[None]:
-        self.pause()
+        """Stop the clock. Pauses may nest, or overlap in several threads."""
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
         try:
             yield
         finally:
-            self.resume()
-
-    def pause(self) -> None:
-        self._paused_at = time.monotonic()
-
-    def resume(self) -> None:
-        if self._paused_at is not None:
-            self._paused_for += time.monotonic() - self._paused_at
-        self._paused_at = None
-
-
-class _CompileWatch(event.Listener):
-    """Numba compiles under one lock, and a function's callees within its own turn."""
-
-    def __init__(self, deadline: Deadline, announce: Callable[[], None]) -> None:
-        self._deadline, self._announce, self._depth = deadline, announce, 0
-
-    def on_start(self, _: Any) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._deadline.pause()
-            self._collecting = gc.isenabled()
-            gc.disable()  # the compiler makes millions of objects, and the collector would walk them all
-            self._announce()
-
-    def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._deadline.resume()
-            if self._collecting:
-                gc.enable()
+            with self._lock:
+                self._pauses -= 1
+                if not self._pauses:
+                    self._paused_for += time.monotonic() - self._paused_at
 
 
 @contextmanager
 def watching(deadline: Deadline, on_compile: Callable[[], None]) -> Iterator[None]:
     """Stop the deadline's clock while Numba compiles, and let a first Ctrl-C end the search in good order."""
-
     if deadline.watched:
         yield
         return
 
-    def interrupt(*_: Any) -> None:
-        deadline.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    @contextmanager
+    def compiling() -> Iterator[None]:
+        with deadline.paused(), collector_paused():  # the compiler makes millions of objects
+            on_compile()
+            yield
 
-    main = threading.current_thread() is threading.main_thread()
-    ours = main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
     deadline.watched = True
     try:
-        with event.install_listener("numba:compile", _CompileWatch(deadline, on_compile)):
+        with on_first_interrupt(deadline.interrupt), around_compiling(compiling):
             yield
     finally:
         deadline.watched = False
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -34,7 +35,7 @@ class WorkerContext:
 
     @cached_property
     def device_times(self) -> Array:
-        """The landmarks' table is the largest array that the ants read, and it crosses only once."""
+        """The landmarks' table, the largest array that the ants read. It is copied to the device once."""
         return self.backend.to_device(self.shared.index.times)
 
 
@@ -45,7 +46,7 @@ class Executor(Protocol):
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
-        """Call work(desk, common, task) for each task, at once where possible. Results come in order."""
+        """Call work(context, common, task) for each task, at once where possible. Results come in order."""
 
 
 class Resources(NamedTuple):
@@ -58,12 +59,22 @@ class Resources(NamedTuple):
 
 
 class LocalExecutor:
-    shares = 1  # the backend spreads the batches
+    shares = 1  # the backend divides a task among its own threads
 
     def __init__(self, context: WorkerContext, pool: ThreadPoolExecutor, threads: int) -> None:
-        self._desk, self._pool, self.workers = context, pool, threads
+        self._context, self._pool, self.workers = context, pool, threads
 
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
-        return self._pool.map(lambda task: work(self._desk, common, task), tasks)
+        return self._pool.map(lambda task: work(self._context, common, task), tasks)
+
+
+@contextmanager
+def local_resources(
+    shared: SharedData, backend: Backend, threads: int = 1, deadline: Deadline | None = None
+) -> Iterator[Resources]:
+    """The threads of this process, with no time limit unless one is given."""
+    with ThreadPoolExecutor(threads) as pool:
+        executor = LocalExecutor(WorkerContext(shared, backend), pool, threads)
+        yield Resources(executor, pool, deadline or Deadline(None))

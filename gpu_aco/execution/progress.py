@@ -20,8 +20,10 @@ class ProgressPrinter:
         self._quiet, self._on_progress = quiet, on_progress
         self._state = "setting up"
 
-    def falling_back(self, reason: str) -> None:
+    def using_cpu(self, reason: str) -> None:
         self._say(f"Using the CPU, with the numpy backend: {reason}.")
+
+    falling_back = using_cpu
 
     def compiling(self) -> None:
         self._say("Compiling for this machine. Later runs reuse the result, and a time limit waits for it.")

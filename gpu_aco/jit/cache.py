@@ -1,41 +1,63 @@
-"""The cache of compiled kernels on disk."""
+"""The tuned mode's cache on disk: one file for a kernel, named by all that its machine code depends on.
+
+With no index to update, any number of processes can write at once.
+"""
 
 import os
+import pickle
 import sys
+from collections.abc import Callable
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
+import numba
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 
-_PACKAGES = ("cpu_fallback.", "gpu_aco.")
+from gpu_aco.jit import files, linking
+from gpu_aco.jit.stamps import code_stamp, signature_stamp
 
-
-class KernelCache(FunctionCache):
-    """Raises RuntimeError if no folder is writable."""
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        # Numba watches the kernel's own file only, and would keep a stale copy of an edited callee.
-        self._file: Any = self._cache_file
-        self._file._source_stamp = sorted(_stamps(function.__module__, {}).items())
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Numba would first load its whole compiler, which takes half of a short run."""
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
-
-    def is_empty(self) -> bool:
-        return not self._file._load_index()
+_SETTINGS = "NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO", "NUMBA_OPT"  # these change the machine code
 
 
-def _stamps(module_name: str, found: dict[str, tuple[float, int]]) -> dict[str, tuple[float, int]]:
-    """The age and size of a module's file, and of each of ours that it takes a function or class from."""
-    module = sys.modules[module_name]
-    status = os.stat(str(module.__file__))
-    found[module_name] = (status.st_mtime, status.st_size)
-    for value in list(vars(module).values()):
-        source = getattr(value, "__module__", None)
-        if isinstance(source, str) and source.startswith(_PACKAGES) and source not in found:
-            _stamps(source, found)
-    return found
+class KernelCache:
+    """Takes the place of Numba's cache in a dispatcher."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self.source = function, Path(function.__code__.co_filename)
+        self._name = f"{function.__module__}.{function.__name__}"
+
+    @property
+    def cache_path(self) -> str:
+        return str(files.writable_folder(self.source))
+
+    @cached_property
+    def _version(self) -> str:
+        """Worked out at the first call, when all that the kernel uses has been defined."""
+        return f"{self._name}-{files.digest(code_stamp(self._function), _compiler_stamp())}"
+
+    def is_filled(self) -> bool:
+        return files.exists(self.source, f"{self._version}-*")
+
+    def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
+        content = files.read(self.source, f"{self._version}-{signature_stamp(signature)}")
+        if content is None:
+            return None
+        rtsys.initialize(context)  # Numba would load its whole compiler, which takes half of a short run
+        return CompileResult._rebuild(context, *pickle.loads(content))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # addresses that hold only in this process
+            files.write(self.source, f"{self._version}-{signature_stamp(signature)}", dumps(result._reduce()))
+            files.prune(self.source, f"{self._name}-*")
+
+
+@cache
+def _compiler_stamp() -> str:
+    cpu = cpu_target.target_context.codegen().magic_tuple()
+    settings = [os.environ.get(name) for name in _SETTINGS]
+    versions = sys.implementation.cache_tag, numba.__version__
+    return files.digest(versions, cpu, settings, Path(linking.__file__).read_bytes())

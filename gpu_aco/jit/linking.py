@@ -1,8 +1,8 @@
 """Cuts the time that Numba takes to compile our kernels.
 
-Left alone, Numba optimises every helper and makes machine code of it, then does both again inside each
-caller, and once more for each mix of integer widths. Here a helper stays as LLVM code until a kernel links
-it in. This leans on Numba's internals, which is why pyproject.toml caps its version.
+Left alone, Numba optimises every inner function and makes machine code of it, then does both again inside
+each caller, and once more for each mix of integer widths. Here an inner function stays as LLVM code until a
+kernel links it in. This uses Numba's internals.
 """
 
 import operator
@@ -17,7 +17,7 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 
-class _HelperLibrary(JITCodeLibrary):
+class _InnerLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         pass
 
@@ -60,25 +60,26 @@ def _extreme(replaces: Callable[[Any, Any], Any]) -> Any:
     return extreme
 
 
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _EXTREMES = {"min": _extreme(operator.lt), "max": _extreme(operator.gt)}
 
 
-class HelperCompiler(Compiler):
-    library: type = _HelperLibrary
+class InnerCompiler(Compiler):
+    library: type = _InnerLibrary
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         names = {**function.__globals__, **_EXTREMES}
-        twin = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
-        return super().compile_extra(twin)
+        patched = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+        return super().compile_extra(patched)
 
 
-class KernelCompiler(HelperCompiler):
+class KernelCompiler(InnerCompiler):
     library = _KernelLibrary
 
 
-class Helper(CPUDispatcher):
+class InnerFunction(CPUDispatcher):
     """Takes every signed integer as int64, and every flag as a plain one, so that it compiles once."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
