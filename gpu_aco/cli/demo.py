@@ -19,15 +19,15 @@ def run(options: Namespace) -> int:
         plan.save(options.output)
     if not options.quiet:
         riders = problem.riders
-        changers = {name for name, rank in zip(riders.id, riders.rider_class, strict=True) if rank == 2}
+        class_2 = {name for name, rank in zip(riders.id, riders.rider_class, strict=True) if rank == 2}
         print(
             f"The paper's example: {len(problem.vehicles)} vehicles and {len(riders)} riders, in {EXAMPLE}\n"
         )
-        print(f"{plan.summary}\n\nClass 2 may change cars:")
+        print(f"{plan.summary}\n\nClass 2 may transfer:")
         for journey in plan.riders:
-            if journey.id in changers:
-                print(describe_journey(problem, journey))
+            if journey.id in class_2:
+                print(describe_journey(problem, journey, plan.places))
         for rider in plan.unserved:
-            if rider.id in changers:
+            if rider.id in class_2:
                 print(f"Rider {rider.id} is not served: {rider.detail}.")
     return INTERRUPTED if plan.summary.interrupted else DONE

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
@@ -16,21 +16,23 @@ FilePath: TypeAlias = str | os.PathLike[str]
 _STDOUT = 1
 
 
-def write_whole(path: FilePath, content: str | bytes) -> None:
+def write_whole(path: FilePath, content: str | bytes | Iterable[bytes]) -> None:
     """Replace a file in one step, so that a failure leaves the old one as it was. Text becomes UTF-8.
 
     A link is followed, an existing file keeps its permissions, and a pipe or device is written in place.
     """
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    pieces = [data] if isinstance(data, bytes) else data
     with _explained(path):
         if is_stdout(path):
             sys.stdout.flush()
             with open(_STDOUT, "wb", closefd=False) as stream:
-                stream.write(data)
+                stream.writelines(pieces)
         elif _is_stream(path):
-            Path(path).write_bytes(data)
+            with open(path, "wb") as stream:
+                stream.writelines(pieces)
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            _replace(Path(os.path.realpath(path)), pieces)
 
 
 def ensure_writable(path: FilePath) -> None:
@@ -41,12 +43,12 @@ def ensure_writable(path: FilePath) -> None:
                 draft.touch(exist_ok=False)
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, pieces: Iterable[bytes]) -> None:
     with _draft_beside(target) as draft:
         with draft.open("xb") as file:
             if target.exists():
                 shutil.copymode(target, draft)
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)

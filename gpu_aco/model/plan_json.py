@@ -1,199 +1,128 @@
-"""Turns a plan's records into JSON and back. Their type annotations are the schema."""
+"""Turns a plan into JSON and back."""
 
-import dataclasses
-import functools
-import inspect
-import itertools
 import json
-import math
-import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import starmap
+from operator import attrgetter
 from pathlib import Path
-from types import UnionType
-from typing import Any
+from typing import Any, TypeVar
 
+import msgspec
+
+from gpu_aco.model import plan_schema as schema
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.files import FilePath
-from gpu_aco.model.text import printable
-
-FORMAT = 1
-
-_KEYS = {"origin": "from", "destination": "to"}  # fields that go by another name in the file
-_WORDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
-_REQUIRED = inspect.Parameter.empty
-
-_dumps = functools.partial(
-    json.dumps, ensure_ascii=False, allow_nan=False, default=lambda number: number.item()
+from gpu_aco.model.plan_parts import (
+    Change,
+    Harsh,
+    Journey,
+    Leg,
+    Milestone,
+    Omission,
+    Place,
+    PlanFields,
+    Route,
+    Stop,
+    Summary,
 )
 
-_Reader = Callable[[Any], Any]
+_ROWS_IN_A_PIECE = 256  # few enough that a piece stays in the processor's cache
+_NOWHERE = Place()
+
+_Record = TypeVar("_Record", bound=tuple[object, ...])
+
+
+def json_pieces(plan: PlanFields) -> Iterator[bytes]:
+    """A plan as UTF-8, a piece at a time, with a line for each vehicle and rider."""
+    places, promised = plan.places, plan.promised
+
+    def route(name: str, stops: list[Stop], distance: float, running_cost: float) -> schema.Route:
+        located: list[Any] = [stop + places.get(stop.node, _NOWHERE) for stop in stops] if places else stops
+        return schema.Route(name, list(starmap(schema.Stop, located)), distance, running_cost)
+
+    def journey(name: str, cost: float, legs: list[Leg]) -> schema.Journey:
+        return schema.Journey(name, cost, list(starmap(schema.Leg, legs)), promised.get(name))
+
+    summary = {name: value for name, value in vars(plan.summary).items() if value is not None}
+    if plan.summary.harsh is not None:
+        summary["harsh"] = list(starmap(schema.Harsh, plan.summary.harsh))
+    yield b'{\n"format":%d,\n"summary":%b' % (schema.FORMAT, _lines([summary]))
+    with collector_paused():
+        yield from _section("vehicles", route, plan.vehicles)
+        yield from _section("riders", journey, plan.riders)
+        yield from _section("unserved", schema.Omission, plan.unserved)
+        yield from _section("skipped_vehicles", schema.Omission, plan.skipped_vehicles)
+        yield from _section("progress", schema.Milestone, plan.progress)
+        yield from _section("notices", str, list(zip(plan.notices)))
+        yield from _section("changes", schema.Change, plan.changes)
+    yield b"\n}\n"
+
+
+def _section(name: str, to_object: Callable[..., object], rows: Sequence[tuple[Any, ...]]) -> Iterator[bytes]:
+    yield f',\n"{name}":['.encode()
+    for start in range(0, len(rows), _ROWS_IN_A_PIECE):
+        yield b",\n" if start else b"\n"
+        yield _lines(list(starmap(to_object, rows[start : start + _ROWS_IN_A_PIECE])))
+    yield b"]"
+
+
+def _plain(numpy_scalar: Any) -> object:
+    return numpy_scalar.item()
+
+
+def _lines(objects: list[object]) -> bytes:
+    """Each object on a line, with commas between. Raises ValueError for a number that is not finite."""
+    with suppress(UnicodeEncodeError):
+        text = msgspec.json.Encoder(enc_hook=_plain).encode_lines(objects)
+        if b'":null' not in text:
+            return text[:-1].replace(b"\n", b",\n")
+    # msgspec writes NaN as null, and cannot write half of a surrogate pair. The standard library does better.
+    plain = msgspec.to_builtins(objects, enc_hook=_plain)
+    return ",\n".join(json.dumps(each, allow_nan=False, separators=(",", ":")) for each in plain).encode()
 
 
 @collector_paused()
-def to_json(plan: Any) -> str:
-    """A plan as text, with a line for each vehicle and rider."""
-    places = {
-        node: f", {text[1:-1]}"
-        for node, place in plan.places.items()
-        if (text := _object(place._asdict())) != "{}"
-    }
-    promised = {rider: f', "promised": {_dumps(time)}' for rider, time in plan.promised.items()}
-    sections = [f'"format": {FORMAT}', f'"summary": {_object(dataclasses.asdict(plan.summary))}']
-    for name in ("vehicles", "riders", "unserved", "skipped_vehicles", "progress", "notices", "changes"):
-        records = getattr(plan, name)
-        extras = {"vehicles": {"Stop": places}, "riders": {"Journey": promised}}.get(name, {})
-        texts = map(_dumps, records) if name == "notices" else _write_records(records, extras)
-        rows = ",".join([f"\n    {row}" for row in texts])
-        sections.append(f'"{name}": [{rows}]')
-    return "{\n  " + ",\n  ".join(sections) + "\n}\n"
-
-
-def _object(fields: dict[str, Any]) -> str:
-    return _dumps({key: item for key, item in fields.items() if item is not None})
-
-
-def _write_records(records: list[Any], extras: dict[str, dict[str, str]]) -> list[str]:
-    """Named tuples of one type as JSON objects, made a column at a time for speed. None is left out."""
-    columns: list[list[str]] = []
-    for name, values in zip(records[0]._fields if records else (), zip(*records, strict=True), strict=True):
-        label = f'{", " if columns else "{"}"{_KEYS.get(name, name)}": '
-        columns.append(["" if text == "null" else label + text for text in _write_column(values, extras)])
-    if records and (extra := extras.get(type(records[0]).__name__)):
-        columns.append([extra.get(record[0], "") for record in records])
-    return list(map("".join, zip(*columns, itertools.repeat("}", len(records)), strict=True)))
-
-
-def _write_column(values: tuple[Any, ...], extras: dict[str, dict[str, str]]) -> list[str]:
-    if not isinstance(values[0], list):
-        return _dumps(values, separators=("\n", ":"))[1:-1].split("\n")  # JSON text holds no raw line break
-    inner = iter(_write_records([record for records in values for record in records], extras))
-    return [f"[{', '.join(itertools.islice(inner, len(records)))}]" for records in values]
-
-
-@collector_paused()
-def from_file(kind: Any, path: FilePath) -> Any:
-    """Read a plan. Unknown fields are ignored, and those with a default may be absent."""
-    document = _parse(path)
-    if not isinstance(document, dict) or "format" not in document:
-        raise InputError(f'{path} is not a plan: it has no "format" field')
-    version = document["format"]
-    if version != FORMAT or version is True:
-        advice = "; upgrade gpu-aco" if type(version) is int and version > FORMAT else ""
-        raise InputError(f"{path} is in format {_shown(version)}, and only format {FORMAT} is known{advice}")
+def from_file(path: FilePath) -> PlanFields:
+    """Raises InputError if the file is not a plan."""
     try:
-        plan = _reader(kind)(_fresh_defaults(kind) | document | {"places": {}, "promised": {}})
-        read_place = _reader(typing.get_args(kind.__annotations__["places"])[1])
-        for route in document["vehicles"]:
-            for stop in route["stops"]:
-                if stop["node"] not in plan.places and ("name" in stop or "lat" in stop or "lon" in stop):
-                    plan.places[stop["node"]] = read_place(stop)
-        for journey in document["riders"]:
-            if journey.get("promised") is not None:
-                plan.promised[journey["id"]] = _read_number(journey["promised"])
-        return plan
-    except _Misfit as misfit:
-        raise InputError(f"{path}: {printable(misfit.place.lstrip('.'))} {misfit}") from None
-
-
-def _fresh_defaults(kind: Any) -> dict[str, Any]:
-    return {f.name: f.default_factory() for f in dataclasses.fields(kind) if callable(f.default_factory)}
-
-
-def _parse(path: FilePath) -> Any:
-    try:
-        return json.loads(Path(path).read_bytes())
+        document = schema.decode(Path(path).read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    except RecursionError as error:
-        raise InputError(f"{path} is not a plan: it is nested too deeply") from error
-    except ValueError as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from error
+    stops, legs = _maker(Stop), _maker(Leg)
+    last_at_node = {
+        stop.node: stop
+        for route in document.vehicles
+        for stop in route.stops
+        if stop.name is not None or stop.lat is not None
+    }
+    return PlanFields(
+        _summary(document.summary),
+        [Route(each.id, stops(each.stops), each.distance, each.running_cost) for each in document.vehicles],
+        [Journey(each.id, each.cost, legs(each.legs)) for each in document.riders],
+        _maker(Omission)(document.unserved),
+        _maker(Omission)(document.skipped_vehicles),
+        [Milestone(int(m.wave), int(m.served_1), int(m.served_2), m.cost) for m in document.progress],
+        document.notices,
+        _maker(Change)(document.changes),
+        {node: Place(stop.name, stop.lat, stop.lon) for node, stop in last_at_node.items()},
+        {each.id: each.promised for each in document.riders if each.promised is not None},
+    )
 
 
-class _Misfit(Exception):
-    """A value that does not fit its annotation. It gathers its place on the way up."""
-
-    place = ""
-
-    def within(self, step: str) -> "_Misfit":
-        self.place = step + self.place
-        return self
+def _maker(kind: type[_Record]) -> Callable[[list[Any]], list[_Record]]:
+    """A function that makes named tuples of this kind from objects that have their fields."""
+    fields_of = attrgetter(*kind.__annotations__)
+    return lambda objects: [tuple.__new__(kind, fields_of(each)) for each in objects]
 
 
-@functools.cache
-def _reader(kind: Any) -> _Reader:
-    """The function that checks and converts a JSON value of this type."""
-    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
-    if origin is list:
-        return functools.partial(_read_list, _reader(arguments[0]))
-    if origin is UnionType:
-        read = _reader(arguments[0])
-        return lambda value: None if value is None else read(value)
-    if origin is dict:
-        return _read_class_counts if arguments[1] is int else dict
-    if kind in (float, int):
-        return _read_number if kind is float else _read_count
-    if kind in _WORDS:
-        return functools.partial(_expect, kind)
-    fields = [
-        (_KEYS.get(field.name, field.name), _reader(field.annotation), field.default)
-        for field in inspect.signature(kind).parameters.values()
-    ]
-    return lambda value: kind(*_read_fields(fields, value))
-
-
-def _read_fields(fields: list[tuple[str, _Reader, Any]], value: Any) -> list[Any]:
-    """The values of an object, given each field's key, reader and default."""
-    _expect(dict, value)
-    found = []
-    try:
-        for key, read, default in fields:
-            if key in value:
-                found.append(read(value[key]))
-            elif default is _REQUIRED:
-                raise _Misfit("is missing")
-            else:
-                found.append(default)
-    except _Misfit as misfit:
-        raise misfit.within(f".{key}") from None
-    return found
-
-
-def _read_list(read: _Reader, value: Any) -> list[Any]:
-    items: list[Any] = []
-    for item in _expect(list, value):
-        try:
-            items.append(read(item))
-        except _Misfit as misfit:
-            raise misfit.within(f"[{len(items)}]") from None
-    return items
-
-
-def _read_class_counts(value: Any) -> dict[str, int]:
-    first, second = _read_fields([("1", _read_count, _REQUIRED), ("2", _read_count, _REQUIRED)], value)
-    return {"1": first, "2": second}
-
-
-def _read_number(value: Any) -> float:
-    if type(value) is float and math.isfinite(value):
-        return value
-    if type(value) is int and value.bit_length() < 1024:
-        return float(value)
-    raise _Misfit(f"must be a finite number, not {_shown(value)}")
-
-
-def _read_count(value: Any) -> int:
-    if not _read_number(value).is_integer() or value < 0:
-        raise _Misfit(f"must be a whole number from 0 up, not {_shown(value)}")
-    return int(value)
-
-
-def _expect(kind: type, value: Any) -> Any:
-    if type(value) is not kind:
-        raise _Misfit(f"must be {_WORDS[kind]}, not {_shown(value)}")
-    return value
-
-
-def _shown(value: Any) -> str:
-    return _WORDS[type(value)] if isinstance(value, list | dict) else json.dumps(value)[:40]
+def _summary(read: schema.Summary) -> Summary:
+    fields = msgspec.structs.asdict(read)
+    for name in ("riders", "served"):
+        fields[name] = {"1": int(fields[name].first), "2": int(fields[name].second)}
+    for name in ("transfers", "ant_moves", "max_transfers"):
+        fields[name] = None if fields[name] is None else int(fields[name])
+    if read.harsh is not None:
+        fields["harsh"] = [Harsh(h.kind, int(h.number), h.threshold, h.remedy) for h in read.harsh]
+    return Summary(**fields)

@@ -100,7 +100,7 @@ def test_a_plan_for_other_trips_under_the_same_ids_is_refused(tmp_path):
 
 def test_a_journey_is_told_in_words(tmp_path):
     instance, plan = example(tmp_path)
-    assert describe_journey(instance, plan.riders[0]) == (
+    assert describe_journey(instance, plan.riders[0], {}) == (
         "Rider hopper boards vehicle v1 at node A (time 0), changes to vehicle v2 at node B "
         "(time 40, after a wait of 8) and alights at node C (time 52)."
     )
