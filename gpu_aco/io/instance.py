@@ -2,25 +2,27 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from gpu_aco.io import windows
+from gpu_aco.io import rules, windows
+from gpu_aco.io.additions import with_rider as with_rider
+from gpu_aco.io.dates import with_dates
 from gpu_aco.io.findings import Findings
 from gpu_aco.io.maps.reading import read_map, settle_units
+from gpu_aco.io.matrix import read_matrix
 from gpu_aco.io.networks import annotate_map, network_from_tables
 from gpu_aco.io.places import Places
-from gpu_aco.io.tables import schema, units
-from gpu_aco.io.tables.frames import grid_from_row
+from gpu_aco.io.tables import units
+from gpu_aco.io.tables.renames import Renames
 from gpu_aco.io.tables.settings import read_day_start, read_settings
-from gpu_aco.io.tables.sources import find_tables, open_settings, open_table
+from gpu_aco.io.tables.sources import Contents, open_settings, open_table
 from gpu_aco.io.tables.table import Table
-from gpu_aco.io.trips import read_riders, read_vehicles
+from gpu_aco.io.traffic import read_traffic
+from gpu_aco.io.trips import check_one_owner_each, read_riders, read_vehicles
 from gpu_aco.model.network import Network
-from gpu_aco.model.problem import Problem, Riders, implies_seconds
+from gpu_aco.model.problem import Problem, implies_seconds
 
 
 def read(path: str | os.PathLike[str], *, network: Any = None) -> Problem:
@@ -29,8 +31,9 @@ def read(path: str | os.PathLike[str], *, network: Any = None) -> Problem:
     `network` is a map file or a NetworkX graph, and takes the place of the edges table.
     Raises InputError, which lists what is wrong by file and row.
     """
-    findings = Findings()
-    return _build(find_tables(Path(path), findings), network, findings)
+    findings, contents = Findings(), Contents(Path(path))
+    settings, renames = open_settings(contents.settings(), findings)
+    return _build(contents.tables(renames, network is not None, findings), network, settings, renames)
 
 
 def from_tables(
@@ -41,97 +44,86 @@ def from_tables(
     nodes: Any = None,
     settings: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     network: Any = None,
+    matrix: Any = None,
+    distances: Any = None,
+    traffic: Any = None,
 ) -> Problem:
     """Build a problem from tables, with the columns and the checks of `read`.
 
-    Each table is a path, a pandas or Polars frame, a list of dicts or a dict of columns.
+    Each table is a path, a pandas or Polars frame, a list of dicts or a dict of columns. `matrix` and
+    `distances` may also be square arrays, in the order of `nodes`.
     """
-    sources = {"vehicles": vehicles, "riders": riders, "edges": edges, "nodes": nodes, "settings": settings}
-    return _build(sources, network, Findings())
+    optional = {"edges": edges, "nodes": nodes, "matrix": matrix, "distances": distances, "traffic": traffic}
+    sources = {name: source for name, source in optional.items() if source is not None}
+    sources |= {"vehicles": vehicles, "riders": riders}
+    return _build(sources, network, *open_settings(settings, Findings()))
 
 
-def with_rider(problem: Problem, row: Mapping[str, Any]) -> Problem:
-    """The problem with one more rider at the end, given as a row of the riders table.
-
-    On straight lines, a new latitude and longitude becomes a new node. No existing index moves.
-    """
-    findings, places = Findings(), Places(problem.network)
-    table = Table(grid_from_row("the new rider", row), schema.RIDERS, findings)
-    times = windows.read_times(table)
-    clock = problem.clock if _has_times(problem) else windows.infer_clock([times], None)
-    rider = read_riders(table, places, windows.settle_windows(times, clock), problem.vehicles)
-    if rider.id[0] in problem.riders.id:
-        table.reject([0], lambda _: "duplicate id: the problem has this rider already")
-    findings.stop_if_faulty()
-    return replace(
-        problem,
-        riders=_append(problem.riders, rider),
-        network=places.network(),
-        clock=clock if clock.in_seconds else problem.clock,
-        notices=tuple(dict.fromkeys((*problem.notices, *findings.notices))),
-    )
-
-
-def _build(sources: Mapping[str, Any], road_map: Any, findings: Findings) -> Problem:
-    settings_table = open_settings(sources.get("settings"), findings)
-    settings, day_start = read_settings(settings_table), read_day_start(settings_table)
-    network, edges = _read_network(sources, road_map, findings)
+def _build(sources: Mapping[str, Any], road_map: Any, settings_table: Table, renames: Renames) -> Problem:
+    findings = settings_table.findings
+    network, roads = _read_network(sources, road_map, renames, findings)
+    settings, day_start = read_settings(settings_table, renames), read_day_start(settings_table)
     findings.stop_if_faulty()  # on a faulty network, sound trips would seem faulty too
-    if network.edges is not None and settings.road_factor != 1:
+    if (network.edges or network.matrix) and settings.road_factor != 1:
         findings.notice(f"{settings_table.name}: ignored road_factor, which is for straight lines")
 
-    fleet = open_table("vehicles", sources["vehicles"], schema.VEHICLES, findings)
-    requests = open_table("riders", sources["riders"], schema.RIDERS, findings)
-    fleet_times, request_times = windows.read_times(fleet), windows.read_times(requests)
-    clock = windows.infer_clock([fleet_times, request_times], day_start)
-    tables = [table for table in (settings_table, edges, fleet, requests) if table is not None]
-    if clock.in_seconds or any(map(units.names_a_unit, tables)):
+    fleet, requests = (open_table(name, sources[name], renames, findings) for name in ("vehicles", "riders"))
+    fleet_times, request_times = with_dates([windows.read_times(fleet), windows.read_times(requests)])
+    traffic_starts = None
+    if "traffic" in sources:
+        (traffic_starts,) = windows.read_times(open_table("traffic", sources["traffic"], renames, findings))
+    clock = windows.infer_clock([fleet_times, request_times], day_start, traffic_starts)
+    if clock.form == "timestamp" and day_start is not None:
+        findings.notice(f"{settings_table.name}: ignored day_start, as the times have dates")
+    durations = [*roads, *map(units.durations_of, (settings_table, fleet, requests))]
+    if clock.in_seconds or any(each.names_a_unit for each in durations):
         clock = replace(clock, in_seconds=True)
-        for table in tables:
-            units.notice_plain_durations(table)
+        units.notice_plain_durations(durations, findings)
     if road_map is not None:
-        network, notices = settle_units(network, road_map, clock.in_seconds)
+        network, notices = settle_units(network, road_map, clock.in_seconds, settings_table)
         findings.notices += notices
-    if clock.form == "number" and (clock.in_seconds or implies_seconds(network)):
+    in_seconds = clock.in_seconds or implies_seconds(network)
+    if in_seconds:
+        units.check_detour_is_a_time(settings_table)
+        units.check_detour_is_a_time(fleet)
+    if in_seconds and clock.form == "number":
         windows.check_plain_seconds(fleet_times)
         windows.check_plain_seconds(request_times)
 
     places, speed = Places(network), units.read_speeds(fleet, network, clock.in_seconds)
-    vehicles = read_vehicles(fleet, places, windows.settle_windows(fleet_times, clock), speed)
-    riders = read_riders(requests, places, windows.settle_windows(request_times, clock), vehicles)
+    kinds = rules.further_kinds((), fleet, requests)
+    vehicles = read_vehicles(
+        fleet, places, windows.settle_windows(fleet_times, clock), speed, settings, kinds
+    )
+    riders = read_riders(requests, places, windows.settle_windows(request_times, clock), vehicles, kinds)
+    check_one_owner_each(requests, riders)
+    traffic = traffic_starts and read_traffic(traffic_starts, clock, windows.finite_bounds(vehicles, riders))
+    network = places.network()
     findings.stop_if_faulty()
-    return Problem(vehicles, riders, places.network(), settings, clock, tuple(findings.notices))
+    return Problem(vehicles, riders, network, settings, clock, tuple(findings.notices), kinds, traffic)
 
 
 def _read_network(
-    sources: Mapping[str, Any], road_map: Any, findings: Findings
-) -> tuple[Network, Table | None]:
-    """The network, and the edges table if it came from one."""
-
-    def optional(name: str, columns: schema.Schema) -> Table | None:
-        return None if sources.get(name) is None else open_table(name, sources[name], columns, findings)
-
-    nodes = optional("nodes", schema.NODES)
-    if road_map is None:
-        edges = optional("edges", schema.EDGES)
-        return network_from_tables(edges, nodes), edges
-    roads, notices = read_map(road_map)
-    findings.notices += notices
-    if sources.get("edges") is not None:
-        findings.notice("ignored the edges table: the map takes its place")
-    return roads if nodes is None else annotate_map(roads, nodes), None
-
-
-def _has_times(problem: Problem) -> bool:
-    """Whether the problem has settled on a way to write times."""
-    tables = ((problem.vehicles, schema.VEHICLES), (problem.riders, schema.RIDERS))
-    bounds = (
-        getattr(trips, name) for trips, columns in tables for name in schema.names_of(columns, "moment")
-    )
-    return any(np.isfinite(values).any() for values in bounds)
-
-
-def _append(riders: Riders, more: Riders) -> Riders:
-    names = [field.name for field in fields(Riders) if field.name != "id"]
-    columns = {name: np.concatenate([getattr(riders, name), getattr(more, name)]) for name in names}
-    return Riders(id=riders.id + more.id, **columns)
+    sources: Mapping[str, Any], road_map: Any, renames: Renames, findings: Findings
+) -> tuple[Network, list[units.Durations]]:
+    """The network, and how its table wrote times if it came from one."""
+    source = "map" if road_map is not None else "matrix" if "matrix" in sources else "edges"
+    for name in ("edges", "matrix"):
+        if name in sources and name != source:
+            findings.notice(f"ignored the {name} table: the {source} takes its place")
+    if "distances" in sources and source != "matrix":
+        if source == "edges" and "edges" not in sources:
+            findings.fault(
+                "distances", 0, "distances needs a matrix of times beside it. To use it alone, name it matrix"
+            )
+        findings.notice("ignored the distances table, which goes with a matrix")
+    if source == "matrix":
+        network, durations = read_matrix(sources, renames, findings)
+        return network, [durations]
+    nodes = open_table("nodes", sources["nodes"], renames, findings) if "nodes" in sources else None
+    if source == "map":
+        roads, notices = read_map(road_map)
+        findings.notices += notices
+        return roads if nodes is None else annotate_map(roads, nodes), []
+    edges = open_table("edges", sources["edges"], renames, findings) if "edges" in sources else None
+    return network_from_tables(edges, nodes), [] if edges is None else [units.durations_of(edges)]

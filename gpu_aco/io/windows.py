@@ -9,14 +9,15 @@ import numpy as np
 
 from gpu_aco.io.tables import midnight
 from gpu_aco.io.tables.cells import bounded, parse_distinct, plain_numbers
-from gpu_aco.io.tables.schema import names_of
+from gpu_aco.io.tables.schema import RIDERS, VEHICLES, names_of
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import Moment, parse_moment
 from gpu_aco.model.arrays import Floats
 from gpu_aco.model.clock import DAY, Clock, Form
+from gpu_aco.model.problem import Riders, Vehicles
 
 _TWO_DAYS_OF_MINUTES = 2 * 24 * 60
-_SMALLEST_UNIX_TIME = 1e8
+SMALLEST_UNIX_TIME = 1e8
 _LAST_SERIAL_DAY = 73_051  # 2100-01-01, as a spreadsheet counts
 
 
@@ -34,9 +35,11 @@ def read_times(table: Table) -> list[Times]:
     return [_read_column(table, name) for name in names_of(table.schema, "moment")]
 
 
-def infer_clock(tables: list[list[Times]], day_start: float | None) -> Clock:
-    """The clock that the vehicles and riders go by."""
+def infer_clock(tables: list[list[Times]], day_start: float | None, traffic: Times | None = None) -> Clock:
+    """The clock that the vehicles and riders go by, or failing that the traffic's starts."""
     moments = [moment for times in tables for column in times for moment in column.written.values()]
+    if not moments and traffic:
+        moments, day_start = list(traffic.written.values()), day_start or 0.0
     if not moments:
         return Clock()
     usual = Counter(moment._replace(seconds=0) for moment in moments).most_common(1)[0][0]
@@ -46,14 +49,14 @@ def infer_clock(tables: list[list[Times]], day_start: float | None) -> Clock:
     if any(moment.seconds > DAY for moment in moments):
         return replace(clock, form="timetable", day_start=day_start or 0.0)
     if day_start is None:
-        day_start = midnight.infer_day_start(midnight.roll_over(np.vstack(list(map(_stack, tables)))))
+        day_start = midnight.infer_day_start(midnight.roll_over(np.vstack(list(map(stack, tables)))))
     return replace(clock, day_start=day_start)
 
 
 def settle_windows(times: list[Times], clock: Clock) -> dict[str, Floats]:
     """A table's windows on the clock, by column, with open bounds as infinities."""
-    table, windows = times[0].table, _stack(times)
-    if all([_fits_clock(column, clock) for column in times]):
+    table, windows = times[0].table, stack(times)
+    if all([fits_clock(column, clock) for column in times]):
         if clock.form != "timestamp" and any(column.written for column in times):
             windows = _past_midnight(table, windows, clock)
         for earliest, latest in ((0, 1), (2, 3)):
@@ -66,7 +69,7 @@ def settle_windows(times: list[Times], clock: Clock) -> dict[str, Floats]:
 
 def check_plain_seconds(times: list[Times]) -> None:
     """Judge plain numbers that must be seconds, and may be minutes or a spreadsheet's unformatted times."""
-    table, windows = times[0].table, _stack(times)
+    table, windows = times[0].table, stack(times)
     windows[np.isinf(windows)] = np.nan
     values = windows[~np.isnan(windows)]
     if not values.any():
@@ -84,6 +87,27 @@ def check_plain_seconds(times: list[Times]) -> None:
         )
 
 
+def bounds_of(vehicles: Vehicles, riders: Riders) -> list[Floats]:
+    """The vehicles' four columns of times, and then the riders'."""
+    tables = ((vehicles, VEHICLES), (riders, RIDERS))
+    return [getattr(trips, name) for trips, columns in tables for name in names_of(columns, "moment")]
+
+
+def finite_bounds(vehicles: Vehicles, riders: Riders) -> Floats:
+    """Every time that a window gives."""
+    bounds = np.concatenate(bounds_of(vehicles, riders))
+    return bounds[np.isfinite(bounds)]
+
+
+def roll_over(table: Table, windows: Floats) -> Floats:
+    """Times of day, with those that follow their trip's midnight moved to the next day."""
+    rolled = midnight.roll_over(windows)
+    if (rolled > windows).any():
+        row = int((rolled > windows).any(axis=1).argmax())
+        table.findings.notice(f"{table.where(row)}, and any trip like it, was taken to run past midnight")
+    return rolled
+
+
 def _read_column(table: Table, name: str) -> Times:
     if not table.has(name):
         return Times(table, name, np.full(len(table), math.nan), {})
@@ -97,7 +121,8 @@ def _read_column(table: Table, name: str) -> Times:
     return Times(table, name, bounded(table, name, values), written)
 
 
-def _stack(times: list[Times]) -> Floats:
+def stack(times: list[Times]) -> Floats:
+    """A table's windows as (trips, 4), as `midnight` takes them."""
     return np.column_stack([column.values for column in times])
 
 
@@ -108,7 +133,7 @@ def _kind(form: Form, offset: float | None) -> str:
     return "a plain number" if form == "number" else "a time of day"
 
 
-def _fits_clock(column: Times, clock: Clock) -> bool:
+def fits_clock(column: Times, clock: Clock) -> bool:
     """Fault the cells that are of another sort than the clock's."""
     table, name, values, written = column
     if clock.form == "number" and not written:
@@ -137,16 +162,13 @@ def _fits_clock(column: Times, clock: Clock) -> bool:
 
 def _can_only_be_seconds(values: Floats, clock: Clock) -> bool:
     """Whether a column of plain numbers is too large to be days, hours or minutes."""
-    floor = _SMALLEST_UNIX_TIME if clock.form == "timestamp" else _TWO_DAYS_OF_MINUTES
+    floor = SMALLEST_UNIX_TIME if clock.form == "timestamp" else _TWO_DAYS_OF_MINUTES
     return not values.any() or bool(values.max() > floor)
 
 
 def _past_midnight(table: Table, windows: Floats, clock: Clock) -> Floats:
-    rolled = midnight.roll_over(windows)
+    rolled = roll_over(table, windows)
     moved = midnight.start_day_at(rolled, clock.day_start)
-    if (rolled > windows).any():
-        row = int((rolled > windows).any(axis=1).argmax())
-        table.findings.notice(f"{table.where(row)}, and any trip like it, was taken to run past midnight")
     if (moved > rolled).any():
         table.findings.notice(
             f"trips that start before {clock.show(clock.day_start)} were taken to follow the evening's,"

@@ -2,21 +2,24 @@
 
 import csv
 import io
+import json
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
 from gpu_aco.io.tables import schema
-from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.io.tables.names import match
+from gpu_aco.model.arrays import Bools, Floats, Ints, Objects
 from gpu_aco.model.clock import Clock, hours_minutes_seconds
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.files import write_whole
 from gpu_aco.model.network import Edges, Network
-from gpu_aco.model.problem import Problem, Riders, Vehicles
+from gpu_aco.model.problem import Problem, Riders, Traffic, Vehicles
 from gpu_aco.model.text import printable
 
 Columns = dict[str, Sequence[str]]
@@ -26,28 +29,67 @@ _spell_number = Clock().spell
 def write_instance(problem: Problem, folder: str | os.PathLike[str]) -> None:
     """Write the files from which `read` gives the same problem. They replace any instance in the folder."""
     folder, network = Path(folder), problem.network
-    bookings = _names([*problem.vehicles.id, ""], problem.riders.vehicle)
     tables = {
-        "vehicles": _trip_columns(problem, problem.vehicles, schema.VEHICLES),
-        "riders": _trip_columns(problem, problem.riders, schema.RIDERS) | _if_filled("vehicle", bookings),
+        "vehicles": _vehicle_columns(problem),
+        "riders": _rider_columns(problem),
         "nodes": _node_columns(network),
     }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if network.edges is None:
-            (folder / "edges.csv").unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write to {printable(str(folder))}: {error.strerror}") from error
     if network.edges is not None:
         tables["edges"] = _edge_columns(network.id, network.edges)
-    for name, columns in tables.items():
-        write_whole(folder / f"{name}.csv", _csv(columns))
+    if problem.traffic is not None:
+        tables["traffic"] = _traffic_columns(problem.traffic, problem.clock)
+    files: dict[str, str | Iterator[bytes]] = {name: _csv(columns) for name, columns in tables.items()}
+    if network.matrix is not None:
+        files["matrix"] = _square_csv(network.id, network.matrix.time)
+        if network.matrix.length is not None:
+            files["distances"] = _square_csv(network.id, network.matrix.length)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in {"edges", "matrix", "distances", "traffic"} - files.keys():
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {printable(str(folder))}: {error.strerror}") from error
+    for name, content in files.items():
+        write_whole(folder / f"{name}.csv", content)
     write_whole(folder / "settings.toml", _toml(problem))
+
+
+def _vehicle_columns(problem: Problem) -> Columns:
+    vehicles, settings = problem.vehicles, problem.settings
+    columns = _trip_columns(problem, vehicles, schema.VEHICLES)
+    for name in ("max_detour", "stop_time"):  # their default is the setting
+        columns.pop(name, None)
+    if (vehicles.stop_time != settings.stop_time).any():
+        columns["stop_time"] = _texts(vehicles.stop_time)
+    if (
+        (vehicles.max_detour != settings.max_detour)
+        | (vehicles.max_detour_share != settings.max_detour_share)
+    ).any():
+        columns["max_detour"] = list(
+            map(_detour, vehicles.max_detour.tolist(), vehicles.max_detour_share.tolist())
+        )
+    for kind, room in zip(problem.capacity_names, vehicles.further_capacity.T, strict=True):
+        columns[f"capacity_{kind}"] = _texts(room)
+    return columns | _if_filled("offers", _tags(vehicles.offers))
+
+
+def _rider_columns(problem: Problem) -> Columns:
+    riders, vehicles = problem.riders, [*problem.vehicles.id, ""]  # NO_VEHICLE is the last
+    columns = _trip_columns(problem, riders, schema.RIDERS)
+    for kind, room in zip(problem.capacity_names, riders.further_demand.T, strict=True):
+        columns[f"demand_{kind}"] = _texts(room)
+    return (
+        columns
+        | _if_filled("vehicle", _names(vehicles, riders.vehicle))
+        | _if_filled("own_vehicle", _names(vehicles, riders.own_vehicle))
+        | _if_filled("needs", _tags(riders.needs))
+        | _if_filled("linked", riders.linked.tolist())
+    )
 
 
 def _trip_columns(problem: Problem, trips: Vehicles | Riders, known: schema.Schema) -> Columns:
     """Ids, places, and each numeric column in which some row differs from the default."""
-    places = problem.network.id
+    places = [*problem.network.id, ""]  # OPEN_END is the last
     columns: Columns = {
         "id": trips.id,
         "origin": _names(places, trips.origin),
@@ -62,6 +104,12 @@ def _trip_columns(problem: Problem, trips: Vehicles | Riders, known: schema.Sche
     return columns
 
 
+def _traffic_columns(traffic: Traffic, clock: Clock) -> Columns:
+    if traffic.daily is not None:
+        traffic, clock = traffic.daily, Clock("24-hour")
+    return {"start": _texts(traffic.start, clock.spell), "factor": _texts(traffic.factor)}
+
+
 def _node_columns(network: Network) -> Columns:
     columns: Columns = {"id": network.id}
     if network.xy is not None:
@@ -69,6 +117,8 @@ def _node_columns(network: Network) -> Columns:
     for name, allowed in (("transfer", network.transfer), ("through", network.through)):
         if not allowed.all():
             columns[name] = _texts(allowed)
+    if network.own_names:
+        columns["name"] = [network.own_names.get(node, "") for node in range(len(network))]
     return columns
 
 
@@ -78,7 +128,17 @@ def _edge_columns(nodes: list[str], edges: Edges) -> Columns:
         "to": _names(nodes, edges.head),
         "length": _texts(edges.length),
     }
+    if edges.streets is not None:
+        columns["name"] = _names([*edges.streets.names, ""], edges.streets.of_edge)  # UNNAMED is the last
     return columns if edges.time is None else columns | {"time": _texts(edges.time)}
+
+
+def _detour(time: float, share: float) -> str:
+    return _spell_number(time) if math.isinf(share) else f"{Decimal(repr(share)).scaleb(2):f}%"
+
+
+def _tags(sets: Objects) -> list[str]:
+    return [" ".join(sorted(tags)) for tags in sets]
 
 
 def _if_filled(name: str, cells: list[str]) -> Columns:
@@ -103,13 +163,40 @@ def _csv(columns: Columns) -> str:
     return text.getvalue()
 
 
+def _square_csv(nodes: list[str], values: Floats) -> Iterator[bytes]:
+    """A matrix, a line at a time, with a blank for no way."""
+    cells = ['"' + node.replace('"', '""') + '"' for node in nodes]
+    yield f",{','.join(cells)}\n".encode()
+    for cell, row in zip(cells, values, strict=True):
+        text = ",".join(map(repr, row.tolist())) + ","
+        yield f"{cell},{text.replace('.0,', ',').replace('inf', '')[:-1]}\n".encode()
+
+
 def _toml(problem: Problem) -> str:
+    settings, clock = problem.settings, problem.clock
     given = {
-        name: value
-        for name, value in asdict(problem.settings).items()
-        if value not in (None, math.inf) and name != "stop_time"
+        name: _spell_number(float(value))
+        for name, value in asdict(settings).items()
+        if name in schema.SETTINGS and value not in (None, math.inf) and (name, value) != ("stop_time", 0)
     }
-    lines = [f"{name} = {_spell_number(float(value))}\n" for name, value in given.items()]
-    if problem.clock.form not in ("number", "timestamp"):
-        lines.append(f'day_start = "{hours_minutes_seconds(problem.clock.day_start)}"\n')
+    if math.isfinite(settings.max_detour_share):
+        given["max_detour"] = f'"{_detour(settings.max_detour, settings.max_detour_share)}"'
+    if clock.in_seconds and clock.form == "number":  # nothing else would say that the unit is the second
+        given["min_transfer_time"] = f'"{Decimal(repr(settings.min_transfer_time)):f} s"'
+    if clock.form not in ("number", "timestamp"):
+        given["day_start"] = f'"{hours_minutes_seconds(clock.day_start)}"'
+    lines = [f"{name} = {value}\n" for name, value in given.items()]
+    lines += [
+        f'columns.{json.dumps(title, ensure_ascii=False)} = "{name}"\n'
+        for title, name in dict(settings.columns).items()
+        if not _is_written(title, problem)
+    ]
     return "".join(lines)
+
+
+def _is_written(title: str, problem: Problem) -> bool:
+    """Whether a name in `columns` is one that the written files use in our sense, so must not be mapped."""
+    names = [name for table, columns in schema.TABLES.items() for name in (f"{table}.csv", *columns)]
+    names += [f"{room}_{kind}" for room in ("capacity", "demand") for kind in problem.capacity_names]
+    names = [name for name in names if name != "date"]
+    return bool(match(title, [*names, *schema.TABLES]) or match(title.partition(".")[2], names))

@@ -89,6 +89,8 @@ class Settings:
     stop_time: float = 0.0
     max_ride_factor: float | None = None  # for riders whose max_ride_time is inf
     transfer_penalty: float | None = None  # a time; None: the default, which depends on the instance
+    max_shift: float = math.inf  # how far a boarding may move from the time that its rider was first given
+    columns: tuple[tuple[str, str], ...] = ()  # the user's names and ours, for rows that are added later
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,7 @@ class Traffic:
 
     start: Floats  # rising
     factor: Floats  # above 0
+    daily: "Traffic | None" = None  # the times of day that `start` repeats, if it does
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """A small clean instance, and ways to write, change and compare it."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from gpu_aco.model.errors import InputError
 from tests.instances import problem
 
+CASES = Path(__file__).parents[1] / "cases"
 FILES = {
     "vehicles.csv": "id,origin,destination,capacity,depart_earliest,arrive_latest,speed\n"
     "v1,A,C,4,28100,30271,12.5\nv2,B,007,2,26903,30783,10\n",
@@ -44,8 +46,14 @@ def refusal(action, *arguments, **keywords):
 
 def assert_same(first, second):
     """Two problems have the same data, whatever their notices and clocks."""
+    first, second = (
+        replace(each, network=replace(each.network, own_names=each.network.own_names or None))
+        for each in (first, second)
+    )
     for part in ("vehicles", "riders", "network", "settings"):
         np.testing.assert_equal(asdict(getattr(first, part)), asdict(getattr(second, part)))
+    assert first.capacity_names == second.capacity_names
+    np.testing.assert_equal(*(each.traffic and asdict(each.traffic) for each in (first, second)))
 
 
 def notices(read_problem):

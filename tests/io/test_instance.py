@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import gpu_aco
-from gpu_aco.io.instance import from_tables, read, with_rider
+from gpu_aco.io.additions import with_rider
+from gpu_aco.io.instance import from_tables, read
 from gpu_aco.model.problem import Settings
 from tests.instances import problem, shared_instance
 from tests.io.samples import EDGE, RIDER, VEHICLE, assert_same, notices, one_each, refusal, write_folder

@@ -1,7 +1,8 @@
 import networkx as nx
 import pytest
 
-from gpu_aco.io.instance import from_tables, with_rider
+from gpu_aco.io.additions import with_rider
+from gpu_aco.io.instance import from_tables
 from tests.instances import problem
 from tests.io.samples import EDGE, RIDER, notices, refusal
 

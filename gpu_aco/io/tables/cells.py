@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import partial
 from itertools import repeat
 from typing import TypeVar
 
@@ -11,14 +13,13 @@ import numpy as np
 
 from gpu_aco.io import limits
 from gpu_aco.io.findings import quote
-from gpu_aco.io.tables.numerals import DECIMAL, CellError, Marks, parse_number
+from gpu_aco.io.tables.numerals import DECIMAL, YES_NO, CellError, Marks, parse_number
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import parse_duration
 from gpu_aco.model.arrays import Floats, Ints
 
 Value = TypeVar("Value")
 
-_WORDS = dict.fromkeys(("true", "yes", "y", "t"), 1.0) | dict.fromkeys(("false", "no", "n", "f"), 0.0)
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)\.0+")
 
 
@@ -29,9 +30,20 @@ def numbers(table: Table, name: str) -> Floats:
         return np.full(len(table), column.default, float)
     values = plain_numbers(table, name)
     if values is None:
-        parsed = parse_distinct(table, name, _PARSERS[column.kind])
+        parse = _PARSERS[column.kind]
+        parsed = parse_distinct(table, name, partial(_parse_share, parse) if column.percent else parse)
         values = np.array([parsed.get(cell, math.nan) for cell in table.cells(name)])
     return np.where(np.isnan(bounded(table, name, values)), column.default, values)
+
+
+def time_or_share(table: Table, name: str) -> tuple[Floats, Floats]:
+    """A limit as a time and as a share: inf for the one that a row does not give, and NaN if it is blank."""
+    values = numbers(table, name)
+    if not table.has(name):
+        return values, values
+    is_share = np.array([cell.endswith("%") for cell in table.cells(name)])
+    unlimited = np.where(np.isnan(values), math.nan, math.inf)
+    return np.where(is_share, unlimited, values), np.where(is_share, values, unlimited)
 
 
 def plain_numbers(table: Table, name: str) -> Floats | None:
@@ -88,7 +100,7 @@ def ids(table: Table, name: str) -> list[str]:
         long = [i for i, cell in enumerate(cells) if len(cell) > limits.ID_LENGTH]
         table.reject(long, lambda _: f"{name} is over the limit of {limits.ID_LENGTH:,} characters")
     text = "".join(distinct)
-    return cells if text.isascii() and ".0" not in text else list(map(_tidy_id, cells))
+    return cells if text.isascii() and ".0" not in text else list(map(tidy_id, cells))
 
 
 def unique_ids(table: Table) -> list[str]:
@@ -118,16 +130,27 @@ def _loosely(key: str) -> str:
     return key.lstrip("0").casefold()
 
 
-def _tidy_id(text: str) -> str:
+def tidy_id(text: str) -> str:
+    """One id, as `ids` gives it."""
     whole = _WHOLE_WITH_POINT.fullmatch(text)
     return whole[1] if whole else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
 
 
 def _parse_flag(text: str, marks: Marks) -> float:
     try:
-        return _WORDS[text.lower()] if text.lower() in _WORDS else parse_number(text, marks)
+        return _parse_amount(text, marks)
     except CellError as error:
         raise CellError("must be 0 or 1, or yes or no, or true or false") from error
+
+
+def _parse_amount(text: str, marks: Marks) -> float:
+    return YES_NO[text.lower()] if text.lower() in YES_NO else parse_number(text, marks)
+
+
+def _parse_share(parse: Callable[[str, Marks], float], text: str, marks: Marks) -> float:
+    if not text.endswith("%"):
+        return parse(text, marks)
+    return float(Decimal(repr(parse_number(text[:-1].strip(), marks))).scaleb(-2))  # 0.7% is the float 0.007
 
 
 _PARSERS: dict[str, Callable[[str, Marks], float]] = {
@@ -135,4 +158,5 @@ _PARSERS: dict[str, Callable[[str, Marks], float]] = {
     "degrees": lambda text, _: parse_number(text.removesuffix("°"), DECIMAL),
     "duration": parse_duration,
     "flag": _parse_flag,
+    "amount": _parse_amount,
 }

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from gpu_aco.io import limits
@@ -30,6 +31,7 @@ _SOUND_WORD = {  # by code page, with the narrowest test first
     "gb2312": r"[A-Za-zàáèéêìíòóùúü\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]+",
 }
 _CODE_PAGES = [*(f"cp{number}" for number in (949, 950, *range(1250, 1258))), "gb18030", "mac_roman"]
+_HELD_WHOLE = 50_000_000  # bytes; a larger file is read line by line
 _SAMPLE_WORDS = 2_000
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -62,6 +64,26 @@ def read_text(path: Path, limit: int, findings: Findings) -> str:
         text = _decode_legacy(name, data, findings)
     text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_lines(path: Path, limit: int, findings: Findings) -> Iterator[str]:
+    """The lines of a file, with no line ends. A large one is never held whole, and must be in Unicode."""
+    name = printable(path.name)
+    try:
+        if not path.is_file() or path.stat().st_size <= _HELD_WHOLE:
+            yield from read_text(path, limit, findings).split("\n")
+            return
+        limits.enforce(name, path.stat().st_size, limit, "bytes")
+        with path.open("rb") as start:
+            encoding = _unicode_encoding(start.read(200))
+        with path.open(encoding="utf-8-sig" if encoding == "utf-8" else encoding) as file:
+            yield from (line.rstrip("\n") for line in file)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{name} is not UTF-8, and is too large to guess its encoding. Save it as UTF-8"
+        ) from error
+    except OSError as error:
+        raise InputError(f"cannot read {printable(str(path))}: {error.strerror}") from error
 
 
 def _unicode_encoding(data: bytes) -> str:

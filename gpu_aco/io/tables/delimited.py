@@ -16,16 +16,31 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.text import printable
 
 SUFFIXES = (".csv", ".tsv", ".txt")
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 _SAMPLE = 100_000  # characters
 _NOT_BARE = '" \t\v\f\x1c\x1d\x1e\x1f'  # the quote, and whatever in ASCII counts as padding
 
 
 def read_grid(path: Path, known: Collection[str], findings: Findings) -> Grid:
     """The table in a file, whose header has some of the `known` names."""
-    name, text, separator = _open(path, known, findings)
-    grid = _bare_grid(name, text, known) if separator == "," else None
-    return grid or grid_from_rows(name, _rows(name, text, separator), known, separator, findings)
+    return grid_from_text(*_open(path, known, findings), known, findings)
+
+
+def grid_from_text(
+    name: str, text: str, separator: str, known: Collection[str], findings: Findings, first_row: int = 1
+) -> Grid:
+    """The table in some text, whose first line the user knows as `first_row`."""
+    grid = _bare_grid(name, text, known, first_row) if separator == "," else None
+    return grid or grid_from_rows(name, _rows(name, text, separator), known, separator, findings, first_row)
+
+
+def unpadded(text: str, separator: str) -> str:
+    """The text with no padding around quoted cells, which the csv module keeps or refuses."""
+    padding, mark = rf"[^\S\n{separator}]", re.escape(separator)
+    if '"' not in text or not re.search(f'"(?:{padding}|(?<={padding}"))', text):
+        return text
+    cell = rf'(?<![^{mark}\n]){padding}*+("(?:[^"]|"")*+"){padding}*+(?![^{mark}\n])'
+    return re.sub(cell, r"\1", text)
 
 
 def read_rows(path: Path, known: Collection[str], findings: Findings) -> tuple[str, list[list[str]], str]:
@@ -39,14 +54,14 @@ def _open(path: Path, known: Collection[str], findings: Findings) -> tuple[str, 
     name, text = printable(path.name), read_text(path, limits.FILE_BYTES, findings)
     top = text[:_SAMPLE].split("\n")[:HEADER_SEARCH_ROWS]
     separator = max(
-        _SEPARATORS, key=lambda s: (find_header([line.split(s) for line in top], known)[1], top[0].count(s))
+        SEPARATORS, key=lambda s: (find_header([line.split(s) for line in top], known)[1], top[0].count(s))
     )
     limits.enforce(name, text.count("\n"), limits.ROWS, "rows")
     limits.enforce(name, text.count(separator), limits.CELLS, "cells")
     return name, text, separator
 
 
-def _bare_grid(name: str, text: str, known: Collection[str]) -> Grid | None:
+def _bare_grid(name: str, text: str, known: Collection[str], first_row: int) -> Grid | None:
     """The quick way through a file that a program wrote: a header, then even rows of bare ASCII cells."""
     if not text.isascii() or any(character in text for character in _NOT_BARE):
         return None
@@ -61,14 +76,11 @@ def _bare_grid(name: str, text: str, known: Collection[str]) -> Grid | None:
         return None
     cells = ",".join(lines).split(",")
     columns = [cells[width + i :: width] for i in range(width)]
-    return Grid(name, cells[:width], columns, range(2, len(lines) + 1), ",", bare=True)
+    return Grid(name, cells[:width], columns, range(first_row + 1, first_row + len(lines)), ",", bare=True)
 
 
 def _rows(name: str, text: str, separator: str) -> list[list[str]]:
-    try:
-        rows = _split(name, text, separator)
-    except InputError:  # the csv module refuses padding after a closing quote
-        rows = _split(name, re.sub(f'" +(?=[{separator}\n]|$)', '"', text), separator)
+    rows = _split(name, unpadded(text, separator), separator)
     limits.enforce_shape(name, len(rows), max(map(len, rows), default=0))
     return rows
 

@@ -15,7 +15,7 @@ Columns = list[tuple[Any, list[Any]]]  # each column's title and values
 
 def grid_from_memory(name: str, source: Any) -> Grid:
     """The cells of a table. Rows are counted from 1."""
-    columns = _columns(name, source)
+    columns = columns_in_memory(name, source)
     lengths = {len(values) for _, values in columns}
     if len(lengths) > 1:
         raise InputError(f"{name}: its columns differ in length, from {min(lengths)} to {max(lengths)}")
@@ -39,7 +39,8 @@ def grid_from_row(name: str, row: Any) -> Grid:
     return grid_from_pairs(name, (row.dropna() if hasattr(row, "dropna") else row).items())
 
 
-def _columns(name: str, source: Any) -> Columns:
+def columns_in_memory(name: str, source: Any) -> Columns:
+    """The title and values of each column of a table."""
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         return _pandas_columns(source)
     if hasattr(source, "collect_schema"):

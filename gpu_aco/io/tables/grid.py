@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 from gpu_aco.io.findings import SCREENFUL, Findings, counted, quote_some
@@ -29,14 +29,14 @@ def cell_text(value: object) -> str:
         return value
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else repr(float(value))
+    if isinstance(value, list | tuple | set | frozenset):  # of tags
+        return "; ".join(sorted(map(cell_text, value)))
     if value is None:
         return ""
     if isinstance(value, timedelta):
         return hours_minutes_seconds(value.total_seconds())
-    if isinstance(value, datetime | time):
+    if isinstance(value, date | time):
         return value.isoformat()
-    if isinstance(value, date):
-        return f"{value.isoformat()}T00:00:00"
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     return format(value, "f") if isinstance(value, Decimal) else str(value)
@@ -48,15 +48,20 @@ def is_blank(row: Sequence[str]) -> bool:
 
 
 def grid_from_rows(
-    name: str, rows: list[list[str]], known: Collection[str], separator: str | None, findings: Findings
+    name: str,
+    rows: list[list[str]],
+    known: Collection[str],
+    separator: str | None,
+    findings: Findings,
+    first_row: int = 1,
 ) -> Grid:
     """Find the header among the rows of a file or sheet, and take the filled rows below it."""
     top = _header_index(name, rows, known)
     header = rows[top]
     if titles := sum(not is_blank(row) for row in rows[:top]):
         findings.notice(f"{name}: skipped {counted(titles, 'row')} above the header")
-    numbers = [number for number, row in enumerate(rows[top + 1 :], top + 2) if not is_blank(row)]
-    body = [rows[number - 1] for number in numbers]
+    numbers = [number for number, row in enumerate(rows[top + 1 :], top + 1 + first_row) if not is_blank(row)]
+    body = [rows[number - first_row] for number in numbers]
     if set(map(len, body)) - {len(header)}:
         numbers, body = _even_rows(name, header, numbers, body, findings)
     return Grid(name, header, [[row[i] for row in body] for i in range(len(header))], numbers, separator)

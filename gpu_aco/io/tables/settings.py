@@ -1,6 +1,7 @@
 """Reads the settings, from TOML, a mapping, or a table of names and values."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -9,11 +10,12 @@ from typing import Any
 
 from gpu_aco.io import limits
 from gpu_aco.io.findings import Findings, quote, quote_some
-from gpu_aco.io.tables.cells import numbers, parse_distinct
+from gpu_aco.io.tables.cells import numbers, parse_distinct, time_or_share
 from gpu_aco.io.tables.decoding import read_text
 from gpu_aco.io.tables.frames import grid_from_pairs
 from gpu_aco.io.tables.grid import Grid, is_blank
 from gpu_aco.io.tables.names import find_header, match
+from gpu_aco.io.tables.renames import Renames, read_renames
 from gpu_aco.io.tables.schema import SETTINGS, names_of
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import parse_moment
@@ -22,17 +24,24 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.problem import Settings
 from gpu_aco.model.text import printable
 
+_RENAME = re.compile(r"\s*columns\s*[.: ]\s*(\S.*)", re.IGNORECASE | re.DOTALL)
+
 
 def grid_from_toml(path: Path, findings: Findings) -> Grid:
     """The settings of a TOML file, as one row."""
     name, text = printable(path.name), read_text(path, limits.SETTINGS_BYTES, findings).replace("\xa0", " ")
     try:
-        return grid_from_pairs(name, _flatten(tomllib.loads(text)))
+        return grid_from_mapping(name, tomllib.loads(text))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{name} is not valid TOML: {printable(str(error))}."
             ' Write one setting a line, as road_factor = 1.3 or max_wait = "10 min"'
         ) from error
+
+
+def grid_from_mapping(name: str, values: Mapping[str, Any]) -> Grid:
+    """Settings as one row. Each entry of `columns` gets a cell of its own, such as columns.pax."""
+    return grid_from_pairs(name, _flatten(values))
 
 
 def grid_from_sheet(name: str, rows: list[list[str]], separator: str | None) -> Grid:
@@ -52,11 +61,35 @@ def grid_from_sheet(name: str, rows: list[list[str]], separator: str | None) -> 
     return replace(grid_from_pairs(name, pairs), separator=separator)
 
 
-def read_settings(table: Table) -> Settings:
-    """The settings that the solver uses."""
-    value = {name: float(numbers(table, name)[0]) for name in names_of(SETTINGS, "number", "duration")}
-    max_transfers, radius = int(value.pop("max_transfers")), value.pop("radius")
-    return Settings(max_transfers=max_transfers, radius=None if math.isnan(radius) else radius, **value)
+def split_renames(grid: Grid, findings: Findings) -> tuple[Grid, Renames]:
+    """The settings without the entries of `columns`, and those entries."""
+    entries, others = [], []
+    for title, (text,) in zip(grid.header, grid.columns, strict=True):
+        if entry := _RENAME.fullmatch(title):
+            entries.append((entry[1], text))
+        elif match(title, ["columns", "column"]):
+            raise InputError(
+                f'{grid.name}: write columns as a table: columns = {{ pax = "demand" }}.'
+                " In a sheet, write columns.pax in one cell and demand in the next"
+            )
+        else:
+            others.append((title, text))
+    rest = replace(grid_from_pairs(grid.name, others), separator=grid.separator)
+    return rest, read_renames(grid.name, entries, findings)
+
+
+def read_settings(table: Table, renames: Renames) -> Settings:
+    """The settings that the solver uses. One that is not given keeps the default of Settings."""
+    names = [name for name in names_of(SETTINGS, "number", "duration") if name != "max_detour"]
+    columns = {name: numbers(table, name) for name in names}
+    columns["max_detour"], columns["max_detour_share"] = time_or_share(table, "max_detour")
+    given: dict[str, Any] = {
+        name: float(value) for name, (value,) in columns.items() if not math.isnan(value)
+    }
+    given["max_transfers"] = int(given["max_transfers"])
+    if given.get("max_ride_factor") == math.inf:
+        del given["max_ride_factor"]
+    return Settings(**given, columns=renames.pairs)
 
 
 def read_day_start(table: Table) -> float | None:
@@ -71,10 +104,20 @@ def read_day_start(table: Table) -> float | None:
 def _flatten(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """A setting under a [heading] counts as well."""
     for key, value in values.items():
-        if isinstance(value, Mapping) and not match(key, SETTINGS):
+        if isinstance(value, Mapping) and match(str(key), ["columns"]):
+            yield from _dotted("columns", value)
+        elif isinstance(value, Mapping) and not match(str(key), SETTINGS):
             yield from _flatten(value)
         else:
             yield key, value
+
+
+def _dotted(prefix: str, values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(f"{prefix}.{key}", value)
+        else:
+            yield f"{prefix}.{key}", value
 
 
 def _is_value_row(row: list[str], above: list[str]) -> bool:

@@ -1,16 +1,20 @@
 """A table whose columns are matched to known names, and which records its own faults."""
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
 from gpu_aco.io.findings import SCREENFUL, Findings, quote, quote_some
 from gpu_aco.io.tables.grid import Grid
-from gpu_aco.io.tables.names import match, near_miss
+from gpu_aco.io.tables.names import further_kind, match, name_key
 from gpu_aco.io.tables.numerals import Marks, infer_marks
-from gpu_aco.io.tables.schema import SETTINGS, Schema, names_of
+from gpu_aco.io.tables.renames import IGNORE, show_setting
+from gpu_aco.io.tables.schema import FURTHER_ROOM, SETTINGS, Schema, names_of, room_column
+from gpu_aco.io.tables.synonyms import suspect_column
 from gpu_aco.model.arrays import Bools
 
 _MOST_IGNORED = 20  # names in one notice
@@ -19,13 +23,17 @@ _MOST_IGNORED = 20  # names in one notice
 class Table:
     """Cells as trimmed text, by column name. Faults go to `findings`, and reading carries on."""
 
-    def __init__(self, grid: Grid, schema: Schema, findings: Findings) -> None:
+    def __init__(
+        self, grid: Grid, schema: Schema, findings: Findings, own_names: Mapping[str, str] | None = None
+    ) -> None:
+        """`own_names` is the `columns` setting, as `Renames.of_table` gives it."""
         self.name = grid.name
         self.schema = schema
         self.findings = findings
         self.columns: dict[str, list[str]] = {}
+        self.further_kinds: list[str] = []  # the NAME of each capacity_NAME or demand_NAME
         self._grid = grid
-        self._match_columns()
+        self._match_columns(own_names or {})
 
     def __len__(self) -> int:
         return len(self._grid.rows)
@@ -47,11 +55,22 @@ class Table:
     @cached_property
     def marks(self) -> Marks:
         """What points and commas mean in this table's numbers."""
-        numeric = names_of(self.schema, "number", "degrees", "duration", "moment")
+        numeric = names_of(self.schema, "number", "amount", "degrees", "duration", "moment")
         columns = [self.columns[name] for name in numeric if name in self.columns and not self._grid.bare]
         telling = ",." if self._grid.separator == ";" else ","
         in_doubt = any(mark in text for text in map("".join, columns) for mark in telling)
-        return infer_marks(chain.from_iterable(columns) if in_doubt else (), self._grid.separator)
+        return infer_marks(
+            (cell.rstrip("% ") for cell in chain.from_iterable(columns)) if in_doubt else (),
+            self._grid.separator,
+        )
+
+    def subset(self, kept: Bools) -> "Table":
+        """Some of the rows, under their own numbers."""
+        table = copy.copy(self)
+        table.marks = self.marks
+        table.columns = {name: list(compress(cells, kept)) for name, cells in self.columns.items()}
+        table._grid = replace(self._grid, rows=list(compress(self._grid.rows, kept)))
+        return table
 
     def row_number(self, index: int) -> int:
         """The number by which the user knows a row."""
@@ -78,26 +97,42 @@ class Table:
             self.findings.fault(self.name, self.row_number(index), f"{self.where(index)}: {cause(index)}")
         self.findings.count_more(len(indices[SCREENFUL:]))
 
-    def _match_columns(self) -> None:
+    def _match_columns(self, own_names: Mapping[str, str]) -> None:
         noun = "setting" if self.schema is SETTINGS else "column"
-        unknown = []
+        unknown = {}
         for title, cells in zip(self._grid.header, self._grid.columns, strict=True):
-            name = match(title, self.schema)
-            if name is None:
+            name = own_names.get(name_key(title), title)
+            if name == IGNORE and name_key(title) in own_names:
+                continue
+            known = match(name, self.schema) or self._add_further_kind(name)
+            if known is None:
                 if title.strip() or "".join(cells).strip():
-                    unknown.append(title.strip())
-            elif name not in self.columns:
-                self.columns[name] = cells if self._grid.bare else list(map(str.strip, cells))
+                    unknown[title.strip()] = cells
+            elif known not in self.columns:
+                self.columns[known] = cells if self._grid.bare else list(map(str.strip, cells))
             else:
-                self._merge(name, cells, noun)
+                self._merge(known, cells, noun)
         suggested = self._judge_unknown(unknown, noun)
         for name, column in self.schema.items():
             if column.required and name in self.columns:
                 self._require(name)
-            elif column.required and name not in suggested and self._grid.header:
+            elif (
+                (column.required or column.titled)
+                and name not in {*self.columns, *suggested}
+                and self._grid.header
+            ):
                 self.fault(
-                    f"the column {name} is missing. It has {quote_some(self._grid.header, _MOST_IGNORED)}"
+                    f"the column {name} is missing. It has {quote_some(self._grid.header, _MOST_IGNORED)}."
+                    f" If one of them is {name}, rename it, or map it with the setting columns"
                 )
+
+    def _add_further_kind(self, title: str) -> str | None:
+        room = room_column(self.schema)
+        if (kind := further_kind(title, room)) is None:
+            return None
+        self.further_kinds.append(kind)
+        self.schema = self.schema | {f"{room}_{kind}": FURTHER_ROOM}
+        return f"{room}_{kind}"
 
     def _merge(self, name: str, cells: Sequence[str], noun: str) -> None:
         """Two columns may have one name, as long as no row gives two values."""
@@ -110,17 +145,30 @@ class Table:
         if not all(self.columns[name]):
             self.reject(~self.filled(name), lambda _: f"{name} is blank")
 
-    def _judge_unknown(self, titles: list[str], noun: str) -> set[str]:
-        """Fault the near misses and give notice of the rest. Returns the names that were suggested."""
+    def _judge_unknown(self, unknown: dict[str, list[str]], noun: str) -> set[str | None]:
+        """Fault the columns that look like rules, and give notice of the rest. Returns what was suggested."""
         candidates = [name for name in self.schema if not self._is_spare(name)]
-        meant = {title: near_miss(title, candidates, self.columns) for title in titles}
-        for title, name in meant.items():
-            if name:
-                self.fault(f"unknown {noun} {quote(title)}. Did you mean {name}? If not, rename or remove it")
-        if ignored := [title for title, name in meant.items() if not name]:
-            listed = quote_some([title or "(no name)" for title in ignored], _MOST_IGNORED)
+        ignored, suggested = [], set()
+        for title, cells in unknown.items():
+            suspicion = suspect_column(title, cells, self.schema, candidates, self.columns)
+            if suspicion is None or (suspicion.meant == "date" and not self._has_times_of_day()):
+                ignored.append(title or "(no name)")
+                continue
+            meant, note = suspicion
+            suggested.add(meant)
+            doubt = (
+                f"Did you mean {meant}?" if meant else f"It looks like a rule, but no {noun} here sets it."
+            )
+            advice = "If not, remove it" if noun == "setting" and meant else show_setting(title, meant)
+            self.fault(f"unknown {noun} {quote(title)}. {doubt} {note + '. ' if note else ''}{advice}")
+        if ignored:
+            listed = quote_some(ignored, _MOST_IGNORED)
             self.findings.notice(f"{self.name}: ignored the {noun}{'s' * (len(ignored) > 1)} {listed}")
-        return set(filter(None, meant.values()))
+        return suggested
+
+    def _has_times_of_day(self) -> bool:
+        cells = chain.from_iterable(self.columns.get(name, ()) for name in names_of(self.schema, "moment"))
+        return any(":" in cell[:3] for cell in cells)
 
     def _is_spare(self, name: str) -> bool:
         """Whether a column, such as origin_lon, only stands in for one that the table has."""

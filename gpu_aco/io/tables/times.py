@@ -17,6 +17,7 @@ _NAMED_DATES = (
     re.compile(rf"^(?P<day>\d\d?)[ -]{_MONTH}[ -](?P<year>\d{{4}})"),
     re.compile(rf"^{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})"),
 )
+_WEEKDAY = re.compile(r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[.,]* (?=.*\d{4})")
 _UNITS = {
     **dict.fromkeys(("S", "SEC", "SECS", "SECOND", "SECONDS"), 1),
     **dict.fromkeys(("M", "MIN", "MINS", "MINUTE", "MINUTES"), 60),
@@ -39,9 +40,7 @@ class Moment(NamedTuple):
 
 def parse_moment(text: str, marks: Marks) -> Moment:
     """The value of a cell that holds a moment."""
-    tidy = _COMPACT.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]}T{m[4]}:{m[5]}:{m[6] or '00'}", _tidy(text))
-    for pattern in _NAMED_DATES:
-        tidy = pattern.sub(lambda m: f"{m['year']}-{_MONTHS.index(m['month']) + 1}-{m['day']}", tidy)
+    tidy = _with_numeric_date(text)
     if dated := _DATED.fullmatch(tidy):
         if dated[6]:
             return _timestamp(dated)
@@ -52,6 +51,21 @@ def parse_moment(text: str, marks: Marks) -> Moment:
     if not re.fullmatch(r"[^A-DF-Z]*|[+-]?INF(INITY)?|NAN", tidy):
         raise CellError(_NOT_A_TIME)
     return Moment(parse_number(text, marks), "number")
+
+
+def parse_date(text: str) -> float:
+    """The midnight at which a date starts, in seconds from 1970-01-01 00:00."""
+    dated = _DATED.fullmatch(re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", _with_numeric_date(text)))
+    if not dated:
+        raise CellError("is not a date. Write it as 2025-03-01")
+    if dated[6] and _time_of_day(dated[6]).seconds:
+        raise CellError("has a time of day. Give only the day, as 2025-03-01")
+    try:
+        return datetime(*_year_month_day(*dated.groups()[:4]), tzinfo=UTC).timestamp()
+    except CellError:
+        raise
+    except ValueError as error:
+        raise CellError(f"is not a valid date: {error}") from error
 
 
 def parse_duration(text: str, marks: Marks) -> float:
@@ -79,6 +93,15 @@ def _tidy(text: str) -> str:
     if len(text) > _LONGEST:
         raise CellError("is too long to be a time")
     return " ".join(unicodedata.normalize("NFKC", text).upper().split())
+
+
+def _with_numeric_date(text: str) -> str:
+    """Tidy text, in which a compact date or one with a month's name is written as 2025-3-1."""
+    tidy = _COMPACT.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]}T{m[4]}:{m[5]}:{m[6] or '00'}", _tidy(text))
+    tidy = _WEEKDAY.sub("", tidy)
+    for pattern in _NAMED_DATES:
+        tidy = pattern.sub(lambda m: f"{m['year']}-{_MONTHS.index(m['month']) + 1}-{m['day']}", tidy)
+    return tidy
 
 
 def _time_of_day(text: str) -> Moment:

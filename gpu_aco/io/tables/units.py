@@ -1,8 +1,11 @@
 """Works out vehicles' speeds, and says what was assumed about units."""
 
+import re
+from typing import NamedTuple
+
 import numpy as np
 
-from gpu_aco.io.findings import counted
+from gpu_aco.io.findings import Findings, counted
 from gpu_aco.io.tables.cells import numbers
 from gpu_aco.io.tables.schema import names_of
 from gpu_aco.io.tables.table import Table
@@ -16,18 +19,50 @@ GEOGRAPHIC_SPEED = 10.0  # metres a second
 _LARGEST_LIKELY_FACTOR = 3
 
 
-def names_a_unit(table: Table) -> bool:
-    """Whether a table makes the units seconds and metres, by speed_kmh or a duration such as 10 min."""
-    durations = names_of(table.schema, "duration")
-    return table.has("speed_kmh") or any(has_unit("".join(table.columns.get(name, ()))) for name in durations)
+class Durations(NamedTuple):
+    """How a table wrote its lengths of time."""
+
+    table: str
+    names_a_unit: bool  # by speed_kmh or a duration such as 10 min, which makes the units seconds and metres
+    plain: tuple[str, ...]  # the columns that have a number with no unit
+
+    def joined(self, other: "Durations | None") -> "Durations":
+        """Those of two parts of one table."""
+        if other is None:
+            return self
+        plain = tuple(dict.fromkeys(self.plain + other.plain))
+        return Durations(self.table, self.names_a_unit or other.names_a_unit, plain)
 
 
-def notice_plain_durations(table: Table) -> None:
+def durations_of(table: Table) -> Durations:
+    """Look through a table's columns of durations."""
+    columns = {name: table.columns.get(name, []) for name in names_of(table.schema, "duration")}
+    named = table.has("speed_kmh") or any(has_unit("".join(cells)) for cells in columns.values())
+    plain = tuple(name for name, cells in columns.items() if any(map(_is_plain, cells)))
+    return Durations(table.name, named, plain)
+
+
+def notice_plain_durations(tables: list[Durations], findings: Findings) -> None:
     """In an instance that names units elsewhere, say that max_wait = 10 is not ten minutes."""
-    for name in names_of(table.schema, "duration"):
-        plain = (cell for cell in dict.fromkeys(table.columns.get(name, ())) if not has_unit(cell))
-        if any(cell.strip("0.,") and not cell.isalpha() for cell in plain):
-            table.findings.notice(f"{table.name}: where {name} has no unit, it was read as seconds")
+    for table, _, plain in tables:
+        for name in plain:
+            findings.notice(f"{table}: where {name} has no unit, it was read as seconds")
+
+
+def check_detour_is_a_time(table: Table) -> None:
+    """Where the unit is the second, a max_detour of 0.25 is a share that lacks its percent sign."""
+    if table.has("max_detour"):
+        cells = table.cells("max_detour")
+        table.reject(
+            [i for i, cell in enumerate(cells) if _is_plain(cell) and re.fullmatch(r"0?[.,]\d+", cell)],
+            lambda i: (
+                f"{table.cell('max_detour', i)} is under a second. Write a share as 25%, or a time as 10 min"
+            ),
+        )
+
+
+def _is_plain(cell: str) -> bool:
+    return bool(cell.strip("0.,")) and not (has_unit(cell) or cell.isalpha() or cell.endswith("%"))
 
 
 def read_speeds(table: Table, network: Network, in_seconds: bool) -> Floats:
@@ -53,7 +88,10 @@ def read_speeds(table: Table, network: Network, in_seconds: bool) -> Floats:
 
 def _explain_factors(table: Table, speed: Floats, network: Network, in_seconds: bool) -> None:
     mean = network.length_per_time * KMH
-    if in_seconds and not has_likely_speed(network):
+    if in_seconds and network.length_per_time == 1:  # the times stand for the lengths
+        if table.has("speed_kmh"):
+            table.fault("speed_kmh cannot be used, as the roads have no lengths. Give speed as a factor")
+    elif in_seconds and not has_likely_speed(network):
         doubt = f"in metres and seconds, the roads' lengths and times come to {mean:,.1f} km/h"
         if table.has("speed_kmh"):
             table.fault(f"speed_kmh cannot be used: {doubt}. Convert them, or give speed as a factor")

@@ -1,26 +1,35 @@
 """Reads the sheets of an xlsx workbook as rows of cells."""
 
 import io
-import re
 import zipfile
 import zlib
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from pathlib import Path, PurePosixPath
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 from gpu_aco.io import limits
 from gpu_aco.io.tables.decoding import read_bytes
-from gpu_aco.io.tables.grid import cell_text
+from gpu_aco.io.tables.grid import cell_text, is_blank
+from gpu_aco.io.tables.sheet_xml import Merged, SheetScan, read_displays
 from gpu_aco.model.errors import InputError, import_extra
 from gpu_aco.model.text import printable
 
 SUFFIXES = (".xlsx", ".xlsm")
-_DAY_ZERO = datetime(1899, 12, 31)  # a time past 24:00 comes as a date just after this one
-_CELL = rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Z]{1,7})(\d{1,10})[\"']"
-_FILLED = re.compile(_CELL + rb"[^<>]*(?<!/)>")
-_ERROR = re.compile(_CELL + rb"[^<>]*\bt=\"e\"[^<>]*>(?:<f[^<>]*>(?:[^<]*</f>)?)?<v>([^<]*)")
-_UNCALCULATED = re.compile(_CELL + rb"(?![^<>]*\bt=\"str\")[^<>]*><f[^<>]*>[^<]*</f>(?!<v>[^<])")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, LookupError, RuntimeError)
+# A time past 24:00 comes as a date soon after the start of the workbook's date system.
+_START_1900, _START_1904 = datetime(1899, 12, 31), datetime(1904, 1, 1)
+_LONGEST_TIME = timedelta(days=366)
+_STYLES = "xl/styles.xml"
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    ExpatError,
+    EOFError,
+    LookupError,
+    RuntimeError,
+)
 
 
 class Workbook:
@@ -37,6 +46,9 @@ class Workbook:
             if member := self._archive.testzip():  # also catches a member that understates its size
                 raise zipfile.BadZipFile(f"{member} is damaged")
             self._members = _sheet_members(self._archive)
+            has_styles = _STYLES in self._archive.namelist()
+            self._displays = read_displays(self._archive.read(_STYLES)) if has_styles else {}
+            self._start = _date_system_start(self._archive)
             self._book = self._calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         except InputError:
             raise
@@ -52,20 +64,52 @@ class Workbook:
         """What messages call a sheet."""
         return self.name if len(self._members) == 1 else f"{self.name}, sheet {printable(sheet)}"
 
-    def rows(self, sheet: str) -> list[list[str]]:
-        """A sheet's cells, from A1."""
-        xml = self._archive.read(self._members[sheet])
-        height, width = _extent(xml)
-        limits.enforce_shape(self.label(sheet), height, width)
+    def rows(self, sheet: str, most_columns: int = limits.COLUMNS) -> list[list[str]]:
+        """A sheet's cells as it shows them, from A1."""
         try:
+            scan = SheetScan(self._archive.read(self._members[sheet]), self._displays)
+            # One far cell would make calamine allocate all that lie before it.
+            limits.enforce_shape(self.label(sheet), scan.height, scan.width, most_columns)
             cells = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        except (self._calamine.CalamineError, ValueError, OverflowError) as error:
+        except InputError:
+            raise
+        except (*_DAMAGE, ValueError, OverflowError, self._calamine.CalamineError) as error:
             raise self._unreadable(error) from error
-        rows = [list(map(_sheet_text, row)) + [""] * (width - len(row)) for row in cells]
-        rows += [[""] * width for _ in range(height - len(rows))]
-        for letters, digits, text in _lost_cells(xml):
-            rows[int(digits) - 1][_column_number(letters) - 1] = text.decode(errors="replace")
+        rows = [list(map(self._text, row)) + [""] * (scan.width - len(row)) for row in cells]
+        rows += [[""] * scan.width for _ in range(scan.height - len(rows))]
+        for (row, column), display in scan.displays.items():
+            text = rows[row][column]
+            if display == "date":
+                rows[row][column] = text.removesuffix("T00:00:00")
+            elif text and type(value := cells[row][column]) in (int, float):
+                rows[row][column] = f"{Decimal(repr(value)).scaleb(2):f}%"
+        for (row, column), text in scan.lost.items():
+            rows[row][column] = text
+        self._fill_merged(sheet, rows, scan.merged)
         return rows
+
+    def _text(self, value: object) -> str:
+        if not isinstance(value, date):
+            return cell_text(value)
+        moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
+        elapsed = moment - self._start
+        return cell_text(elapsed if abs(elapsed) < _LONGEST_TIME else moment)
+
+    def _fill_merged(self, sheet: str, rows: list[list[str]], merged: list[Merged]) -> None:
+        """Give each cell of a merged range its value. A row with nothing of its own is no further row."""
+        has_own = [not is_blank(row) for row in rows] if merged else []
+        filled = 0
+        for (top, left), (bottom, right) in merged:
+            if not (0 <= top < len(rows) and left < len(rows[top]) and rows[top][left]):
+                continue
+            below, across = range(top, min(bottom + 1, len(rows))), min(right + 1, len(rows[top])) - left
+            filled += len(below) * max(across, 1)
+            limits.enforce(self.label(sheet), filled, limits.CELLS, "merged cells")
+            # Text that is merged across a row of its own is a title or a note.
+            if top < bottom or not is_blank(rows[top][:left] + rows[top][left + 1 :]):
+                for row in below:
+                    if has_own[row]:
+                        rows[row][left : left + across] = [rows[top][left]] * across
 
     def _unreadable(self, error: Exception) -> InputError:
         return InputError(
@@ -85,27 +129,6 @@ def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
     return members
 
 
-def _extent(xml: bytes) -> tuple[int, int]:
-    """A sheet's last row and column. One far cell would make calamine allocate all that lie before it."""
-    cells = _FILLED.findall(xml)
-    rows, columns = {digits for _, digits in cells}, {letters for letters, _ in cells}
-    return max(map(int, rows), default=0), max(map(_column_number, columns), default=0)
-
-
-def _lost_cells(xml: bytes) -> list[tuple[bytes, bytes, bytes]]:
-    """Column, row and text of the cells that calamine gives as blank, which would drop a constraint."""
-    lost = _ERROR.findall(xml) if b't="e"' in xml else []
-    if b"</f>" in xml:
-        lost += [(*place, b"#FORMULA with no saved value") for place in _UNCALCULATED.findall(xml)]
-    return lost
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
-
-
-def _sheet_text(value: object) -> str:
-    if isinstance(value, date) and value.year <= 1900:
-        moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
-        return cell_text(moment - _DAY_ZERO)
-    return cell_text(value)
+def _date_system_start(archive: zipfile.ZipFile) -> datetime:
+    options = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}workbookPr")
+    return _START_1904 if any(option.get("date1904") in ("1", "true") for option in options) else _START_1900

@@ -126,3 +126,10 @@ def test_a_path_that_is_no_instance_is_refused(tmp_path):
 def test_settings_read_the_same_in_every_form(tmp_path, files):
     settings = read(write_folder(tmp_path, **files)).settings
     assert (settings.max_transfers, settings.max_wait) == (2, 600)
+
+
+@pytest.mark.parametrize("padding", ["\xa0", "\u202f", "\t", " \xa0"])
+def test_any_space_may_pad_a_quoted_cell(tmp_path, padding):
+    rows = [["id", "origin", "destination"], ['"a, ""b"" ,c"', '"A"', "B"]]
+    text = "\n".join(",".join(padding + cell + padding for cell in row) for row in rows)
+    assert read(write_folder(tmp_path, riders_csv=text)).riders.id == ['a, "b" ,c']

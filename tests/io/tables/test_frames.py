@@ -5,7 +5,8 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from gpu_aco.io.instance import from_tables, with_rider
+from gpu_aco.io.additions import with_rider
+from gpu_aco.io.instance import from_tables
 from tests.io.samples import EDGE, RIDER, VEHICLE, assert_same, refusal
 
 FLEET = [VEHICLE | {"id": "7"}]

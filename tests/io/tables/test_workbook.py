@@ -1,12 +1,13 @@
 import zipfile
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from gpu_aco.io import limits
 from gpu_aco.io.instance import from_tables, read
-from tests.io.samples import EDGE, RIDER, VEHICLE, assert_same, notices, one_each, refusal
+from tests.io.samples import CASES, EDGE, RIDER, VEHICLE, assert_same, notices, one_each, refusal
 
 
 def rows_of(record):
@@ -89,3 +90,64 @@ def test_a_damaged_workbook_is_refused(tmp_path):
     path = save(tmp_path / "r.xlsx", riders=rows_of(RIDER))
     path.write_bytes(path.read_bytes()[:-200])
     assert "damaged" in refusal(read_rider, path)
+
+
+def test_a_merged_deadline_binds_every_row():
+    assert read(CASES / "xlsx-merged" / "book.xlsx").riders.dropoff_latest.tolist() == [83_808] * 3
+
+
+def test_merged_titles_and_headers_add_no_rows(tmp_path):
+    rows = [["Vehicle"], list(RIDER), [], list(RIDER.values()), ["s", None, "B"]]
+    book = openpyxl.load_workbook(save(tmp_path / "r.xlsx", riders=rows))
+    for cells in ("A1:C1", "A2:A3", "B2:B3", "C2:C3", "B4:B9"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "r.xlsx")
+    riders = read_rider(tmp_path / "r.xlsx").riders
+    assert (riders.id, riders.origin.tolist()) == (["r", "s"], [0, 0])
+
+
+def test_the_1904_date_system_gives_the_same_times(tmp_path):
+    assert read(CASES / "xlsx-1904-past24" / "book.xlsx").riders.dropoff_latest == 90_600
+    book = openpyxl.Workbook()
+    book.epoch = CALENDAR_MAC_1904
+    for row in rows_of(
+        RIDER | {"pickup_latest": datetime(2025, 3, 1, 8, 15), "max_ride_time": timedelta(hours=25)}
+    ):
+        book.active.append(row)
+    book.save(tmp_path / "r.xlsx")
+    riders = read_rider(tmp_path / "r.xlsx").riders
+    assert (riders.pickup_latest, riders.max_ride_time) == (1_740_816_900, 90_000)
+
+
+def test_a_date_with_no_time_is_no_deadline():
+    message = refusal(read, CASES / "xlsx-date-only" / "book.xlsx")
+    assert "sheet riders, row 2" in message and "'2025-03-01' is a date with no time of day" in message
+    assert "no time of day" in refusal(one_each, rider={"dropoff_latest": date(2025, 3, 1)})
+
+
+def test_a_date_cell_gives_the_day_of_a_time_cell(tmp_path):
+    path = save(
+        tmp_path / "r.xlsx", riders=rows_of(RIDER | {"date": date(2025, 3, 1), "pickup_latest": time(8, 15)})
+    )
+    assert read_rider(path).riders.pickup_latest == 1_740_816_900
+
+
+def test_an_error_in_a_cell_with_no_position_is_refused():
+    message = refusal(read, CASES / "xlsx-error-no-ref" / "book.xlsx")
+    assert "row 2" in message and "dropoff_latest '#N/A'" in message
+
+
+def test_a_percentage_is_a_share_and_a_sheet_may_be_a_matrix(tmp_path):
+    path = save(
+        tmp_path / "all.xlsx",
+        vehicles=rows_of(VEHICLE | {"max_detour": 0.25, "speed": 0.8}),
+        riders=rows_of(RIDER | {"pax": 2}),
+        matrix=[[], [None, None, "A", "B"], [None, "A", 0, timedelta(minutes=5)], [None, "B", None, 0]],
+        settings=[["columns.pax", "demand"]],
+    )
+    book = openpyxl.load_workbook(path)
+    book["vehicles"]["E2"].number_format, book["vehicles"]["F2"].number_format = "0%", "0.0 %"
+    book.save(path)
+    loaded = read(path)
+    assert (loaded.vehicles.max_detour_share, loaded.vehicles.speed, loaded.riders.demand) == (0.25, 0.8, 2)
+    assert loaded.network.matrix.time.tolist() == [[0, 300], [float("inf"), 0]]
