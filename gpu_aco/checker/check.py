@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from gpu_aco.checker.carpools import check_carpools
 from gpu_aco.checker.journeys import check_journeys
 from gpu_aco.checker.listing import check_listing
 from gpu_aco.checker.omissions import check_omissions
 from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.rides import match_rides
 from gpu_aco.checker.routes import check_routes
-from gpu_aco.checker.totals import check_costs, check_counts
+from gpu_aco.checker.terms import check_terms
+from gpu_aco.checker.totals import check_costs, check_counts, check_penalty
 from gpu_aco.checker.transfers import check_transfers
 from gpu_aco.checker.violation import Violation
 from gpu_aco.model.bulk import collector_paused
@@ -32,7 +34,10 @@ def check(problem: Problem, plan: Plan | FilePath) -> list[Violation]:
             *mismatches,
             *check_journeys(replay),
             *check_transfers(replay),
+            *check_terms(replay),
+            *check_carpools(replay),
             *check_omissions(replay),
             *check_counts(replay),
             *check_costs(replay, rides.distance),
+            *check_penalty(replay, rides.span),
         ]

@@ -7,6 +7,7 @@ import numpy as np
 from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.tolerance import after, before
 from gpu_aco.checker.violation import Violation, number
+from gpu_aco.model.problem import NO_VEHICLE
 
 
 def check_journeys(replay: Replay) -> Iterator[Violation]:
@@ -47,7 +48,7 @@ def _windows(replay: Replay) -> Iterator[Violation]:
 def _ride_time(replay: Replay) -> Iterator[Violation]:
     legs, riders = replay.legs, replay.problem.riders
     rider, start, end = legs.rider[legs.first], legs.board[legs.first], legs.alight[legs.last]
-    limit = riders.max_ride_time[rider]
+    limit = replay.longest_rides(rider)
     for i in np.flatnonzero(after(end, start + limit)):
         name = riders.id[rider[i]]
         message = (
@@ -60,7 +61,7 @@ def _bookings(replay: Replay) -> Iterator[Violation]:
     legs, riders = replay.legs, replay.problem.riders
     kept = np.zeros(len(riders), dtype=bool)
     kept[legs.rider[legs.first & legs.last & (legs.vehicle == riders.vehicle[legs.rider])]] = True
-    for row in np.flatnonzero((riders.vehicle >= 0) & ~kept):
+    for row in np.flatnonzero((riders.vehicle != NO_VEHICLE) & ~kept):
         name, vehicle = riders.id[row], replay.problem.vehicles.id[riders.vehicle[row]]
         message = f"rider {name} is booked on vehicle {vehicle}, and does not ride it all the way"
         yield Violation("booking", message, (name, vehicle))

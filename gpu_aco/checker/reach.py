@@ -1,14 +1,17 @@
-"""Whether any driver, carrying nobody, could call at a place in time and still finish their own trip."""
+"""Whether any driver, carrying nobody, could call at a place in time and still finish their own trip.
+
+The search runs on the progress of `driving`, on which every drive takes its nominal time.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
+from gpu_aco.checker.replay import Replay
+from gpu_aco.checker.tolerance import LOSABLE_SLACK, time_tolerance
+from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Bools, Floats, Ints
-from gpu_aco.model.problem import Vehicles
 from gpu_aco.roads.oracle import Oracle, travel
-from gpu_aco.roads.roads import Roads
 
 
 class Calls(NamedTuple):
@@ -19,6 +22,10 @@ class Calls(NamedTuple):
     closes: Floats
     service: Floats
 
+    def only(self, wanted: Bools | Ints) -> "Calls":
+        """Some of the rows."""
+        return Calls._make(column[wanted] for column in self)
+
 
 class _Drivers(NamedTuple):
     """In the order in which they may set out."""
@@ -27,31 +34,53 @@ class _Drivers(NamedTuple):
     destination: Ints
     speed: Floats
     start: Floats
+    last_start: Floats
+    first_end: Floats
     end: Floats
+    stop_time: Floats
+    longest_trip: Floats
     last_end: Floats  # of this driver and all who come before
 
 
-def reachable(
-    roads: Roads, vehicles: Vehicles, driving: Bools, calls: Calls, *, slowdown: float, grace: float
-) -> Bools:
-    """Which calls someone can make, if drives take `slowdown` times as long and deadlines give `grace`."""
+def reachable(replay: Replay, driving: Bools, calls: Calls) -> Bools:
+    """Which calls one of these drivers might make, with rounding in their favour and no terms of theirs."""
+    return _reachable(replay, driving, calls, strict=False)
+
+
+def surely_reachable(replay: Replay, driving: Bools, calls: Calls) -> Bools:
+    """Which calls one of these drivers can make on their own terms, whatever safe margins a solver keeps."""
+    return _reachable(replay, driving, calls, strict=True)
+
+
+def _reachable(replay: Replay, driving: Bools, calls: Calls, *, strict: bool) -> Bools:
     found = np.zeros(len(calls.node), dtype=bool)
     if not len(found):
         return found
+    vehicles, traffic, progress = replay.problem.vehicles, replay.driving, replay.driving.progress
     rows = np.flatnonzero(driving)
     rows = rows[np.argsort(vehicles.depart_earliest[rows], kind="stable")]
-    end = vehicles.arrive_latest[rows] + grace
+    tolerance = float(time_tolerance(np.concatenate([calls.closes, vehicles.arrive_latest])).max())
+    grace = -tolerance if strict else tolerance
+    end = progress(vehicles.arrive_latest[rows] + grace)
     drivers = _Drivers(
-        vehicles.origin[rows],
-        vehicles.destination[rows],
-        vehicles.speed[rows] / slowdown,
-        vehicles.depart_earliest[rows],
-        end,
-        np.maximum.accumulate(end),
+        origin=vehicles.origin[rows],
+        destination=vehicles.destination[rows],
+        speed=vehicles.speed[rows] / (1 + LOSABLE_SLACK * strict),
+        start=progress(vehicles.depart_earliest[rows]),
+        last_start=progress(vehicles.depart_latest[rows]),
+        first_end=progress(vehicles.arrive_earliest[rows]),
+        end=end,
+        stop_time=vehicles.stop_time[rows] * traffic.fastest * strict,
+        longest_trip=replay.longest_trip[rows] * traffic.slowest if strict else np.full(len(rows), np.inf),
+        last_end=np.maximum.accumulate(end),
     )
-    calls = calls._replace(closes=calls.closes + grace)
-    roads.prepare(np.concatenate([drivers.origin, drivers.destination, calls.node]))
-    _search(roads.oracle(), drivers, calls, np.searchsorted(drivers.start, calls.closes, "right"), found)
+    calls = Calls(
+        calls.node, progress(calls.opens), progress(calls.closes + grace), calls.service * traffic.fastest
+    )
+    replay.roads.prepare(np.concatenate([drivers.origin, drivers.destination, calls.node]))
+    _search(
+        replay.roads.oracle(), drivers, calls, np.searchsorted(drivers.start, calls.closes, "right"), found
+    )
     return found
 
 
@@ -59,12 +88,24 @@ def reachable(
 def _search(oracle: Oracle, drivers: _Drivers, calls: Calls, started: Ints, found: Bools) -> None:
     """For each call, go back through the drivers who have started by its close, until one can make it."""
     for call in range(len(found)):
-        node, opens, car = calls.node[call], calls.opens[call], started[call] - 1
-        while car >= 0 and drivers.last_end[car] >= opens and not found[call]:
-            if drivers.end[car] >= opens:
-                there = travel(oracle, drivers.origin[car], node)[0] / drivers.speed[car]
-                time = max(drivers.start[car] + there, opens)
-                if there < np.inf and time <= calls.closes[call]:
-                    onward = travel(oracle, node, drivers.destination[car])[0] / drivers.speed[car]
-                    found[call] = onward < np.inf and time + calls.service[call] + onward <= drivers.end[car]
-            car -= 1
+        opens, driver = calls.opens[call], started[call] - 1
+        while driver >= 0 and drivers.last_end[driver] >= opens and not found[call]:
+            if drivers.end[driver] >= opens:
+                found[call] = _can_call(oracle, drivers, driver, calls, call)
+            driver -= 1
+
+
+@inline
+def _can_call(oracle: Oracle, drivers: _Drivers, driver: int, calls: Calls, call: int) -> bool:
+    node, origin, speed = calls.node[call], drivers.origin[driver], drivers.speed[driver]
+    there = travel(oracle, origin, node)[0] / speed + (drivers.stop_time[driver] if node != origin else 0.0)
+    time = max(drivers.start[driver] + there, calls.opens[call])
+    if there == np.inf or time > calls.closes[call]:
+        return False
+    onward = calls.service[call] + travel(oracle, node, drivers.destination[driver])[0] / speed
+    if onward == np.inf or time + onward > drivers.end[driver]:
+        return False
+    last_start = min(drivers.last_start[driver], calls.closes[call] - there)
+    first_end = max(drivers.first_end[driver], time + onward)
+    longest = drivers.longest_trip[driver]
+    return there + onward <= longest and not first_end - last_start > longest

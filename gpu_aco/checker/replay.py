@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.checker.driving import Driving
+from gpu_aco.model.arrays import Bools, Floats, Ints, Objects
 from gpu_aco.model.plan import Journey, Plan, Route, Stop
-from gpu_aco.model.problem import Problem
+from gpu_aco.model.problem import NO_VEHICLE, Problem
 from gpu_aco.roads.roads import build_roads
 
 
@@ -39,9 +40,11 @@ class Stops:
     node: Ints
     rider: Ints  # -1 at depart and arrive
     time: Floats
-    action: np.ndarray
+    action: Objects
     first: Bools  # the first stop of its route
-    drive: Floats  # the least time from the stop before; inf where no road leads here
+    leave: Floats  # when the service of the stop before ends
+    drive: Floats  # the nominal time from the stop before; inf where no road leads here
+    stop_time: Floats  # lost between that drive and this action
     length: Floats  # the distance from the stop before
 
 
@@ -69,6 +72,7 @@ class Replay:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.plan = problem, plan
         self.roads = build_roads(problem.network, problem.settings.road_factor, os.cpu_count() or 1)
+        self.driving = Driving(problem.traffic)
         self.nodes = Rows(problem.network.id)
         self.vehicles = Rows(problem.vehicles.id)
         self.riders = Rows(problem.riders.id)
@@ -76,9 +80,34 @@ class Replay:
         self.journeys = [journey for journey in plan.riders if self._knows_journey(journey)]
         self.stops = self._drive()
         self.legs = self._ride()
-        self.direct_time, self.direct_length = self.roads.pairs(
-            problem.vehicles.origin, problem.vehicles.destination
+        vehicles, own = problem.vehicles, problem.riders.own_vehicle
+        self.served = np.zeros(len(problem.riders), bool)
+        self.served[self.riders.of(journey.id for journey in plan.riders if journey.id in self.riders)] = True
+        self.at_home = np.zeros(len(vehicles), bool)  # the vehicle's driver rides with others
+        self.at_home[own[self.served & (own != NO_VEHICLE)]] = True
+        time, self.direct_length = self.roads.pairs(vehicles.origin, vehicles.destination)
+        self.direct_trip = time / vehicles.speed  # nominal
+        # fmin passes over the NaN of an open route's direct trip times no limit.
+        detour = np.fmin(vehicles.max_detour, self.direct_trip * vehicles.max_detour_share)
+        self.longest_trip = self.direct_trip + detour
+
+    def direct_rides(self, rows: Ints) -> Floats:
+        """The nominal time of these riders' direct trips, at the fleet's top speed."""
+        riders, speed = self.problem.riders, self.problem.vehicles.speed
+        return self.roads.pairs(riders.origin[rows], riders.destination[rows])[0] / (
+            speed.max() if len(speed) else 1
         )
+
+    def longest_rides(self, rows: Ints) -> Floats:
+        """These riders' max_ride_time, or else what max_ride_factor gives them."""
+        own, factor = self.problem.riders.max_ride_time[rows], self.problem.settings.max_ride_factor
+        return own if factor is None else np.where(np.isinf(own), factor * self.direct_rides(rows), own)
+
+    def soonest(self, head_start: Floats | float = 0.0) -> Floats:
+        """When each action could start, if the vehicle drove off as soon as it could, or that much sooner."""
+        stops = self.stops
+        leave = stops.leave - head_start
+        return leave + self.driving.duration(leave, stops.drive) + stops.stop_time
 
     def _knows_route(self, route: Route) -> bool:
         return route.id in self.vehicles and self.nodes.has_all([stop.node for stop in route.stops])
@@ -95,16 +124,24 @@ class Replay:
         vehicle = self.vehicles.of(route.id for route in self.routes)[route]
         node = self.nodes.of(stop.node for stop in records)
         first = np.diff(route, prepend=-1) != 0
-        time, length = self.roads.pairs(np.where(first, node, np.roll(node, 1)), node)
+        previous = np.where(first, node, np.roll(node, 1))
+        drive, length = self.roads.pairs(previous, node)
+        rider = self.riders.of(stop.rider for stop in records)
+        time = np.array([stop.time for stop in records], dtype=float)
+        action = np.array([stop.action for stop in records], dtype=object)
+        serving = np.isin(action, ("board", "alight"))
+        service = np.append(self.problem.riders.service_time, 0.0)[rider] * serving
         return Stops(
             records=records,
             vehicle=vehicle,
             node=node,
-            rider=self.riders.of(stop.rider for stop in records),
-            time=np.array([stop.time for stop in records], dtype=float),
-            action=np.array([stop.action for stop in records], dtype=object),
+            rider=rider,
+            time=time,
+            action=action,
             first=first,
-            drive=time / self.problem.vehicles.speed[vehicle],
+            leave=np.where(first, time, np.roll(time + service, 1)),
+            drive=drive / self.problem.vehicles.speed[vehicle],
+            stop_time=self.problem.vehicles.stop_time[vehicle] * (serving & (node != previous)),
             length=length,
         )
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_aco.checker.replay import Replay
-from gpu_aco.checker.tolerance import RELATIVE, after, before
+from gpu_aco.checker.tolerance import RELATIVE, after, before, time_tolerance
 from gpu_aco.checker.violation import Violation, number
 from gpu_aco.model.arrays import Floats
 from gpu_aco.model.plan import Route
+from gpu_aco.model.problem import OPEN_END
 
 
 def check_routes(replay: Replay) -> Iterator[Violation]:
@@ -18,26 +19,32 @@ def check_routes(replay: Replay) -> Iterator[Violation]:
     rows = replay.vehicles.of(route.id for route in replay.routes)
     ends = zip(vehicles.origin[rows].tolist(), vehicles.destination[rows].tolist(), strict=True)
     for route, (origin, destination) in zip(replay.routes, ends, strict=True):
-        yield from _ends(route, nodes[origin], nodes[destination])
+        yield from _ends(route, nodes[origin], None if destination == OPEN_END else nodes[destination])
         yield from _boardings(route)
     yield from _travel(replay)
     yield from _window(replay, "depart", vehicles.depart_earliest, vehicles.depart_latest)
     yield from _window(replay, "arrive", vehicles.arrive_earliest, vehicles.arrive_latest)
-    yield from _capacity(replay)
+    riders = replay.problem.riders
+    yield from _capacity(replay, "capacity", vehicles.capacity, vehicles.load, riders.demand)
+    for kind, name in enumerate(replay.problem.capacity_names):
+        capacity, demand = vehicles.further_capacity[:, kind], riders.further_demand[:, kind]
+        yield from _capacity(replay, f"capacity_{name}", capacity, np.zeros(len(vehicles)), demand)
 
 
 def _misshapen(route: Route, fault: str, *ids: str) -> Violation:
     return Violation("route", f"vehicle {route.id} {fault}", (route.id, *ids))
 
 
-def _ends(route: Route, origin: str, destination: str) -> Iterator[Violation]:
+def _ends(route: Route, origin: str, destination: str | None) -> Iterator[Violation]:
     stops = route.stops
     if not stops or (stops[0].action, stops[0].node) != ("depart", origin):
         yield _misshapen(route, f"must begin with a depart stop at its origin, {origin}", origin)
+    where = "at its destination"
+    if destination is None:
+        where = "where its last rider alights, or else at its origin"
+        destination = next((stop.node for stop in reversed(stops) if stop.action == "alight"), origin)
     if not stops or (stops[-1].action, stops[-1].node) != ("arrive", destination):
-        yield _misshapen(
-            route, f"must end with an arrive stop at its destination, {destination}", destination
-        )
+        yield _misshapen(route, f"must end with an arrive stop {where}, {destination}", destination)
     for stop in stops:
         if not math.isfinite(stop.time):
             yield _misshapen(route, f"has a stop at {stop.node} whose time is {stop.time}", stop.node)
@@ -64,10 +71,10 @@ def _boardings(route: Route) -> Iterator[Violation]:
 
 def _travel(replay: Replay) -> Iterator[Violation]:
     stops = replay.stops
-    serving = np.isin(stops.action, ("board", "alight"))
-    service = np.append(replay.problem.riders.service_time, 0.0)[stops.rider] * serving
-    soonest = np.roll(stops.time + service, 1) + stops.drive
-    for i in np.flatnonzero(~stops.first & before(stops.time, soonest)):
+    soonest = replay.soonest()
+    # Slow traffic at a drive's end magnifies the rounding of its start.
+    forgiven = replay.soonest(time_tolerance(stops.leave)) if replay.driving.varies else soonest
+    for i in np.flatnonzero(~stops.first & before(stops.time, forgiven)):
         name = replay.problem.vehicles.id[stops.vehicle[i]]
         last, stop = stops.records[i - 1], stops.records[i]
         if np.isinf(stops.drive[i]):
@@ -75,7 +82,7 @@ def _travel(replay: Replay) -> Iterator[Violation]:
         else:
             fault = (
                 f"is to {stop.action} at {stop.node} at {number(stop.time)}, but after its stop at "
-                f"{last.node} the travel and service times allow no sooner than {number(soonest[i])}"
+                f"{last.node} the travel, service and stop times allow no sooner than {number(soonest[i])}"
             )
         yield Violation("travel_time", f"vehicle {name} {fault}", (name, last.node, stop.node))
 
@@ -91,11 +98,13 @@ def _window(replay: Replay, action: str, earliest: Floats, latest: Floats) -> It
         yield Violation(f"{action}_window", message, (name,))
 
 
-def _capacity(replay: Replay) -> Iterator[Violation]:
+def _capacity(
+    replay: Replay, column: str, capacity: Floats, aboard: Floats, demand: Floats
+) -> Iterator[Violation]:
     stops, vehicles = replay.stops, replay.problem.vehicles
     sign = (stops.action == "board").astype(float) - (stops.action == "alight")
-    changes = (np.append(replay.problem.riders.demand, 0.0)[stops.rider] * sign).tolist()
-    loads, capacities = vehicles.load.tolist(), vehicles.capacity.tolist()
+    changes = (np.append(demand, 0.0)[stops.rider] * sign).tolist()
+    loads, capacities = aboard.tolist(), capacity.tolist()
     load = 0.0
     for stop, row, first, change in zip(
         stops.records, stops.vehicle.tolist(), stops.first.tolist(), changes, strict=True
@@ -105,6 +114,6 @@ def _capacity(replay: Replay) -> Iterator[Violation]:
             name = vehicles.id[row]
             message = (
                 f"vehicle {name} carries {number(load)} once rider {stop.rider} boards at {stop.node}, "
-                f"over its capacity of {number(capacities[row])}"
+                f"over its {column} of {number(capacities[row])}"
             )
             yield Violation("capacity", message, (name, str(stop.rider)))

@@ -25,7 +25,7 @@ def read_vehicles(
     capacity, load = numbers(table, "capacity"), numbers(table, "load")
     table.reject(load > capacity, lambda i: f"{table.cell('load', i)} is over {table.cell('capacity', i)}")
     max_detour, max_detour_share = time_or_share(table, "max_detour")
-    return Vehicles(
+    vehicles = Vehicles(
         id=unique_ids(table),
         origin=places.locate(table, "origin"),
         destination=_read_destinations(table, places),
@@ -42,6 +42,13 @@ def read_vehicles(
         offers=rules.read_tags(table, "offers"),
         **windows,
     )
+    idle = (vehicles.destination == OPEN_END) & np.isfinite(vehicles.max_detour_share)
+    if idle.any():
+        table.findings.notice(
+            f"{table.where(int(idle.argmax()))}, and any vehicle like it, can carry nobody: with no"
+            " destination, a max_detour in percent is a share of 0. Give it as a time"
+        )
+    return vehicles
 
 
 def read_riders(

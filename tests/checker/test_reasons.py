@@ -8,8 +8,8 @@ import pytest
 
 from gpu_aco.checker.check import check
 from gpu_aco.checker.reach import Calls, reachable
+from gpu_aco.checker.replay import Replay
 from gpu_aco.model.plan import Omission, Plan, Route, Stop, Summary
-from gpu_aco.roads.roads import build_roads
 from tests.instances import problem
 
 VERIFIED = ("same_place", "unreachable", "window_too_tight", "party_too_large", "no_pickup", "no_dropoff")
@@ -96,7 +96,7 @@ def test_the_search_for_a_driver_agrees_with_trying_every_one():
         time = max(car["depart_earliest"] + there, opens)
         return time <= closes and time + service + onward <= car["arrive_latest"]
 
-    roads, driving = build_roads(instance.network), np.arange(15) > 0
-    found = reachable(roads, instance.vehicles, driving, calls, slowdown=1, grace=0)
+    replay = Replay(instance, Plan(Summary({}, {}, 0, 0, 0), [], [], [], []))
+    found = reachable(replay, np.arange(15) > 0, calls)
     assert found.tolist() == [any(makes(car, *call) for car in cars[1:]) for call in zip(*calls, strict=True)]
     assert 50 < found.sum() < 250
