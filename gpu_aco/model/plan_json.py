@@ -1,8 +1,6 @@
 """Turns a plan into JSON and back."""
 
-import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
 from itertools import starmap
 from operator import attrgetter
 from pathlib import Path
@@ -14,6 +12,7 @@ from gpu_aco.model import plan_schema as schema
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.files import FilePath
+from gpu_aco.model.json_writing import json_list, json_text
 from gpu_aco.model.plan_parts import (
     Change,
     Harsh,
@@ -28,7 +27,6 @@ from gpu_aco.model.plan_parts import (
     Summary,
 )
 
-_ROWS_IN_A_PIECE = 256  # few enough that a piece stays in the processor's cache
 _NOWHERE = Place()
 
 _Record = TypeVar("_Record", bound=tuple[object, ...])
@@ -48,39 +46,21 @@ def json_pieces(plan: PlanFields) -> Iterator[bytes]:
     summary = {name: value for name, value in vars(plan.summary).items() if value is not None}
     if plan.summary.harsh is not None:
         summary["harsh"] = list(starmap(schema.Harsh, plan.summary.harsh))
-    yield b'{\n"format":%d,\n"summary":%b' % (schema.FORMAT, _lines([summary]))
+    yield b'{\n"format":%d,\n"summary":%b' % (schema.FORMAT, json_text(summary))
     with collector_paused():
         yield from _section("vehicles", route, plan.vehicles)
         yield from _section("riders", journey, plan.riders)
         yield from _section("unserved", schema.Omission, plan.unserved)
         yield from _section("skipped_vehicles", schema.Omission, plan.skipped_vehicles)
         yield from _section("progress", schema.Milestone, plan.progress)
-        yield from _section("notices", str, list(zip(plan.notices)))
+        yield from _section("notices", str, zip(plan.notices))
         yield from _section("changes", schema.Change, plan.changes)
     yield b"\n}\n"
 
 
-def _section(name: str, to_object: Callable[..., object], rows: Sequence[tuple[Any, ...]]) -> Iterator[bytes]:
-    yield f',\n"{name}":['.encode()
-    for start in range(0, len(rows), _ROWS_IN_A_PIECE):
-        yield b",\n" if start else b"\n"
-        yield _lines(list(starmap(to_object, rows[start : start + _ROWS_IN_A_PIECE])))
-    yield b"]"
-
-
-def _plain(numpy_scalar: Any) -> object:
-    return numpy_scalar.item()
-
-
-def _lines(objects: list[object]) -> bytes:
-    """Each object on a line, with commas between. Raises ValueError for a number that is not finite."""
-    with suppress(UnicodeEncodeError):
-        text = msgspec.json.Encoder(enc_hook=_plain).encode_lines(objects)
-        if b'":null' not in text:
-            return text[:-1].replace(b"\n", b",\n")
-    # msgspec writes NaN as null, and cannot write half of a surrogate pair. The standard library does better.
-    plain = msgspec.to_builtins(objects, enc_hook=_plain)
-    return ",\n".join(json.dumps(each, allow_nan=False, separators=(",", ":")) for each in plain).encode()
+def _section(name: str, to_object: Callable[..., object], rows: Iterable[tuple[Any, ...]]) -> Iterator[bytes]:
+    yield f',\n"{name}":'.encode()
+    yield from json_list(starmap(to_object, rows))
 
 
 @collector_paused()

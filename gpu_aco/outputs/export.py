@@ -8,7 +8,7 @@ from gpu_aco.model.files import FilePath, ensure_writable, write_whole
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.outputs import tables
-from gpu_aco.outputs.geojson import coordinates, to_geojson
+from gpu_aco.outputs.geojson import expect_coordinates, to_geojson
 from gpu_aco.outputs.scene import Scene
 
 
@@ -44,4 +44,4 @@ def ensure_exportable(problem: Problem, **paths: FilePath | None) -> None:
         if (other := taken.setdefault(os.path.realpath(path), name)) != name:
             raise InputError(f"{other} and {name} would both be written to {path}")
     if paths.get("geojson") is not None:
-        coordinates(problem)
+        expect_coordinates(problem)

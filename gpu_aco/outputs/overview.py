@@ -1,16 +1,13 @@
-"""What the report's map and the Matplotlib map have in common: colours, roads and traffic."""
-
-from itertools import chain
+"""What the report's map and the Matplotlib map have in common: colours, roads and the roads driven."""
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints
-from gpu_aco.model.network import Network
+from gpu_aco.model.arrays import Floats
 from gpu_aco.outputs.scene import Scene
 
 COLOURS = {
     "road": "#d5dbe3",
-    "traffic": "#2563a8",
+    "route": "#2563a8",
     "transfer": "#e07b00",
     "unserved": "#c8324b",
     "direct": "#5d6878",
@@ -19,34 +16,28 @@ COLOURS = {
 LEG_COLOURS = ("#2563a8", "#12936a", "#9248b8", "#0c95ad")
 
 _MOST_STRAIGHT_LINES = 3_000  # more would hide one another
-_BUSY = 30  # a segment that fewer drive is never drawn at full width
+_BUSY = 30  # a road that fewer drive is never drawn at full width
 
 
-def road_segments(network: Network) -> Ints:
-    """The two nodes of each road, whichever way it runs."""
-    if network.edges is None:
-        return np.empty((0, 2), dtype=np.int64)
-    return _distinct(network.edges.tail, network.edges.head, len(network))[0]
+def road_lines(scene: Scene) -> list[list[int]]:
+    """The line of each road, in the order of `RoadLines.distinct_edges`."""
+    return [] if scene.problem.network.edges is None else scene.lines.of_edges(scene.lines.distinct_edges())
 
 
-def traffic(scene: Scene) -> tuple[Ints, Floats]:
-    """The segments that vehicles drive, the busiest last, and the width in points to draw each with."""
+def driven_lines(scene: Scene) -> tuple[list[list[int]], Floats]:
+    """The lines of the roads that vehicles drive, the busiest last, and the width to draw each with."""
     network, paths = scene.problem.network, scene.paths
-    sizes = np.array([len(nodes) for nodes in paths.nodes], dtype=np.int64)
+    sizes = np.diff(paths.starts)
     path = np.repeat(np.arange(len(sizes)), sizes)
-    nodes = np.fromiter(chain.from_iterable(paths.nodes), dtype=np.int64)
     drives = np.bincount(paths.to_stop, minlength=len(sizes))[path[1:]] * (path[1:] == path[:-1])
-    segments, which = _distinct(nodes[:-1][drives > 0], nodes[1:][drives > 0], len(network))
+    tails, heads = paths.nodes[:-1][drives > 0], paths.nodes[1:][drives > 0]
+    either_way = np.minimum(tails, heads).astype(np.int64) * len(network) + np.maximum(tails, heads)
+    _, once, which = np.unique(either_way, return_index=True, return_inverse=True)
     counts = np.bincount(which, drives[drives > 0]).astype(np.int64)
     order = np.argsort(counts, kind="stable")
     if network.edges is None:
         order = order[:: len(order) // _MOST_STRAIGHT_LINES + 1]
-    finest = np.clip(20 / np.sqrt(max(len(order), 1)), 0.3, 1.5)  # few lines need weight, and many need air
+    finest = np.clip(20 / np.sqrt(max(len(order), 1)), 0.3, 1.5)  # thinner where there are many
     busiest = max(counts.max(initial=1), _BUSY)
-    return segments[order], finest + 3 * np.sqrt((counts[order] - 1) / busiest)
-
-
-def _distinct(a: Ints, b: Ints, size: int) -> tuple[Ints, Ints]:
-    """The distinct unordered pairs, and which of them each given pair is."""
-    keys, which = np.unique(np.minimum(a, b).astype(np.int64) * size + np.maximum(a, b), return_inverse=True)
-    return np.column_stack(np.divmod(keys, size)), which
+    lines = scene.lines.between(tails[once[order]], heads[once[order]])
+    return lines, finest + 3 * np.sqrt((counts[order] - 1) / busiest)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.clock import Clock
 from gpu_aco.model.errors import import_extra
-from gpu_aco.model.problem import Problem
 from gpu_aco.model.text import printable
 from gpu_aco.outputs.layout import lay_out
-from gpu_aco.outputs.overview import COLOURS, road_segments
+from gpu_aco.outputs.overview import COLOURS, road_lines
+from gpu_aco.outputs.scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,21 +30,23 @@ class Span(NamedTuple):
 
 
 class Map:
-    """Axes that show the roads, and draw by node."""
+    """Axes that show the roads, and draw by point (see `lines`)."""
 
-    def __init__(self, axes: Any, problem: Problem) -> None:
+    def __init__(self, axes: Any, scene: Scene) -> None:
         self.axes = axes
-        self.xy, self.note = lay_out(problem.network)
+        self.xy, self.note, _ = lay_out(scene.problem.network)
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
-        self.segments(road_segments(problem.network), 0.7, colors=COLOURS["road"])
+        self.background(road_lines(scene), 0.7, colors=COLOURS["road"])
 
-    def segments(self, pairs: Ints, widths: Floats | float, **style: Any) -> None:
+    def background(self, lines: list[list[int]], widths: Floats | float, **style: Any) -> None:
         """Lines behind the rest, which the view is not widened for."""
         from matplotlib.collections import LineCollection
 
-        lines = LineCollection(list(self.xy[pairs]), linewidths=widths, capstyle="round", zorder=1, **style)
-        self.axes.add_collection(lines, autolim=False)
+        drawn = LineCollection(
+            [self.xy[line] for line in lines], linewidths=widths, capstyle="round", zorder=1, **style
+        )
+        self.axes.add_collection(drawn, autolim=False)
 
     def line(self, nodes: list[int], label: str, colour: str, **style: Any) -> None:
         self.axes.plot(*self.xy[nodes].T, label=_text(label), color=colour, solid_capstyle="round", **style)
@@ -84,16 +86,16 @@ def new_figure(width: float, height: float) -> "Figure":
     return figure
 
 
-def map_over_chart(problem: Problem, rows: int) -> tuple["Figure", Map, Any]:
+def map_over_chart(scene: Scene, rows: int) -> tuple["Figure", Map, Any]:
     """A figure, its map, and axes below for a chart of this many rows, or None for no rows."""
     below = _ROW_HEIGHT * (min(rows, _MOST_ROWS) + 1.5) if rows else 0
     figure = new_figure(_WIDTH, _MAP_HEIGHT + below)
     if not rows:
-        return figure, Map(figure.subplots(), problem), None
+        return figure, Map(figure.subplots(), scene), None
     # As subfigures, the chart's labels take no room from the map.
     grid = figure.add_gridspec(2, height_ratios=(_MAP_HEIGHT, below))
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    return figure, Map(top.subplots(), problem), bottom.subplots()
+    return figure, Map(top.subplots(), scene), bottom.subplots()
 
 
 def timeline(axes: Any, clock: Clock, labels: Sequence[str], spans: Sequence[Span]) -> None:

@@ -10,7 +10,7 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.model.text import printable
-from gpu_aco.outputs.overview import COLOURS, LEG_COLOURS, traffic
+from gpu_aco.outputs.overview import COLOURS, LEG_COLOURS, driven_lines
 from gpu_aco.outputs.plot_parts import Span, map_over_chart, new_figure, tally, timeline
 from gpu_aco.outputs.scene import Ride, Scene
 from gpu_aco.outputs.words import show_distance, show_wait
@@ -53,12 +53,12 @@ def plot_progress(plan: Plan) -> "Figure":
 def _fleet(scene: Scene) -> "Figure":
     problem, plan = scene.problem, scene.plan
     reasons = Counter(rider.reason for rider in plan.unserved)
-    figure, view, below = map_over_chart(problem, len(reasons))
+    figure, view, below = map_over_chart(scene, len(reasons))
     figure.set_figheight(1.4 * figure.get_figheight())  # a city needs more room than one trip
-    segments, widths = traffic(scene)
+    lines, widths = driven_lines(scene)
     weights = widths if len(widths) else 1.0  # the legend needs a width, even with nothing driven
-    view.segments(segments, weights, colors=COLOURS["traffic"], alpha=0.55, label="vehicles' routes")
-    view.axes.update_datalim(view.xy[segments.ravel()])
+    view.background(lines, weights, colors=COLOURS["route"], alpha=0.55, label="vehicles' routes")
+    view.axes.update_datalim(view.xy[[point for line in lines for point in line]])
     stranded = problem.riders.origin[scene.replay.riders.of(rider.id for rider in plan.unserved)]
     for places, label, colour, marker in (
         (scene.transfer_nodes, "transfers", COLOURS["transfer"], "D"),
@@ -80,22 +80,21 @@ def _rider(scene: Scene, name: str) -> "Figure":
     if row < 0:
         raise InputError(f"there is no rider {printable(name)}")
     rides = next((rides for journey, rides in scene.journeys() if journey.id == name), [])
-    figure, view, below = map_over_chart(problem, len(rides))
+    figure, view, below = map_over_chart(scene, len(rides))
     trips = {trip.route.id: trip for trip in scene.trips}
     for ride, colour in zip(rides, cycle(LEG_COLOURS)):
-        whole_route = np.array(list(pairwise(scene.path(trips[ride.leg.vehicle]))), int).reshape(-1, 2)
-        view.segments(whole_route, 1.5, colors=colour, linestyles=(0, (0.1, 2)))
+        whole_route = [scene.line(trips[ride.leg.vehicle])]
+        view.background(whole_route, 1.5, colors=colour, linestyles=(0, (0.1, 2)))
         times = " to ".join(map(problem.clock.show, (ride.leg.board, ride.leg.alight)))
-        view.line(scene.path(ride), f"vehicle {ride.leg.vehicle}: {times}", colour, linewidth=4)
+        view.line(scene.line(ride), f"vehicle {ride.leg.vehicle}: {times}", colour, linewidth=4)
     if rides:
-        view.segments(
-            np.empty((0, 2), int), 1.5, colors=COLOURS["direct"], linestyles=":", label="rest of a route"
-        )
+        view.background([], 1.5, colors=COLOURS["direct"], linestyles=":", label="rest of a route")
         timeline(below, problem.clock, [f"vehicle {ride.leg.vehicle}" for ride in rides], _spans(rides))
     view.ends(problem.riders.origin[row], problem.riders.destination[row])
     for ride in rides[1:]:
-        label = f"transfer at {ride.leg.origin}: {show_wait(problem, ride.wait or 0)}"
-        view.points(scene.path(ride)[:1], label, COLOURS["transfer"], "D", 110)
+        place = scene.place(ride.leg.origin).name or ride.leg.origin
+        label = f"transfer at {place}: {show_wait(problem, ride.wait or 0)}"
+        view.points(scene.line(ride)[:1], label, COLOURS["transfer"], "D", 110)
     why = "".join(f" is unserved: {u.reason}" for u in scene.plan.unserved if u.id == name)
     view.finish(f"Rider {name}{why}")
     return figure
@@ -122,22 +121,22 @@ def _vehicle(scene: Scene, name: str) -> "Figure":
         fault = "was skipped, and has no route" if name in scene.replay.vehicles else "is not in the instance"
         raise InputError(f"vehicle {printable(name)} {fault}")
     problem, trip = scene.problem, scene.trips[index]
-    stops, path = trip.route.stops, scene.path(trip)
+    stops, path = trip.route.stops, scene.line(trip)
     carried = [(leg, rider.id) for rider in scene.plan.riders for leg in rider.legs if leg.vehicle == name]
     carried.sort(key=lambda each: each[0].board)
-    figure, view, below = map_over_chart(problem, 1 + len(carried))
+    figure, view, below = map_over_chart(scene, 1 + len(carried))
     after, before = show_distance(problem, trip.distance), show_distance(problem, trip.direct_distance)
-    direct = scene.paths.nodes[scene.paths.direct[index]]
+    direct = scene.path_lines[scene.paths.direct[index]]
     view.line(
         direct, f"before (own trip): {before}", COLOURS["ink"], linewidth=1.5, linestyle="--", zorder=2.5
     )
-    view.line(path, f"after trimming: {after}", COLOURS["traffic"], linewidth=5, alpha=0.75)
+    view.line(path, f"after trimming: {after}", COLOURS["route"], linewidth=5, alpha=0.75)
     view.ends(path[0], path[-1])
     for action, colour, marker in (("board", LEG_COLOURS[1], "^"), ("alight", LEG_COLOURS[2], "v")):
         nodes = scene.replay.nodes.of(stop.node for stop in stops if stop.action == action)
         view.points(nodes, action, colour, marker)
     spans = [Span(0, stops[0].time, stops[-1].time, COLOURS["direct"])]
-    spans += [Span(row, leg.board, leg.alight, COLOURS["traffic"]) for row, (leg, _) in enumerate(carried, 1)]
+    spans += [Span(row, leg.board, leg.alight, COLOURS["route"]) for row, (leg, _) in enumerate(carried, 1)]
     timeline(below, problem.clock, ["driver", *(f"rider {rider}" for _, rider in carried)], spans)
     view.finish(f"Vehicle {name}")
     return figure

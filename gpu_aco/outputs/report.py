@@ -1,47 +1,57 @@
 """One HTML file that shows a plan, offline. Its template, style and scripts are in page/."""
 
-import json
 from collections import Counter
 from html import escape
 from importlib.resources import files
 from string import Template
+from urllib.parse import urlencode
+
+import numpy as np
 
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.files import FilePath, ensure_writable, write_whole
-from gpu_aco.model.plan import Plan
+from gpu_aco.model.harsh import find_harsh
+from gpu_aco.model.json_writing import json_text
+from gpu_aco.model.plan import Harsh, Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.outputs.page_data import page_data
 from gpu_aco.outputs.scene import Scene
-from gpu_aco.outputs.words import show_amount, show_distance
+from gpu_aco.outputs.words import REASONS, lengths_are_times, show_amount, show_distance
 
-_SCRIPTS = ("dom.js", "map.js", "layers.js", "charts.js", "details.js", "finder.js", "main.js")
-
-_MEANINGS = {
-    "same_place": "the origin is the destination",
-    "unreachable": "no road leads there",
-    "window_too_tight": "even a private car would be late",
-    "party_too_large": "no vehicle has the seats",
-    "no_pickup": "no driver can reach the origin in time",
-    "no_dropoff": "no driver can reach the destination in time",
-    "out_of_time": "the search stopped first",
-    "crowded_out": "others hold the seats or the slack",
-    "no_connection": "no journey was found within the rider's limits",
-}
+_SCRIPTS = (
+    "dom.js",
+    "pen.js",
+    "streets.js",
+    "map.js",
+    "layers.js",
+    "charts.js",
+    "itinerary.js",
+    "details.js",
+    "zip.js",
+    "sheets.js",
+    "finder.js",
+    "main.js",
+)
+_MOST_CHANGES_LISTED = 200
 
 
 @collector_paused()
 def report(problem: Problem, plan: Plan, path: FilePath) -> None:
-    """Write a page with the plan's figures, its search, and a map of every rider and vehicle."""
+    """Write a page with the plan's figures, a map, and a sheet for every rider and driver."""
     ensure_writable(path)
     scene = Scene(problem, plan)
-    data = json.dumps(page_data(scene), separators=(",", ":"), default=lambda number: number.item())
+    harsh = find_harsh(scene.problem, scene.durations)
+    data = json_text(page_data(scene, harsh)).decode()
     page = Template(_source("report.html")).substitute(
         style=_source("report.css"),
+        sheet_style=_source("sheet.css"),
         script="\n".join(map(_source, _SCRIPTS)),
         data=data.replace("<", "\\u003c"),  # so that no id can close the element that holds it
-        subtitle=escape(_subtitle(plan)),
+        subtitle=escape(_subtitle(scene)),
         figures="\n".join(_figures(scene)),
         reasons=_reasons(plan),
+        harsh="\n".join(_harsh(kind) for kind, _ in harsh),
+        lists=_changes(plan) + _list("Notices", list(map(escape, plan.notices or scene.problem.notices))),
     )
     write_whole(path, page)
 
@@ -50,7 +60,8 @@ def _source(name: str) -> str:
     return (files("gpu_aco.outputs") / "page" / name).read_text(encoding="utf-8")
 
 
-def _subtitle(plan: Plan) -> str:
+def _subtitle(scene: Scene) -> str:
+    plan = scene.plan
     summary, skipped = plan.summary, len(plan.skipped_vehicles)
     ended = "interrupted after" if summary.interrupted else "solved in"
     parts = [
@@ -61,6 +72,8 @@ def _subtitle(plan: Plan) -> str:
     ]
     if (limit := summary.max_transfers) is not None:
         parts.insert(2, f"transfer limit set to {limit}")
+    if summary.now is not None:
+        parts.insert(2, f"as of {scene.problem.clock.show(summary.now)}")
     return " · ".join(parts)
 
 
@@ -80,18 +93,23 @@ def _figures(scene: Scene) -> list[str]:
         _figure(
             "Cost",
             show_amount(summary.cost),
-            f"with detours of {show_distance(problem, summary.detour_distance)}",
+            f"with detours of {show_distance(problem, summary.detour_distance)}"
+            + ("" if summary.penalty is None else f" · penalty {show_amount(summary.penalty)}"),
         ),
         _figure(
-            "Distance saved", show_distance(problem, saved), f"against driving alone{_share(saved, alone)}"
+            "Driving saved" if lengths_are_times(problem) else "Distance saved",
+            show_distance(problem, saved),
+            f"against driving alone{_share(saved, alone)}",
         ),
     ]
 
 
 def _distance_alone(scene: Scene) -> float:
-    """How far the drivers and the served riders would go, each in a car of their own."""
+    """How far the drivers and the served riders would go, each in a vehicle of their own."""
     legs = scene.replay.legs
     _, lengths = scene.replay.roads.pairs(legs.origin[legs.first], legs.destination[legs.last])
+    ridden = np.array([sum(ride.distance for ride in rides) for _, rides in scene.journeys()])
+    lengths = np.where(np.isfinite(lengths), lengths, ridden)  # a matrix may have no direct way
     return sum(trip.direct_distance for trip in scene.trips) + float(lengths.sum())
 
 
@@ -106,9 +124,36 @@ def _figure(label: str, value: str, note: str) -> str:
 def _reasons(plan: Plan) -> str:
     counts = Counter(omission.reason for omission in plan.unserved).most_common()
     rows = [
-        f'<button class="reason" value="{escape(reason)}">'
-        f"<span><b>{escape(reason)}</b> {escape(_MEANINGS.get(reason, ''))}</span><b>{count:,}</b>"
+        f'<button class="reason" value="Unserved: {escape(reason)}">'
+        f"<span><b>{escape(reason)}</b> {escape(REASONS.get(reason, ''))}</span><b>{count:,}</b>"
         f'<i style="width: {count / counts[0][1]:.1%}"></i></button>'
         for reason, count in counts
     ]
     return "\n".join(rows) or "<p>Every rider is served.</p>"
+
+
+def _harsh(harsh: Harsh) -> str:
+    title = f"{harsh.kind.replace('_', ' ')}s"
+    remedy = f"<br>Prevented by {escape(harsh.remedy)}." if harsh.number else ""
+    return (
+        f'<button class="harsh" value="Harsh: {title}"{"" if harsh.number else " disabled"}>'
+        f"<span><b>{title.capitalize()}</b> {escape(harsh.threshold)}.{remedy}</span>"
+        f"<b>{harsh.number:,}</b></button>"
+    )
+
+
+def _changes(plan: Plan) -> str:
+    rows = [
+        f'<a href="#{urlencode({"rider": rider})}">rider {escape(rider)}</a> '
+        f"<b>{escape(kind)}</b> {escape(detail)}"
+        for rider, kind, detail in plan.changes[:_MOST_CHANGES_LISTED]
+    ]
+    if more := len(plan.changes) - len(rows):
+        rows.append(f"and {more:,} more: choose “Riders with a change” in the list")
+    return _list("Changes from the earlier plan", rows)
+
+
+def _list(title: str, rows: list[str]) -> str:
+    """A card of rows that are already HTML, or nothing if there are none."""
+    items = "".join(f"<li>{row}</li>" for row in rows)
+    return items and f'<div class="card list"><h2>{title}</h2><ul>{items}</ul></div>'

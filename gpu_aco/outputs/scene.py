@@ -14,12 +14,16 @@ from gpu_aco.checker.rides import match_rides
 from gpu_aco.checker.routes import check_routes
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
-from gpu_aco.model.plan import Journey, Leg, Plan, Route
-from gpu_aco.model.problem import Problem
+from gpu_aco.model.harsh import Durations
+from gpu_aco.model.plan import Journey, Leg, Place, Plan, Route
+from gpu_aco.model.plan_places import places_of
+from gpu_aco.model.problem import OPEN_END, Problem
 from gpu_aco.model.text import printable
+from gpu_aco.outputs.lines import RoadLines
 
 # A plan that is merely late or overfull can be shown. One that breaks these tells of another instance.
 _RULES_OF_BELONGING = ("unknown_id", "listed_once", "route", "legs", "journey")
+_UNKNOWN = Place()
 
 
 class Trip(NamedTuple):
@@ -43,9 +47,10 @@ class Ride(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """The distinct road paths that a plan uses."""
+    """The distinct road paths that a plan uses. Path i passes nodes[starts[i] : starts[i + 1]]."""
 
-    nodes: list[list[int]]
+    starts: Ints
+    nodes: Ints
     to_stop: Ints  # for each stop, the path from the stop before
     direct: Ints  # for each trip, the path of the driver's own trip
 
@@ -55,6 +60,7 @@ class Scene:
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.plan = problem, plan
+        self.lines = RoadLines(problem.network)
         self.replay = replay = Replay(problem, plan)
         self._rides, mismatches = match_rides(replay)
         for fault in chain(
@@ -92,21 +98,63 @@ class Scene:
         """The road path of every hop and of every driver's own trip."""
         stops, size = self.replay.stops, len(self.problem.network)
         node = stops.node.astype(np.int64)
-        tails = np.concatenate([np.where(stops.first, node, np.roll(node, 1)), node[stops.first]])
-        heads = np.concatenate([node, node[np.roll(stops.first, -1)]])
+        origins, destinations = (
+            node[stops.first],
+            self.problem.vehicles.destination[stops.vehicle[stops.first]],
+        )
+        tails = np.concatenate([np.where(stops.first, node, np.roll(node, 1)), origins])
+        heads = np.concatenate([node, np.where(destinations == OPEN_END, origins, destinations)])
         pairs, which = np.unique(tails * size + heads, return_inverse=True)
-        starts, nodes = self.replay.roads.paths(*np.divmod(pairs, size))
-        flat = nodes.tolist()
         return Paths(
-            [flat[a:b] for a, b in pairwise(starts.tolist())], which[: len(node)], which[len(node) :]
+            *self.replay.roads.paths(*np.divmod(pairs, size)), which[: len(node)], which[len(node) :]
         )
 
-    def path(self, stretch: Trip | Ride) -> list[int]:
-        """The nodes that are passed, in order."""
-        nodes = [int(self.replay.stops.node[stretch.first])]
+    @cached_property
+    def path_lines(self) -> list[list[int]]:
+        """The points of each of `paths`."""
+        return self.lines.along(self.paths.starts, self.paths.nodes)
+
+    def line(self, stretch: Trip | Ride) -> list[int]:
+        """The points that are passed, in order."""
+        points = [int(self.replay.stops.node[stretch.first])]
         for hop in self.paths.to_stop[stretch.first + 1 : stretch.last + 1].tolist():
-            nodes += self.paths.nodes[hop][1:]
-        return nodes
+            points += self.path_lines[hop][1:]
+        return points
+
+    @cached_property
+    def named_nodes(self) -> Ints:
+        """The nodes where a vehicle stops, or where a rider's trip starts or ends. Sorted."""
+        riders = self.problem.riders
+        return np.unique(np.concatenate([self.replay.stops.node, riders.origin, riders.destination]))
+
+    def place(self, node: str) -> Place:
+        """The name and degrees of one of `named_nodes`."""
+        return self._places.get(node, _UNKNOWN)
+
+    @cached_property
+    def _places(self) -> dict[str, Place]:
+        return self.plan.places | places_of(self.problem.network, self.named_nodes)
+
+    @cached_property
+    def durations(self) -> Durations:
+        """How long the rides, waits and trips take, beside the direct ones."""
+        stops, legs, speed = self.replay.stops, self.replay.legs, self.problem.vehicles.speed
+        direct, _ = self.replay.roads.pairs(legs.origin[legs.first], legs.destination[legs.last])
+        drivers, trip = (
+            stops.vehicle[stops.first],
+            stops.time[np.roll(stops.first, -1)] - stops.time[stops.first],
+        )
+        carries = np.isin(drivers, legs.vehicle)
+        return Durations(
+            riders=legs.rider[legs.first],
+            ride=legs.alight[legs.last] - legs.board[legs.first],
+            direct_ride=direct / speed.max(initial=0),
+            transferring=legs.rider[~legs.first],
+            wait=legs.board[~legs.first] - legs.alight[~legs.last],
+            vehicles=drivers[carries],
+            trip=trip[carries],
+            direct_trip=(self.replay.direct_time / speed)[drivers[carries]],
+        )
 
     @property
     def transfer_nodes(self) -> Ints:

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import import_extra
 from gpu_aco.model.plan import Plan
-from gpu_aco.model.problem import Problem, wait_price
+from gpu_aco.model.problem import Problem, time_price
 from gpu_aco.outputs.scene import Scene
 
 if TYPE_CHECKING:
     import pandas
 
 _DECIMALS = 6
+_NO_LEG = (None,) * 2  # leg and vehicle
+_NO_RIDE = (None,) * 5  # board, alight, wait, distance and cost
+_NO_OMISSION = (None,) * 2  # reason and detail
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?\Z)(\s*[=+\-@]|[\t\r\n])")  # a plain negative number is no formula
 
 
@@ -40,13 +43,14 @@ def stops_table(problem: Problem, plan: Plan) -> "pandas.DataFrame":
 
 def journeys(scene: Scene) -> Table:
     """The table of journeys."""
-    columns = "rider class leg vehicle from to board alight wait distance cost reason detail"
+    columns = "rider class leg vehicle from to board alight wait distance cost reason detail "
+    columns += "from_name from_lat from_lon to_name to_lat to_lon"
     return Table(tuple(columns.split()), [*_leg_rows(scene), *_unserved_rows(scene)])
 
 
 def stops(scene: Scene) -> Table:
     """The table of stops."""
-    columns = "vehicle stop node time action rider load distance"
+    columns = "vehicle stop node time action rider load distance name lat lon"
     return Table(tuple(columns.split()), list(_stop_rows(scene)))
 
 
@@ -66,7 +70,7 @@ def shown_time(problem: Problem, time: float) -> float | str:
 
 
 def _leg_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
-    problem, price = scene.problem, wait_price(scene.problem)
+    problem, price = scene.problem, time_price(scene.problem)
     classes = dict(zip(problem.riders.id, problem.riders.rider_class.tolist(), strict=True))
     unit_costs = dict(zip(problem.vehicles.id, problem.vehicles.unit_cost.tolist(), strict=True))
     for journey, rides in scene.journeys():
@@ -74,7 +78,8 @@ def _leg_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
             who = journey.id, classes[journey.id], number, leg.vehicle
             times = shown_time(problem, leg.board), shown_time(problem, leg.alight), wait
             cost = unit_costs[leg.vehicle] * distance + price * (wait or 0)
-            yield *who, leg.origin, leg.destination, *times, distance, cost, None, None
+            places = *scene.place(leg.origin), *scene.place(leg.destination)
+            yield *who, leg.origin, leg.destination, *times, distance, cost, *_NO_OMISSION, *places
 
 
 def _unserved_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
@@ -82,8 +87,9 @@ def _unserved_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
     for (name, reason, detail), row in zip(
         unserved, scene.replay.riders.of(u.id for u in unserved), strict=True
     ):
-        places = nodes[riders.origin[row]], nodes[riders.destination[row]]
-        yield name, int(riders.rider_class[row]), None, None, *places, *[None] * 5, reason, detail
+        origin, destination = nodes[riders.origin[row]], nodes[riders.destination[row]]
+        who, places = (name, int(riders.rider_class[row])), (*scene.place(origin), *scene.place(destination))
+        yield *who, *_NO_LEG, origin, destination, *_NO_RIDE, reason, detail, *places
 
 
 def _stop_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
@@ -96,11 +102,13 @@ def _stop_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
             if rider is not None and action in ("board", "alight"):
                 load += demands[rider] if action == "board" else -demands[rider]
             distance += lengths[first + index]
-            yield route.id, index + 1, node, shown_time(problem, time), action, rider, load, distance
+            what = shown_time(problem, time), action, rider
+            yield route.id, index + 1, node, *what, load, distance, *scene.place(node)
 
 
 def _frame(table: Table) -> "pandas.DataFrame":
-    return import_extra("pandas", "frames", "A DataFrame").DataFrame(table.rows, columns=list(table.columns))
+    frame = import_extra("pandas", "frames", "A DataFrame").DataFrame(table.rows, columns=list(table.columns))
+    return frame.astype({name: float for name in table.columns if name.endswith(("lat", "lon"))})
 
 
 def _cell(value: Any) -> Any:

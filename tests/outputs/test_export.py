@@ -21,11 +21,12 @@ def rows(path):
 def test_the_journeys_file_has_every_leg_and_every_unserved_rider(tmp_path):
     export(*example(tmp_path), journeys=tmp_path / "journeys.csv")
     assert (tmp_path / "journeys.csv").read_text().splitlines() == [
-        "rider,class,leg,vehicle,from,to,board,alight,wait,distance,cost,reason,detail",
-        "hopper,2,1,v1,A,B,0,32,,300,300,,",
-        "hopper,2,2,v2,B,C,40,52,8,100,460,,",
-        "solo,1,1,v1,E,B,22,32,,100,100,,",
-        "left,2,,,D,A,,,,,,no_connection,no journey was found",
+        "rider,class,leg,vehicle,from,to,board,alight,wait,distance,cost,reason,detail,"
+        "from_name,from_lat,from_lon,to_name,to_lat,to_lon",
+        "hopper,2,1,v1,A,B,0,32,,300,300,,,,,,,,",
+        "hopper,2,2,v2,B,C,40,52,8,100,460,,,,,,,,",
+        "solo,1,1,v1,E,B,22,32,,100,100,,,,,,,,",
+        "left,2,,,D,A,,,,,,no_connection,no journey was found,,,,,,",
     ]
 
 

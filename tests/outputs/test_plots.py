@@ -81,7 +81,7 @@ def test_progress_is_drawn_for_each_class_and_the_cost(tmp_path):
 
 def test_a_sketch_keeps_far_nodes_further_apart_than_near_ones():
     network = problem(**example_tables() | {"nodes": [{"id": name} for name in "ABCDEZ"]}).network
-    xy, note = lay_out(network)
+    xy, note, _ = lay_out(network)
     a, b, d = (xy[network.id.index(name)] for name in "ABD")
     assert np.linalg.norm(a - d) > 1.5 * np.linalg.norm(a - b) > 0
     assert "sketch" in note

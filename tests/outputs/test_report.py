@@ -75,15 +75,14 @@ def test_a_solved_city_is_shown_and_its_list_is_cut_short(visit):
     plan = gpu_aco.solve(instance, waves=1, threads=1, quiet=True)
     page, journey = visit(instance, plan), max(plan.riders, key=lambda journey: len(journey.legs))
     assert page.inner_text("#count") == "The first 200 of 450 found"
-    assert choose(page, journey.id).count("Boards vehicle") == len(journey.legs) > 1
+    assert choose(page, journey.id).count("Board vehicle") == len(journey.legs) > 1
 
 
 def test_a_rider_is_shown_with_legs_transfer_and_timeline(visit, tmp_path):
     page = visit(*example(tmp_path))
     fleet = picture(page)
     details = choose(page, "HOP")
-    assert "Boards vehicle v2 at B" in details
-    assert "Transfer: waits 8" in details
+    assert "2\nB\n32\nLeave vehicle v1, and wait 8 here\n40\nBoard vehicle v2" in details
     bars = [bar.get_attribute("title") for bar in page.locator(".timeline i").all()]
     assert bars == ["0 to 32", "32 to 40", "40 to 52"]
     assert picture(page) != fleet

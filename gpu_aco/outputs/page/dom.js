@@ -2,7 +2,7 @@
 
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-const { colours, stops } = data;
+const { colours, places, stops } = data;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -15,18 +15,28 @@ const whole = (number) => number.toLocaleString("en", { maximumFractionDigits: 0
 const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
-/** A stop's time. A timestamp takes two lines, the date over the time of day. */
-const timeOf = (stop) => element("time", {}, stops.shown[stop].replace(/(?<=^\d+-\d+-\d+)[T ]/, "\n"));
+/** A stop's time, without its seconds. A timestamp takes two lines, the date over the time of day. */
+const timeOf = (stop) => element("time", { title: stops.shown[stop] }, minuteOf(stop).replace(/^(\d+-\d+-\d+) /, "$1\n"));
+const minuteOf = (stop) => stops.shown[stop].replace(/(\d:\d\d):\d\d/, "$1").replace(/(\d)T(\d)/, "$1 $2");
 
 /** The address of a rider's or a vehicle's view. */
 const address = (kind, item) => `#${new URLSearchParams({ [kind]: item.id })}`;
 const link = (kind, item) => element("a", { href: address(kind, item) }, `${kind} ${item.id}`);
 
-const vehicleOf = (leg) => data.vehicles[stops.vehicle[leg.first]];
+const vehicleAt = (stop) => data.vehicles[stops.vehicle[stop]];
+const vehicleOf = (leg) => vehicleAt(leg.first);
+const isLeftOut = (item) => "reason" in item;
+const hasOwnTrip = (vehicle) => "direct" in vehicle;
 const ridersOf = (vehicle) => (vehicle.last - vehicle.first - 1) / 2;
 
-/** The nodes that a leg or a route passes, in order. */
+/** The points that a leg or a route passes, in order. */
 function pathOf({ first, last }) {
-  const onward = range(first + 1, last).flatMap((stop) => data.paths[stops.path[stop]].slice(1));
+  const onward = range(first + 1, last).flatMap((stop) => data.map.paths[stops.path[stop]].slice(1));
   return [stops.node[first], ...onward];
+}
+
+/** The least and the greatest of some numbers. */
+function extent(numbers) {
+  const start = numbers[0] ?? 0;
+  return numbers.reduce(([low, high], n) => [Math.min(low, n), Math.max(high, n)], [start, start]);
 }

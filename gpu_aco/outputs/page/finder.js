@@ -10,6 +10,7 @@ const entries = [
 
 const isUnserved = ({ kind, item }) => kind === "rider" && !item.legs;
 const reasonFilter = (reason) => `Unserved: ${reason}`;
+const isHarsh = (way) => (entry) => entry.item.harsh?.includes(way);
 const reasons = new Set(entries.filter(isUnserved).map(({ item }) => item.reason));
 
 const filters = new Map([
@@ -18,22 +19,33 @@ const filters = new Map([
   ["Riders who transfer", ({ item }) => item.legs?.length > 1],
   ["Unserved riders", isUnserved],
   ...[...reasons].map((reason) => [reasonFilter(reason), (entry) => isUnserved(entry) && entry.item.reason === reason]),
+  ["Harsh: long rides", isHarsh("long ride")],
+  ["Harsh: long waits", isHarsh("long wait")],
+  ["Harsh: long detours", isHarsh("long detour")],
+  ...(data.riders.some((rider) => rider.changes) ? [["Riders with a change", ({ item }) => item.changes]] : []),
   ["Vehicles", ({ kind }) => kind === "vehicle"],
-  ["Skipped vehicles", ({ kind, item }) => kind === "vehicle" && "reason" in item],
+  ["Vehicles with riders", ({ kind, item }) => kind === "vehicle" && ridersOf(item) > 0],
+  ["Skipped vehicles", ({ kind, item }) => kind === "vehicle" && isLeftOut(item)],
 ]);
 
 function gist({ kind, item }) {
-  if ("reason" in item) return item.reason;
+  if (isLeftOut(item)) return item.reason;
   if (kind === "vehicle") return plural(ridersOf(item), "rider");
   return item.legs.length > 1 ? plural(item.legs.length - 1, "transfer") : "direct";
 }
 
-function listResults() {
+/** All that pass the search and the filter, an exact match first. */
+function foundEntries() {
   const wanted = $("search").value.trim().toLowerCase();
   const passes = filters.get($("filter").value);
   const found = entries.filter((entry) => passes(entry) && entry.item.id.toLowerCase().includes(wanted));
   const isExact = ({ item }) => item.id.toLowerCase() === wanted;
-  const listed = [...found.filter(isExact), ...found.filter((entry) => !isExact(entry))].slice(0, MOST_LISTED);
+  return [...found.filter(isExact), ...found.filter((entry) => !isExact(entry))];
+}
+
+function listResults() {
+  const found = foundEntries();
+  const listed = found.slice(0, MOST_LISTED);
   const row = (entry) =>
     element(
       "a",
@@ -44,6 +56,7 @@ function listResults() {
   $("results").replaceChildren(...listed.map(row));
   const cut = listed.length < found.length ? `The first ${listed.length} of ` : "";
   $("count").textContent = `${cut}${whole(found.length)} found`;
+  $("all-sheets").hidden = !found.length;
 }
 
 function startFinder() {
@@ -52,11 +65,13 @@ function startFinder() {
   $("search").onkeydown = (event) => {
     if (event.key === "Enter") $("results").firstElementChild?.click();
   };
-  for (const button of document.querySelectorAll(".reason")) {
+  for (const button of document.querySelectorAll(".reason, .harsh")) {
     button.onclick = () => {
-      $("filter").value = reasonFilter(button.value);
-      $("search").value = location.hash = "";
+      $("filter").value = button.value;
+      $("search").value = "";
+      location.hash = "all";
       listResults();
+      $("finder").scrollIntoView({ block: "nearest" });
     };
   }
   listResults();

@@ -1,72 +1,38 @@
-// A canvas that pans and zooms. What it shows is a layer: { nodes to fit, paint(pen) }.
+// A canvas that pans and zooms. What it shows is a layer: { points to fit, legend, paint(pen) }.
 
 const SETTLE_MS = 120;
-const MARGIN = { left: 64, right: 48, top: 32, bottom: 32 }; // pixels around a fitted layer, and above the legend
+const MARGIN = { left: 60, right: 40, top: 36, bottom: 48 }; // pixels around a fitted layer
 const SCALES = { least: 1e-5, most: 10, onePlace: 4e-3 }; // pixels for each unit of position
 
-/** Draws by node, in screen pixels. */
-class Pen {
-  constructor(context, view, width) {
-    Object.assign(this, { context, view, width, labelled: [] });
-    context.lineCap = context.lineJoin = "round";
-  }
+/** The view that shows these points on a canvas of this size. */
+function fittedView(points, width, height) {
+  const [[left, right], [bottom, top]] = [data.map.x, data.map.y].map((axis) => extent(points.map((p) => axis[p])));
+  const across = Math.max(width - MARGIN.left - MARGIN.right, 1);
+  const down = Math.max(height - MARGIN.top - MARGIN.bottom, 1);
+  const snug = Math.min(across / (right - left), down / (top - bottom));
+  const scale = Number.isFinite(snug) ? snug : SCALES.onePlace;
+  const x = MARGIN.left + (across - (left + right) * scale) / 2;
+  return { scale, x, y: MARGIN.top + (down + (bottom + top) * scale) / 2 };
+}
 
-  at(node) {
-    const { x, y, scale } = this.view;
-    return [x + data.xy[node][0] * scale, y - data.xy[node][1] * scale];
-  }
-
-  lines(paths, colour, width, { alpha = 1, dash = [] } = {}) {
-    const { context } = this;
-    Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha });
-    context.setLineDash(dash);
-    for (const path of paths) {
-      context.beginPath();
-      for (const node of path) context.lineTo(...this.at(node));
-      context.stroke();
-    }
-    context.setLineDash([]);
-    context.globalAlpha = 1;
-  }
-
-  /** A circle, or a polygon with a corner at each of these angles, in eighths of a turn. */
-  mark(node, colour, radius, corners = []) {
-    const { context } = this;
-    const [x, y] = this.at(node);
-    context.beginPath();
-    if (!corners.length) context.arc(x, y, radius, 0, 2 * Math.PI);
-    for (const corner of corners) {
-      const angle = (corner * Math.PI) / 4;
-      context.lineTo(x + 1.25 * radius * Math.sin(angle), y - 1.25 * radius * Math.cos(angle));
-    }
-    context.closePath();
-    Object.assign(context, { fillStyle: colour, strokeStyle: "white", lineWidth: radius / 4 });
-    context.fill();
-    context.stroke();
-  }
-
-  /** Beside the node, where there is room. One that has none is left out until the map is zoomed in. */
-  label(node, text) {
-    const { context } = this;
-    const [nodeX, nodeY] = this.at(node);
-    Object.assign(context, { font: "600 12px system-ui", fillStyle: colours.ink, strokeStyle: "white", lineWidth: 4 });
-    const { width } = context.measureText(text);
-    const isFree = ([x, y]) =>
-      x + width < this.width &&
-      this.labelled.every((other) => Math.abs(y - other.y) > 14 || x > other.right + 4 || x + width < other.x - 4);
-    const spot = [nodeX + 12, nodeX - 12 - width].map((x) => [x, nodeY - 8]).find(isFree);
-    if (!spot) return;
-    const [x, y] = spot;
-    this.labelled.push({ x, y, right: x + width });
-    context.strokeText(text, x, y);
-    context.fillText(text, x, y);
-  }
+/** Paints a layer over the roads, under a scale bar. `covered` is a box to keep labels out of. */
+function paintLayer(canvas, layer, { view, width, height, pixelRatio, covered }) {
+  canvas.width = Math.max(width * pixelRatio, 1);
+  canvas.height = Math.max(height * pixelRatio, 1);
+  const context = canvas.getContext("2d");
+  context.scale(pixelRatio, pixelRatio);
+  const pen = new Pen(context, view, width, height);
+  if (covered) pen.room.take(covered);
+  pen.lines(data.map.roads, colours.road, 1.25);
+  const finishScaleBar = pen.reserveScaleBar();
+  layer.paint(pen);
+  finishScaleBar();
 }
 
 /** While it moves, the map slides its last picture; it paints afresh once it is still. */
 class PanZoomMap {
-  constructor(canvas, legend) {
-    Object.assign(this, { canvas, legend });
+  constructor(canvas, buttons) {
+    Object.assign(this, { canvas, buttons });
     this.picture = document.createElement("canvas");
     this.listen();
   }
@@ -77,14 +43,7 @@ class PanZoomMap {
   }
 
   fit() {
-    const { clientWidth: width, clientHeight: height } = this.canvas;
-    const [[left, right], [bottom, top]] = [0, 1].map((axis) => extent(this.layer.nodes.map((n) => data.xy[n][axis])));
-    const across = Math.max(width - MARGIN.left - MARGIN.right, 1);
-    const down = Math.max(height - MARGIN.top - MARGIN.bottom - this.legend.offsetHeight, 1);
-    const snug = Math.min(across / (right - left), down / (top - bottom));
-    const scale = Number.isFinite(snug) ? snug : SCALES.onePlace;
-    const x = MARGIN.left + (across - (left + right) * scale) / 2;
-    this.view = { scale, x, y: MARGIN.top + (down + (bottom + top) * scale) / 2 };
+    this.view = fittedView(this.layer.points, this.canvas.clientWidth, this.canvas.clientHeight);
     this.paint();
   }
 
@@ -101,13 +60,11 @@ class PanZoomMap {
   }
 
   paint() {
-    for (const canvas of [this.canvas, this.picture]) {
-      canvas.width = Math.max(this.canvas.clientWidth * devicePixelRatio, 1);
-      canvas.height = Math.max(this.canvas.clientHeight * devicePixelRatio, 1);
-    }
-    const context = this.picture.getContext("2d");
-    context.scale(devicePixelRatio, devicePixelRatio);
-    this.layer.paint(new Pen(context, this.view, this.canvas.clientWidth));
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const { offsetLeft: left, offsetTop: top, offsetWidth, offsetHeight } = this.buttons;
+    const covered = { left, top, right: left + offsetWidth, bottom: top + offsetHeight };
+    paintLayer(this.picture, this.layer, { view: this.view, width, height, pixelRatio: devicePixelRatio, covered });
+    Object.assign(this.canvas, { width: this.picture.width, height: this.picture.height });
     this.painted = this.view;
     this.copyPicture();
   }
@@ -156,12 +113,6 @@ class PanZoomMap {
       if (factor) this.zoom(factor);
       if (step || factor) event.preventDefault();
     });
-    addEventListener("resize", () => this.fit());
+    new ResizeObserver(() => this.layer && this.fit()).observe(this.canvas);
   }
-}
-
-/** The least and the greatest of some numbers. */
-function extent(numbers) {
-  const start = numbers[0] ?? 0;
-  return numbers.reduce(([low, high], n) => [Math.min(low, n), Math.max(high, n)], [start, start]);
 }

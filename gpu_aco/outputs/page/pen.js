@@ -1,0 +1,214 @@
+// Draws on a canvas. Points are those of page_map.py; a spot is [x, y] in screen pixels.
+
+const FONT = "system-ui, sans-serif";
+const CELL = 4; // pixels
+const ARROW_GAP = 64; // pixels along a route
+const BADGE_RADIUS = 10;
+const LONGEST_SCALE_BAR = 120;
+
+const boxAround = ([x, y], across, down = across) => ({ left: x - across, right: x + across, top: y - down, bottom: y + down });
+const gapBetween = ([x1, y1], [x2, y2]) => Math.hypot(x2 - x1, y2 - y1);
+
+/** Which parts of the canvas are still free for a label. */
+class Room {
+  constructor(width, height) {
+    Object.assign(this, { width, height, taken: new Set() });
+  }
+
+  cells({ left, right, top, bottom }) {
+    const [columns, rows] = [[left, right], [top, bottom]].map((ends) => range(...ends.map((n) => Math.floor(n / CELL))));
+    return columns.flatMap((column) => rows.map((row) => `${column} ${row}`));
+  }
+
+  holds({ left, right, top, bottom }) {
+    return left >= 0 && top >= 0 && right <= this.width && bottom <= this.height;
+  }
+
+  isFree(box) {
+    return this.holds(box) && !this.cells(box).some((cell) => this.taken.has(cell));
+  }
+
+  take(box) {
+    for (const cell of this.cells(box)) this.taken.add(cell);
+  }
+}
+
+class Pen {
+  constructor(context, view, width, height) {
+    // Numbers and names keep off one another. Streets' names keep off the routes as well.
+    Object.assign(this, { context, view, width, height, room: new Room(width, height), routes: new Room(width, height) });
+    Object.assign(context, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
+  }
+
+  at(point) {
+    const { x, y, scale } = this.view;
+    return [x + data.map.x[point] * scale, y - data.map.y[point] * scale];
+  }
+
+  shows(spot) {
+    return this.room.holds(boxAround(spot, 0));
+  }
+
+  /** False if the line lies wholly beyond one side of the canvas. */
+  mayShow(spots) {
+    const beyond = [([x]) => x < 0, ([x]) => x > this.width, ([, y]) => y < 0, ([, y]) => y > this.height];
+    return !beyond.some((side) => spots.every(side));
+  }
+
+  stroke(spots, colour, width, { alpha = 1, dash = [] } = {}) {
+    const { context } = this;
+    Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha });
+    context.setLineDash(dash);
+    context.beginPath();
+    for (const spot of spots) context.lineTo(...spot);
+    context.stroke();
+    context.setLineDash([]);
+    context.globalAlpha = 1;
+  }
+
+  lines(lines, ...style) {
+    for (const line of lines) {
+      const spots = line.map((point) => this.at(point));
+      if (this.mayShow(spots)) this.stroke(spots, ...style);
+    }
+  }
+
+  /** A line with arrows. It keeps to the right, so that the way out and the way back both show. */
+  route(line, colour) {
+    const spots = keptRight(line.map((point) => this.at(point)), 3);
+    this.stroke(spots, "white", 7);
+    this.stroke(spots, colour, 4.5);
+    for (const { spot } of this.along(spots, CELL)) this.routes.take(boxAround(spot, 1));
+    const length = spots.slice(1).reduce((sum, spot, i) => sum + gapBetween(spots[i], spot), 0);
+    for (const { spot, angle } of this.along(spots, Math.min(ARROW_GAP, length))) {
+      const corner = (turn, radius) => [spot[0] + radius * Math.cos(angle + turn), spot[1] + radius * Math.sin(angle + turn)];
+      this.shape([corner(0, 8), corner(2.3, 8), corner(Math.PI, 2), corner(-2.3, 8)], colour, 1.25);
+    }
+  }
+
+  /** The visible spots at even gaps along a line, each with the line's direction there. */
+  *along(spots, gap) {
+    let next = gap / 2;
+    for (let i = 1; i < spots.length && gap > 0; i++) {
+      const [[x1, y1], [x2, y2]] = [spots[i - 1], spots[i]];
+      const [length, angle] = [Math.hypot(x2 - x1, y2 - y1), Math.atan2(y2 - y1, x2 - x1)];
+      if (!this.mayShow([spots[i - 1], spots[i]])) continue;
+      for (; next < length; next += gap) {
+        const spot = [x1 + next * Math.cos(angle), y1 + next * Math.sin(angle)];
+        if (this.shows(spot)) yield { spot, angle };
+      }
+      next -= length;
+    }
+  }
+
+  /** Fills the current path, or the polygon with these corners, and rims it in white. */
+  shape(corners, colour, rim) {
+    const { context } = this;
+    if (corners) context.beginPath();
+    for (const corner of corners ?? []) context.lineTo(...corner);
+    context.closePath();
+    Object.assign(context, { fillStyle: colour, strokeStyle: "white", lineWidth: rim });
+    context.fill();
+    context.stroke();
+  }
+
+  disc(spot, colour, radius) {
+    this.context.beginPath();
+    this.context.arc(...spot, radius, 0, 2 * Math.PI);
+    this.shape(null, colour, radius / 5);
+  }
+
+  diamond([x, y], colour, size) {
+    const radius = 1.25 * size;
+    this.shape([[x, y - radius], [x + radius, y], [x, y + radius], [x - radius, y]], colour, size / 4);
+  }
+
+  /** A stop's number. If another is in the way, it moves aside and points back. Returns where it is. */
+  badge(point, number, colour) {
+    const home = this.at(point);
+    if (!this.shows(home)) return null;
+    const ring = (radius) => range(0, 7).map((i) => [home[0] + radius * Math.cos((i * Math.PI) / 4), home[1] - radius * Math.sin((i * Math.PI) / 4)]);
+    const spot = [home, ...[24, 34, 48].flatMap(ring)].find((each) => this.room.isFree(boxAround(each, BADGE_RADIUS - 1))) ?? home;
+    this.room.take(boxAround(spot, BADGE_RADIUS - 1));
+    return { spot, home, number, colour };
+  }
+
+  /** Visits are { node, number, colour }. Each is named once, where there is room. */
+  numberedStops(visits) {
+    const placed = visits.map(({ node, number, colour }) => ({ node, ...this.badge(node, number, colour) })).filter(({ spot }) => spot);
+    for (const { spot, home, colour } of placed) {
+      this.stroke([home, spot], colours.ink, 1);
+      this.disc(home, colour, 3.5);
+    }
+    for (const { spot, number, colour } of placed) {
+      this.disc(spot, colour, BADGE_RADIUS);
+      Object.assign(this.context, { font: `700 12px ${FONT}`, fillStyle: "white" });
+      this.context.fillText(number, spot[0], spot[1] + 1);
+    }
+    for (const [node, spot] of new Map(placed.map(({ node, spot }) => [node, spot]))) this.label(spot, places[node].name);
+  }
+
+  /** Beside the spot, and off the routes if it can be. With no room, it waits until the map is zoomed in. */
+  label([x, y], text) {
+    this.context.font = `600 12px ${FONT}`;
+    const half = this.context.measureText(text).width / 2;
+    const [aside, above] = [half + BADGE_RADIUS + CELL, BADGE_RADIUS + 7 + CELL];
+    const inward = Math.min(Math.max(x, half + 2), this.width - half - 2);
+    const free = [[x + aside, y], [x - aside, y], [inward, y - above], [inward, y + above]].filter((spot) => this.room.isFree(boxAround(spot, half, 7)));
+    const spot = free.find((each) => this.routes.isFree(boxAround(each, half, 7))) ?? free[0];
+    if (!spot) return;
+    this.room.take(boxAround(spot, half, 7));
+    this.write(text, spot, colours.ink);
+  }
+
+  /** In the current font, rimmed in white. */
+  write(text, spot, colour, angle = 0) {
+    const { context } = this;
+    context.save();
+    context.translate(...spot);
+    context.rotate(angle);
+    Object.assign(context, { fillStyle: colour, strokeStyle: "white", lineWidth: 3.5 });
+    context.strokeText(text, 0, 0);
+    context.fillText(text, 0, 0);
+    context.restore();
+  }
+
+  /** Keeps the lower left corner free, and returns the function that draws the scale bar there. */
+  reserveScaleBar() {
+    const { step, inMetres, estimated } = data.map.scale;
+    if (!step) return () => {};
+    const longest = (LONGEST_SCALE_BAR * step) / this.view.scale;
+    const power = 10 ** Math.floor(Math.log10(longest));
+    const length = [5, 2].map((n) => n * power).find((n) => n <= longest) ?? power;
+    const [amount, unit] = !inMetres ? [length, " units"] : length < 1000 ? [length, " m"] : [length / 1000, " km"];
+    const text = `${estimated ? "about " : ""}${amount.toLocaleString("en", { maximumSignificantDigits: 1 })}${unit}`;
+    const [left, right, y] = [12, 12 + (LONGEST_SCALE_BAR * length) / longest, this.height - 12];
+    this.context.font = `12px ${FONT}`;
+    const half = this.context.measureText(text).width / 2;
+    this.room.take({ left, right: Math.max(right, left + 2 * half + 6), top: y - 20, bottom: y });
+    return () => {
+      const bar = [[left, y - 5], [left, y], [right, y], [right, y - 5]];
+      this.stroke(bar, "white", 5);
+      this.stroke(bar, colours.ink, 1.5);
+      this.context.font = `12px ${FONT}`;
+      this.write(text, [left + 6 + half, y - 12], colours.ink);
+    };
+  }
+}
+
+/** A line moved to the right of its direction. Spots that nearly coincide are merged. */
+function keptRight(spots, distance) {
+  const apart = [spots[0]];
+  for (const spot of spots) if (gapBetween(apart.at(-1), spot) > distance) apart.push(spot);
+  const rightOf = (from, to) => {
+    const length = from && to ? gapBetween(from, to) : 0;
+    return length ? [(from[1] - to[1]) / length, (to[0] - from[0]) / length] : null;
+  };
+  return apart.flatMap(([x, y], i) => {
+    const sides = [rightOf(apart[i - 1], apart[i]), rightOf(apart[i], apart[i + 1])].filter(Boolean);
+    const [[x1, y1], [x2, y2]] = [sides[0] ?? [0, 0], sides.at(-1) ?? [0, 0]];
+    const agreement = 1 + x1 * x2 + y1 * y2; // 2 straight on, and 0 in a U-turn
+    const shifts = agreement > 0.5 ? [[(x1 + x2) / agreement, (y1 + y2) / agreement]] : sides;
+    return shifts.map(([dx, dy]) => [x + distance * dx, y + distance * dy]);
+  });
+}
