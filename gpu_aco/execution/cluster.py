@@ -1,65 +1,65 @@
 """An executor of Dask workers. They are only ever sent copies, so losing one loses nothing.
 
-Everything travels inside tasks, as pickled bytes. Dask can then redo what a lost worker held, which it
-cannot for scattered data, and it never mistakes one of our tuples for a task.
+Everything travels inside tasks, as pickled bytes, so that Dask never mistakes one of our tuples for a task.
+Each task is bound to workers that respond, since Dask would also give work to a frozen one.
 """
 
 import itertools
-import logging
 import pickle
 import threading
 import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import ExitStack, closing, contextmanager, suppress
-from typing import Any, NamedTuple
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 from gpu_aco.execution.backends import choose_backend
+from gpu_aco.execution.connection import POLL_SECONDS, Connection, connected, in_background
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Executor, Result, SharedData, Task, WorkerContext
-from gpu_aco.model.errors import InputError, UnavailableError, import_extra
+from gpu_aco.model.errors import UnavailableError
 
-_CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for a first worker to join
-_POLL_SECONDS = 0.1
+__all__ = ["ClusterExecutor", "connected"]
+
 _OVERTIME_SECONDS = 0.5  # for results to come back once time is up
+_ATTEMPTS = 2  # on the cluster, before a task is done locally
+_FAILED = "cancelled", "error"  # states of a Dask future
+_SOME_LOST = "A worker of the cluster is dead, paused or silent. The others do its work meanwhile."
+_ALL_LOST = (
+    "The cluster's workers or its scheduler are dead, paused or silent. "
+    "This process does their work meanwhile."
+)
 
 
-class Link(NamedTuple):
-    """A Dask client, for the length of a search."""
-
-    client: Any
-    cleanup: ExitStack  # unwound when the search ends
-
-
-class _Kit:
-    """The ground on a worker, where it becomes that process's desk."""
+class _PackedContext:
+    """The shared data as it travels. Each worker unpacks it once."""
 
     _lock = threading.Lock()
 
     def __init__(self, shared: bytes, backend: str) -> None:
-        self._ground, self._backend = shared, backend
-        self._desk: WorkerContext | None = None
+        self._shared, self._backend = shared, backend
+        self._context: WorkerContext | None = None
 
     def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
-        return _Kit, (self._ground, self._backend)
+        return _PackedContext, (self._shared, self._backend)
 
-    def context(self) -> WorkerContext:
+    def unpack(self) -> WorkerContext:
         with self._lock:
-            if self._desk is None:
-                self._desk = WorkerContext(
-                    pickle.loads(self._ground), choose_backend(self._backend, 1).backend
-                )
-            return self._desk
+            if self._context is None:
+                backend = choose_backend(self._backend, 1).backend
+                self._context = WorkerContext(pickle.loads(self._shared), backend)
+            return self._context
 
 
-def _on_worker(kit: _Kit, orders: bytes, task: bytes) -> bytes:
-    work, common = pickle.loads(orders)
-    return _packed(work(kit.context(), common, pickle.loads(task)))
+def _on_worker(context: _PackedContext, work_and_common: bytes, task: bytes) -> bytes:
+    """Each task unpickles its own copy of `common`, and may change it."""
+    work, common = pickle.loads(work_and_common)
+    return _packed(work(context.unpack(), common, pickle.loads(task)))
 
 
-def _packed(value: Any) -> bytes:
+def _packed(value: object) -> bytes:
     return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
@@ -67,124 +67,106 @@ class ClusterExecutor:
     """Whatever the cluster loses, or is still at when time is up, the local executor does instead."""
 
     def __init__(
-        self, link: Link, shared: SharedData, backend: str, local: Executor, deadline: Deadline
+        self, connection: Connection, shared: SharedData, backend: str, local: Executor, deadline: Deadline
     ) -> None:
-        self._client, self._local, self._deadline = link.client, local, deadline
-        self._kit = self._submit(link.cleanup, None, _Kit, _packed(shared), backend)
-        self._overtime, self._warned = _OVERTIME_SECONDS, False
-        self.shares = self.workers = max(len(_worker_threads(link.client)), 1)
+        self._connection, self._local, self._deadline = connection, local, deadline
+        self._shared, self._backend = shared, backend
+        self._context: Any = None  # Dask's future of the _PackedContext
+        self._context_holders: set[str] = set()  # the workers that may have a copy of it
+        self._overtime = _OVERTIME_SECONDS
+        connection.wait_until_ready(deadline)
+        connection.cleanup.callback(self._release_context)
+        if threads := self._update_workers():
+            with suppress(*_losses()):
+                self._send_context(set(threads))
 
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
-        tasks = list(tasks)
+        waiting = dict(enumerate(tasks))
         results: dict[int, Result] = {}
-        with ExitStack() as held:
-            for index, future in enumerate(self._deal(held, work, common, tasks)):
-                with suppress(*_losses()):
-                    results[index] = pickle.loads(self._await(future))
-        lost = [index for index in range(len(tasks)) if index not in results]
-        if lost and not self._warned and not self._deadline.passed():
-            self._warned = True
-            logging.getLogger("gpu_aco").warning(
-                "The cluster lost its workers or its scheduler. This process does their work meanwhile."
-            )
-        redone = self._local.map(work, common, [tasks[index] for index in lost])
-        results.update(zip(lost, redone, strict=True))
-        return (results[index] for index in range(len(tasks)))
+        for _ in range(_ATTEMPTS):
+            if waiting and not self._deadline.passed() and (threads := self._update_workers()):
+                with suppress(*_losses()), self._submitted(threads, work, common, waiting) as fetches:
+                    results |= self._collect(fetches, set(threads))
+                waiting = {index: task for index, task in waiting.items() if index not in results}
+        if waiting and not self._deadline.passed():
+            self._connection.warn(_ALL_LOST)
+        results.update(zip(waiting, self._local.map(work, common, waiting.values()), strict=True))
+        return (results[index] for index in range(len(results)))
 
-    def _deal(self, held: ExitStack, work: Callable[..., Any], common: Any, tasks: list[Any]) -> list[Any]:
-        """Left to itself, Dask would heap the tasks on the worker that has the kit already."""
-        workers = [] if self._deadline.passed() else _worker_threads(self._client)
-        self.shares = self.workers = max(len(workers), 1)
-        if workers:
-            with suppress(*_losses()):
-                orders = self._submit(held, None, bytes, _packed((work, common)))
-                return [
-                    self._submit(held, [worker], _on_worker, self._kit, orders, _packed(task))
-                    for task, worker in zip(tasks, itertools.cycle(workers))
-                ]
-        return []
+    def _update_workers(self) -> list[str]:
+        """Returns a worker's address for each thread that responds."""
+        threads = self._connection.worker_threads()
+        self.shares, self.workers = len(threads) or self._local.shares, len(threads) or self._local.workers
+        if not threads and not self._deadline.interrupted:
+            self._connection.warn(_ALL_LOST)
+        elif threads and self._context_holders.union(self._connection.known_workers) - set(threads):
+            self._connection.warn(_SOME_LOST)
+        return threads
 
-    def _submit(self, held: ExitStack, workers: list[str] | None, *call: Any) -> Any:
-        """The cluster drops the task when `held` unwinds, and not whenever Python collects its future."""
+    def _send_context(self, workers: set[str]) -> None:
+        """It is sent anew after a loss, since a worker might otherwise ask a frozen one for it."""
+        if self._context is None or self._context_holders - workers or self._context.status in _FAILED:
+            self._release_context()
+            self._context = self._submit(workers, _PackedContext, _packed(self._shared), self._backend)
+        self._context_holders = workers
+
+    def _release_context(self) -> None:
+        if self._context is not None:
+            _release(self._context)
+
+    @contextmanager
+    def _submitted(
+        self, threads: list[str], work: Callable[..., Any], common: Any, tasks: dict[int, Any]
+    ) -> Iterator[dict[int, Future[bytes]]]:
+        """The tasks go to the threads in turn, and the cluster drops them when this block ends."""
+        self._send_context(set(threads))
+        with ExitStack() as submitted:
+            work_and_common = self._submit(threads, bytes, _packed((work, common)))
+            submitted.callback(_release, work_and_common)
+            fetches = {}
+            for (index, task), worker in zip(tasks.items(), itertools.cycle(threads)):
+                future = self._submit([worker], _on_worker, self._context, work_and_common, _packed(task))
+                submitted.callback(_release, future)
+                fetches[index] = in_background(future.result)
+            yield fetches
+
+    def _submit(self, workers: Iterable[str], *call: Any) -> Any:
         key = f"gpu-aco-{uuid.uuid4().hex}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            future = self._client.submit(*call, key=key, workers=workers, allow_other_workers=bool(workers))
-        held.callback(future.release)
-        return future
+            return self._connection.client.submit(*call, key=key, workers=sorted(set(workers)))
 
-    def _await(self, future: Any) -> bytes:
-        """Never waits without a limit, since Dask would wait for ever for a worker to come."""
-        fetch_seconds = 1.0
-        while True:
+    def _collect(self, fetches: dict[int, Future[bytes]], workers: set[str]) -> dict[int, Any]:
+        """The results that come before time is up or a worker is lost. Any task may depend on that worker."""
+        while self._overtime > 0 and workers <= set(self._connection.worker_threads()):
             began = time.monotonic()
+            done, unfinished = wait(fetches.values(), POLL_SECONDS, FIRST_EXCEPTION)
+            if not unfinished or any(fetch.exception() for fetch in done):
+                break
+            if self._deadline.passed():
+                self._overtime -= time.monotonic() - began
+        results = {}
+        for index, fetch in fetches.items():
             try:
-                future.exception(timeout=_POLL_SECONDS)  # waits for the task, and fetches nothing
-                fetch_seconds *= 2
-                return future.result(timeout=fetch_seconds)
+                if fetch.done():
+                    results[index] = pickle.loads(fetch.result())
             except UnavailableError as error:
                 raise UnavailableError(f"on a worker of the cluster, {error}") from error
-            except TimeoutError:
-                if self._deadline.passed():
-                    self._overtime -= time.monotonic() - began
-                if self._overtime < 0 or not _worker_threads(self._client):
-                    raise
+            except _losses():
+                continue
+        return results
 
 
-def _worker_threads(client: Any) -> list[str]:
-    """A worker's address for each thread of the cluster, the workers taking turns."""
-    threads: dict[str, int] = {}
-    if client.status == "running":
-        with suppress(*_losses()):
-            threads = client.nthreads()
-    turns = range(max(threads.values(), default=0))
-    return [worker for turn in turns for worker in sorted(threads) if turn < threads[worker]]
+def _release(future: Any) -> None:
+    with suppress(RuntimeError):  # the client's event loop has been closed
+        future.release()
 
 
 def _losses() -> tuple[type[BaseException], ...]:
-    """What Dask raises when a worker, its data or the scheduler is gone. TimeoutError is an OSError."""
-    from distributed import KilledWorker
+    """What Dask raises when a worker, its data or the scheduler is gone."""
+    import distributed.client
 
-    return KilledWorker, CancelledError, OSError
-
-
-@contextmanager
-def connected(client: Any) -> Iterator[Link]:
-    """A client as it is, or one for the length of the search if given a scheduler's address."""
-    distributed = import_extra("distributed", "dask", "A cluster")
-    with ExitStack() as stack:
-        if isinstance(client, str):
-            try:
-                opened = distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise UnavailableError(f"no Dask scheduler answers at {client!r}: {error}") from error
-            client = stack.enter_context(closing(opened))  # `with opened` would make it the default
-        elif not isinstance(client, distributed.Client):
-            raise InputError(f"client must be a Dask client or a scheduler's address, not {client!r}")
-        _ensure_ready(client)
-        yield Link(client, stack)
-
-
-def _ensure_ready(client: Any) -> None:
-    if client.status != "running":
-        raise UnavailableError(f"the Dask client is not connected: its status is {client.status}")
-    until = time.monotonic() + _CONNECT_SECONDS
-    while not _worker_threads(client):
-        if time.monotonic() > until:
-            address = client.scheduler.address
-            raise UnavailableError(f"the cluster has no workers. Start one with: dask worker {address}")
-        time.sleep(_POLL_SECONDS)
-
-    def load() -> None:  # nested, so that it travels as code and not as a name that may be missing there
-        __import__("gpu_aco.execution.cluster")
-
-    try:
-        with suppress(*_losses()):
-            client.run_on_scheduler(load)
-            client.run(load)
-    except ImportError as error:
-        raise UnavailableError(
-            f"gpu-aco must be installed for the scheduler and for every worker of the cluster: {error}"
-        ) from error
+    closed = getattr(distributed.client, "ClosedClientError", OSError)
+    return distributed.KilledWorker, CancelledError, OSError, closed

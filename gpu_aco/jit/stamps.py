@@ -4,11 +4,10 @@ Numba watches only the kernel's own file. A stamp follows the names that the ker
 that it calls and the values of the constants that they read, in whichever module those are defined.
 """
 
-import dis
 import inspect
+import opcode
 from collections.abc import Callable, Iterator
 from enum import Enum
-from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, cast
@@ -18,6 +17,7 @@ from numba import types
 
 from gpu_aco.jit.files import digest
 
+_NAMES_IN_A_BYTE = 128  # the argument of LOAD_GLOBAL is twice the index of its name, plus a flag
 _LIBRARIES = "builtins", "llvmlite", "math", "numba", "numpy", "operator"
 
 
@@ -92,7 +92,10 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
             yield from _nested(constant)
 
 
-@cache
 def _globals_read(code: CodeType) -> list[str]:
     """`co_names` also lists attributes, which may share a name with an unrelated global."""
-    return sorted({each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"})
+    if len(code.co_names) > _NAMES_IN_A_BYTE:
+        return sorted(code.co_names)
+    # The `dis` module would add 70 ms to every start.
+    load, instructions = opcode.opmap["LOAD_GLOBAL"], zip(code.co_code[::2], code.co_code[1::2], strict=True)
+    return sorted({code.co_names[argument >> 1] for operation, argument in instructions if operation == load})

@@ -1,67 +1,41 @@
-"""A search on Dask: worker processes of our own, on loopback."""
+"""A search on Dask, and on a cluster that fails."""
 
+import json
 import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import gpu_aco
 from gpu_aco.cli.main import main
-from gpu_aco.execution import cluster as crew
+from gpu_aco.execution import connection
+from gpu_aco.execution.cluster import ClusterExecutor
 from gpu_aco.io.writing import write_instance
+from tests.execution.clusters import (
+    ENVIRONMENT,
+    LOOPBACK,
+    WAVES,
+    Cluster,
+    city,
+    distributed,
+    freezing,
+    on_threads,
+    once_in_wave_1,
+    solve,
+    start_worker,
+    timeless,
+    wait_until,
+)
 
-distributed = pytest.importorskip("distributed")
-
-WAVES = 4
-# Workers run the very files under test, and so share their compiled code. They see no GPU.
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(gpu_aco.__file__).parents[1]), "CUDA_VISIBLE_DEVICES": ""}
-
-
-def wait_until(condition):
-    until = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < until
-        time.sleep(0.02)
-
-
-class Cluster:
-    """Workers have no nanny, so one that is killed stays dead."""
-
-    def __init__(self, folder):
-        self.scheduler = distributed.LocalCluster(
-            n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address="127.0.0.1:0", protocol="tcp"
-        )
-        self.address, self.folder, self.workers = self.scheduler.scheduler_address, folder, []
-        self.client = distributed.Client(self.address, set_as_default=False)
-
-    def staff(self, count, environment=ENVIRONMENT):
-        """Start or kill workers until there are this many."""
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address, "--host", "127.0.0.1"]
-        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        self.workers = [worker for worker in self.workers if worker.poll() is None]
-        while len(self.workers) < count:
-            self.workers.append(subprocess.Popen(command, cwd=self.folder, env=environment))
-        while len(self.workers) > count:
-            with self.workers.pop() as worker:
-                worker.kill()
-        wait_until(lambda: len(self.client.nthreads()) == count)
-
-    def tasks_done(self):
-        return self.client.run(lambda dask_worker: dask_worker.state.executed_count)
-
-    def close(self):
-        for worker in self.workers:
-            worker.kill()
-            worker.wait()
-        self.client.close()
-        self.scheduler.close()
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 
 @pytest.fixture(scope="module")
@@ -74,35 +48,33 @@ def shared_cluster(tmp_path_factory):
 
 @pytest.fixture
 def cluster(shared_cluster):
-    shared_cluster.staff(2)
+    shared_cluster.scale(2)
     return shared_cluster
 
 
-@cache
-def city():
-    """Large enough to be cut into two parts."""
-    return gpu_aco.generate(140, nodes=100)
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    """In a process of its own, which can be frozen, and with one worker."""
+    on_threads()
+    folder = tmp_path_factory.mktemp("scheduler")
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--port", "0", *LOOPBACK]
+    processes = [subprocess.Popen([*command, "--scheduler-file", "at.json"], cwd=folder, env=ENVIRONMENT)]
+    try:
+        wait_until(lambda: (folder / "at.json").exists() and (folder / "at.json").read_text().endswith("}"))
+        address = json.loads((folder / "at.json").read_text())["address"]
+        processes.append(start_worker(address, folder))
+        with closing(distributed.Client(address, set_as_default=False)) as client:
+            client.wait_for_workers(1, timeout=60)
+        yield SimpleNamespace(process=processes[0], address=address)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
 
 
-def solve(**options):
-    return timeless(gpu_aco.solve(city(), **{"waves": WAVES, "backend": "numpy", "quiet": True} | options))
-
-
-def timeless(plan):
-    return replace(plan, summary=replace(plan.summary, seconds=0.0))
-
-
-@cache
-def on_threads(**options):
-    plan = solve(**options)
-    assert plan.summary.transfers > 0
-    assert not gpu_aco.check(city(), plan)
-    return plan
-
-
-def once_in_wave_1(action):
-    pending = [action]
-    return lambda milestone: pending.pop()() if pending and milestone.wave >= 1 else None
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(connection, "_SILENCE_SECONDS", 1.5)
 
 
 @pytest.mark.parametrize("search", ["two-way", "exact"])
@@ -153,30 +125,122 @@ def test_cupy_on_workers_without_a_gpu_fails_with_advice(cluster):
 
 
 def test_workers_killed_in_the_middle_of_a_task_lose_no_rider(cluster, caplog, monkeypatch):
-    """First one dies, and Dask moves its task. Then the other, and this process takes over."""
-    deal, rounds = crew.ClusterCrew._deal, []
+    """First one dies, and the other redoes its task. Then the other, and this process takes over."""
+    submit, rounds = ClusterExecutor._submitted, []
 
-    def deal_and_kill(self, *arguments):
+    @contextmanager
+    def submit_and_kill(self, *arguments):
         rounds.append(len(cluster.workers))
-        if len(rounds) not in (3, 6):
-            return deal(self, *arguments)
-        for worker in cluster.client.nthreads():  # so that the tasks are surely unfinished
+        killing = len(rounds) in (3, 6)
+        for worker in cluster.client.nthreads() if killing else ():  # so that the tasks are surely unfinished
             distributed.fire_and_forget(cluster.client.submit(time.sleep, 0.5, workers=[worker], pure=False))
-        futures = deal(self, *arguments)
-        time.sleep(0.1)
-        assert "does their work" not in caplog.text
-        cluster.staff(len(cluster.workers) - 1)
-        return futures
+        with submit(self, *arguments) as fetches:
+            if killing:
+                assert "does their work" not in caplog.text
+                cluster.scale(len(cluster.workers) - 1)
+            yield fetches
 
-    monkeypatch.setattr(crew.ClusterCrew, "_deal", deal_and_kill)
+    monkeypatch.setattr(ClusterExecutor, "_submitted", submit_and_kill)
     assert solve(client=cluster.client) == on_threads()
-    assert set(rounds) == {2, 1, 0}
+    assert set(rounds) >= {2, 1}
+    assert not cluster.workers
     assert caplog.text.count("This process does their work") == 1
 
 
+@posix
+@pytest.mark.parametrize("frozen", [1, 2])
+def test_frozen_workers_lose_no_rider(cluster, caplog, impatient, frozen):
+    with ExitStack() as thaw:
+        stop = once_in_wave_1(lambda: thaw.enter_context(freezing(*cluster.workers[:frozen])))
+        assert solve(client=cluster.client, on_progress=stop) == on_threads()
+    assert ("The others do its work" if frozen == 1 else "This process does their work") in caplog.text
+
+
+@posix
+def test_a_worker_that_is_frozen_from_the_start_is_left_out(cluster, caplog, impatient):
+    with freezing(cluster.workers[0]):
+        assert solve(client=cluster.client) == on_threads()
+    assert "The others do its work" in caplog.text
+
+
+@pytest.mark.parametrize("from_the_start", [False, True])
+def test_workers_that_dask_has_paused_lose_no_rider(cluster, caplog, impatient, from_the_start):
+    def set_status(name):
+        def on_worker(dask_worker):
+            dask_worker.memory_manager.memory_pause_fraction = False  # or Dask would resume it at once
+            dask_worker.status = type(dask_worker.status)[name]
+
+        cluster.client.run(on_worker)
+        workers = cluster.scheduler.scheduler.workers.values()
+        wait_until(lambda: all(worker.status.name == name for worker in workers))
+
+    try:
+        if from_the_start:
+            set_status("paused")
+        plan = solve(client=cluster.client, on_progress=once_in_wave_1(lambda: set_status("paused")))
+    finally:
+        set_status("running")
+    assert plan == on_threads()
+    assert "This process does their work" in caplog.text
+
+
+@posix
+def test_a_scheduler_that_freezes_loses_no_rider(scheduler, caplog, impatient):
+    with ExitStack() as thaw:
+        stop = once_in_wave_1(lambda: thaw.enter_context(freezing(scheduler.process)))
+        assert solve(client=scheduler.address, on_progress=stop) == on_threads()
+    assert "This process does their work" in caplog.text
+
+
+@posix
+@pytest.mark.parametrize("ending", ["time limit", "Ctrl-C"])
+@pytest.mark.parametrize("when", ["connecting", "searching"])
+def test_a_frozen_scheduler_outlasts_no_time_limit_or_ctrl_c(scheduler, monkeypatch, ending, when):
+    """Silence would be borne for an hour here, so only the ending under test can stop the wait."""
+    monkeypatch.setattr(connection, "_SILENCE_SECONDS", 3600.0)
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 3600.0)
+    with ExitStack() as thaw:
+        inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+        thaw.callback(signal.signal, signal.SIGINT, inherited)
+        ctrl_c = threading.Timer(1.0, signal.raise_signal, [signal.SIGINT])
+        thaw.callback(ctrl_c.cancel)
+        pending = [scheduler.process]
+
+        def freeze(*_):
+            if pending:
+                thaw.enter_context(freezing(pending.pop()))
+                if ending == "Ctrl-C":
+                    ctrl_c.start()
+
+        if when == "connecting":
+            freeze()
+        limit = 1.5 if ending == "time limit" else None
+        plan = solve(client=scheduler.address, waves=10**6, time_limit=limit, on_progress=freeze)
+    assert plan.summary.interrupted == (ending == "Ctrl-C")
+    assert not gpu_aco.check(city(), plan)
+
+
+@posix
+def test_the_command_ends_although_the_scheduler_stays_frozen(scheduler, tmp_path):
+    write_instance(city(), tmp_path)
+    command = [sys.executable, "-m", "gpu_aco", "solve", tmp_path, "--scheduler", scheduler.address]
+    command += ["--time-limit", "4", "-o", tmp_path / "plan.json"]
+    with freezing(scheduler.process):
+        done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0
+    assert "This process does their work" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not gpu_aco.check(city(), tmp_path / "plan.json")
+
+
 def test_a_worker_that_joins_later_gets_work(shared_cluster):
-    shared_cluster.staff(1)
-    plan = solve(client=shared_cluster.client, on_progress=once_in_wave_1(lambda: shared_cluster.staff(2)))
+    shared_cluster.scale(1)
+
+    def add_worker():
+        shared_cluster.scale(2)
+        time.sleep(5 * connection.POLL_SECONDS)  # for the search to hear of it
+
+    plan = solve(client=shared_cluster.client, on_progress=once_in_wave_1(add_worker))
     assert plan == on_threads()
     done = shared_cluster.tasks_done()
     assert len(done) == 2
@@ -197,8 +261,8 @@ def test_a_stalled_cluster_does_not_outlast_the_time_limit(cluster):
 
 
 def test_a_cluster_with_no_workers_says_so(shared_cluster, monkeypatch):
-    shared_cluster.staff(0)
-    monkeypatch.setattr(crew, "_CONNECT_SECONDS", 0.2)
+    shared_cluster.scale(0)
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.2)
     with pytest.raises(gpu_aco.UnavailableError, match=f"no workers.*dask worker {shared_cluster.address}"):
         solve(client=shared_cluster.client)
 
@@ -206,16 +270,16 @@ def test_a_cluster_with_no_workers_says_so(shared_cluster, monkeypatch):
 def test_a_worker_without_the_package_is_reported(tmp_path):
     (tmp_path / "gpu_aco.py").write_text("raise ModuleNotFoundError('No module named gpu_aco')")
     with closing(Cluster(tmp_path)) as cluster:
-        cluster.staff(1, ENVIRONMENT | {"PYTHONPATH": str(tmp_path)})
+        cluster.scale(1, ENVIRONMENT | {"PYTHONPATH": str(tmp_path)})
         with pytest.raises(gpu_aco.UnavailableError, match=r"must be installed .* every worker"):
             solve(client=cluster.client)
 
 
 def test_losing_the_scheduler_loses_no_rider(tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr(crew, "_CONNECT_SECONDS", 2.0)
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 2.0)
     cluster = Cluster(tmp_path)
     try:
-        cluster.staff(1)
+        cluster.scale(1)
         assert solve(client=cluster.address, on_progress=once_in_wave_1(cluster.close)) == on_threads()
     finally:
         cluster.close()
@@ -225,7 +289,7 @@ def test_losing_the_scheduler_loses_no_rider(tmp_path, caplog, monkeypatch):
 
 
 def test_a_closed_port_gets_a_message(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(crew, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.3)
     write_instance(city(), tmp_path)
     with socket.socket() as ours:  # bound, so that it is nobody else's, but not listening
         ours.bind(("127.0.0.1", 0))
