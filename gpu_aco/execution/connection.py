@@ -122,7 +122,7 @@ class Connection:
             self.client = Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
         while not self._closed.is_set():
             with suppress(OSError):
-                self._note(self.client.scheduler_info(n_workers=-1).get("workers", {}))
+                self._note(self.client.sync(self.client.scheduler.identity)["workers"])
             self._closed.wait(POLL_SECONDS * (2 + len(self.known_workers) / 10))
         if self._address is not None and self._heartbeats is None:  # it connected after the search had ended
             self.client.close()
