@@ -32,6 +32,8 @@ class PlainKernel:
         self._name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}_"
         function.__qualname__ = f"{function.__name__}_{_source_stamp()}"
         self._folder: Path | None = None
+        self._checked = False
+        self._summed = 0  # how many signatures the checksum covers
         try:
             self.dispatcher = numba.njit(function, cache=True, **_OPTIONS)
             self._folder = Path(str(self.dispatcher.stats.cache_path))
@@ -43,16 +45,22 @@ class PlainKernel:
         return self.dispatcher.signatures
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
-        known = len(self.signatures)
-        if not known and not self.is_cached():
+        self.remove_damaged_files()
+        result = StandardArguments(self.py_func, args).call(self.dispatcher, **keywords)
+        if self._folder and self._summed != len(self.signatures):
+            self._summed = len(self.signatures)
+            with suppress(OSError):
+                if not self.is_cached():
+                    self._checksum_file(self._folder).write_bytes(self._checksum())
+        return result
+
+    def remove_damaged_files(self) -> None:
+        """Once, before Numba first reads them."""
+        if not self._checked and not self.is_cached():
             with suppress(OSError):
                 for path in self._files():
                     path.unlink()
-        result = StandardArguments(self.py_func, args).call(self.dispatcher, **keywords)
-        if len(self.signatures) > known and self._folder and not self.is_cached():
-            with suppress(OSError):
-                self._checksum_file(self._folder).write_bytes(self._checksum())
-        return result
+        self._checked = True
 
     def is_cached(self) -> bool:
         with suppress(OSError):
@@ -77,6 +85,7 @@ class PlainKernel:
 @typeof_impl.register(PlainKernel)
 def _type_of_kernel(kernel: PlainKernel, _: Any) -> Any:
     """Lets one kernel call another."""
+    kernel.remove_damaged_files()
     return numba.typeof(kernel.dispatcher)
 
 
