@@ -28,7 +28,7 @@ def _detours(replay: Replay) -> Iterator[Violation]:
         name = vehicles.id[rows[i]]
         message = (
             f"vehicle {name} takes {number(end[i] - start[i])} from departure to arrival. Its direct trip"
-            f" takes {number(replay.direct_trip[rows[i]])}, and its max_detour allows {number(limit[i])} in all"
+            f" takes {number(replay.direct_trip[rows[i]])}, and its max_detour allows {number(limit[i])}"
         )
         yield Violation("max_detour", message, (name,))
 

@@ -11,6 +11,7 @@ from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.maps.tntp import read_trip_table
 from gpu_aco.io.tables.schema import RIDERS, SETTINGS, VEHICLES
 from gpu_aco.model.errors import InputError
+from gpu_aco.model.problem import OPEN_END
 from tests.io.map_samples import MAPS, write_maps
 from tests.io.samples import FILES, one_each, write_folder
 
@@ -29,7 +30,7 @@ PIECES = [
         "+23:59",
         " min",
     ),
-    *("id", "origin_lat", "1,234", "1.234", "9" * 30),
+    *("id", "origin_lat", "1,234", "1.234", "%", "9" * 30),
 ]
 
 
@@ -43,7 +44,12 @@ def assert_sound_or_refused(action, *arguments, **keywords):
     assert all(notice.isprintable() for notice in problem.notices)
     assert (vehicles.speed > 0).all() and (vehicles.load <= vehicles.capacity).all()
     assert (riders.pickup_earliest <= riders.pickup_latest).all() and np.isfinite(riders.demand).all()
-    for nodes in (vehicles.origin, vehicles.destination, riders.origin, riders.destination):
+    for nodes in (
+        vehicles.origin,
+        vehicles.destination[vehicles.destination != OPEN_END],
+        riders.origin,
+        riders.destination,
+    ):
         assert ((nodes >= 0) & (nodes < len(problem.network))).all()
     assert all(map(problem.clock.show, riders.pickup_latest))
 
@@ -61,6 +67,25 @@ def test_damaged_files(tmp_path):
     for _ in range(ROUNDS):
         name = rng.choice(list(FILES))
         (write_folder(tmp_path) / name).write_bytes(damage(FILES[name].encode(), rng))
+        assert_sound_or_refused(read, tmp_path)
+
+
+def test_damaged_matrices_traffic_and_further_rules(tmp_path):
+    rng = random.Random(4)
+    files = {
+        "vehicles_csv": "id,origin,destination,capacity,date,depart_earliest,max_detour,capacity_bike\n"
+        "v,A,,3,2026-03-02,08:00,10 min,1\n",
+        "riders_csv": "id,origin,destination,date,pickup_latest,pax,own_vehicle\n"
+        "r,A,B,2026-03-03,09:00,2,v\n",
+        "matrix_csv": ",A,B\nA,0,60.5\nB,,0\n",
+        "distances_csv": "from,to,length\nA,B,500\nB,A,\n",
+        "traffic_csv": "start,factor\n07:00,0.5\n09:00,1\n",
+        "settings_toml": 'stop_time = 30\n[columns]\npax = "demand"\n',
+    }
+    assert read(write_folder(tmp_path, edges_csv=None, **files)).traffic
+    for _ in range(ROUNDS):
+        name = rng.choice(list(files))
+        write_folder(tmp_path, edges_csv=None, **files | {name: damage(files[name].encode(), rng)})
         assert_sound_or_refused(read, tmp_path)
 
 

@@ -89,6 +89,7 @@ def test_a_long_table_may_have_lengths_and_needs_no_nodes():
     [
         (",A,B\nA,0,-5\nB,1,0", "matrix.csv, row 2: the time to 'B', -5, must not be negative"),
         (",A,B\nA,0,1\nB,nan,0", "row 3: the time to 'A', 'nan', is not a number"),
+        (',A,B\nA,"0,1"\nB,1,0', "row 2: has 2 cells"),
         (",A,B\nA,0,1\nB,1", "row 3: has 2 cells, but the header has 3"),
         (",A,B\nA,0,1\nA,1,0", "row 3: duplicate id 'A', first used in row 2"),
         (",A,A\nA,0,1", "has the id 'A' twice"),

@@ -2,15 +2,22 @@
 
 import math
 import re
+import struct
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from gpu_aco.model.arrays import Floats
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WITH_POINT = re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:,\d{{3}})+|\d*)(?:\.\d*)?{_EXPONENT}")
 _WITH_COMMA = re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:\.\d{{3}})+|\d*)(?:,\d+)?{_EXPONENT}")
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d+)?")
 YES_NO = dict.fromkeys(("true", "yes", "y", "t"), 1.0) | dict.fromkeys(("false", "no", "n", "f"), 0.0)
+_BLANK = 1e308  # stands for a blank in a row that is parsed as JSON
 _NO_VALUE = {"nan", "na", "n/a", "null", "none", "nat", "-", "<na>"}
 
 
@@ -62,6 +69,36 @@ def parse_number(text: str, marks: Marks) -> float:
             "is not a number" + (". Leave it blank for no value" if text.lower() in _NO_VALUE else "")
         )
     return value
+
+
+def parse_row(text: str, separator: str, marks: Marks) -> Floats | None:
+    """A line of ordinary numbers, with NaN for a blank or inf. None if it has more, or nothing.
+
+    Such a line is nearly a JSON array, which msgspec reads three times as fast as NumPy reads text.
+    """
+    has_commas = separator != "," and "," in text
+    if (
+        ("." in text and not marks.point)
+        or (has_commas and not marks.comma)
+        or not text.strip(separator + " ")
+    ):
+        return None
+    text = f",{text.replace(',', '.').replace(separator, ',') if separator != ',' else text},"
+    if '"' in text and text.count('"') == 2 * text.count(",") - 2 == text.count(',"') + text.count(
+        '",'
+    ):  # each cell is quoted
+        text = text.replace('"', "")
+    blank = f",{_BLANK},"
+    if ",," in text:
+        text = text.replace(",,", blank).replace(",,", blank)
+    if "i" in text:
+        text = text.replace(",inf,", blank).replace(",inf,", blank)
+    try:
+        numbers = msgspec.json.decode(f"[{text[1:-1]}]", type=list[float])
+    except msgspec.DecodeError:
+        return None
+    values = np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))
+    return np.where(values == _BLANK, math.nan, values)
 
 
 def _plain(text: str) -> str:

@@ -20,6 +20,7 @@ from gpu_aco.io.tables.renames import Renames
 from gpu_aco.io.tables.schema import TABLES
 from gpu_aco.io.tables.sources import as_sheet
 from gpu_aco.io.tables.square import Pairs
+from gpu_aco.io.tables.square_frames import from_array, from_frame
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.units import durations_of
 from gpu_aco.model.arrays import Floats, Ints
@@ -65,10 +66,10 @@ def open_pairs(
     if isinstance(source, Iterator):
         source = list(source)
     if (titles := _titles(source)) is None:
-        return square.from_array(table, value, source, nodes, findings)
+        return from_array(table, value, source, nodes, findings)
     if is_long([titles]):
         return long([grid_from_memory(table, source)])
-    return square.from_frame(table, value, source, nodes, findings)
+    return from_frame(table, value, source, nodes, findings)
 
 
 def _titles(source: Any) -> list[str] | None:

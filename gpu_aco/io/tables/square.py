@@ -2,10 +2,9 @@
 
 import csv
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +12,8 @@ from gpu_aco.io import limits
 from gpu_aco.io.findings import SCREENFUL, Findings, counted, quote, quote_some
 from gpu_aco.io.tables.cells import tidy_id
 from gpu_aco.io.tables.delimited import SEPARATORS, unpadded
-from gpu_aco.io.tables.frames import columns_in_memory
 from gpu_aco.io.tables.grid import cell_text, is_blank
-from gpu_aco.io.tables.numerals import CellError, Marks, infer_marks, parse_number
+from gpu_aco.io.tables.numerals import CellError, infer_marks, parse_number, parse_row
 from gpu_aco.io.tables.times import has_unit, parse_duration
 from gpu_aco.io.tables.units import Durations
 from gpu_aco.model.arrays import Floats
@@ -56,9 +54,9 @@ def lists_its_header(rows: Sequence[Sequence[str]]) -> bool:
 def from_lines(
     name: str, value: str, top: list[str], rest: Iterator[str], separator: str, findings: Findings
 ) -> Pairs:
-    """A text file. A row of bare numbers is never split into Python objects."""
+    """A text file. Only one row at a time is held as text."""
     sample = [_split(name, number, line, separator) for number, line in enumerate(top, 1)]
-    reader = _Reader(name, value, sample, separator, findings)
+    reader = SquareReader(name, value, sample, separator, findings)
     for number, line in enumerate(chain(top, rest), 1):
         if number > reader.header_row and not reader.add_line(number, line, separator):
             reader.add_cells(number, _split(name, number, line, separator))
@@ -70,70 +68,15 @@ def from_rows(name: str, value: str, rows: list[list[str]], findings: Findings) 
     filled = [row for row in rows if not is_blank(row)]
     margin = min((next(i for i, cell in enumerate(row) if cell.strip()) for row in filled), default=0)
     rows = [row[margin:] for row in rows]
-    reader = _Reader(name, value, rows, None, findings)
+    reader = SquareReader(name, value, rows, None, findings)
     for number, row in enumerate(rows[reader.header_row :], reader.header_row + 1):
         reader.add_cells(number, row)
     return reader.finish()
 
 
-def from_array(name: str, value: str, source: Any, nodes: list[str] | None, findings: Findings) -> Pairs:
-    """An array or nested lists, in the order of `nodes`. None, NaN and a masked entry are blank."""
-    if nodes is None:
-        raise InputError(f"{name} is an array, so it needs nodes, to say which node each row and column is")
-    try:
-        array = np.asanyarray(source)
-    except ValueError as error:
-        raise InputError(f"{name}: its rows differ in length") from error
-    if array.shape != (len(nodes), len(nodes)):
-        raise InputError(f"{name} has the shape {array.shape}, but there are {counted(len(nodes), 'node')}")
-    return _labelled(name, value, nodes, nodes, array, findings)
-
-
-def from_frame(name: str, value: str, source: Any, nodes: list[str] | None, findings: Findings) -> Pairs:
-    """A frame with ids as its columns, and in its index or first column; or a mapping of mappings."""
-    if isinstance(source, Mapping) and all(isinstance(row, Mapping) for row in source.values()):
-        rows, titles = list(source), list(dict.fromkeys(chain.from_iterable(source.values())))
-        array = np.array([[row.get(title) for title in titles] for row in source.values()])
-        return _labelled(name, value, _ids(rows), _ids(titles), array, findings)
-    if hasattr(source, "iloc"):
-        unlabelled = list(source.index) == list(source.columns) == list(range(len(source)))
-        if unlabelled and nodes is not None and set(nodes) != set(_ids(source.index)):
-            return from_array(name, value, source.to_numpy(), nodes, findings)
-        if set(_ids(source.index)).isdisjoint(_ids(source.columns)) or _has_id_column(source):
-            source = source.set_index(source.columns[0])
-        return _labelled(name, value, _ids(source.index), _ids(source.columns), source.to_numpy(), findings)
-    if hasattr(source, "collect_schema"):
-        frame = source.lazy().collect()
-        side, body = _ids(frame.to_series(0)), frame.drop(frame.columns[0])
-        return _labelled(name, value, side, _ids(body.columns), body.to_numpy(), findings)
-    (_, side), *columns = columns_in_memory(name, source) or [("", [])]
-    array = np.array([cells for _, cells in columns], object).T
-    return _labelled(name, value, _ids(side), _ids(title for title, _ in columns), array, findings)
-
-
-def _has_id_column(frame: Any) -> bool:
-    return len(frame.columns) > 1 and set(_ids(frame.iloc[:, 0])) == set(_ids(frame.columns[1:]))
-
-
-def _ids(values: Iterable[object]) -> list[str]:
+def as_ids(values: Iterable[object]) -> list[str]:
+    """Labels of any type, as node ids."""
     return [tidy_id(cell_text(value).strip()) for value in values]
-
-
-def _labelled(
-    name: str, value: str, rows: list[str], columns: list[str], array: Any, findings: Findings
-) -> Pairs:
-    reader = _Reader(name, value, [["", *columns]], None, findings)
-    is_numeric = array.dtype.kind in "iuf"
-    for number, (key, line) in enumerate(zip(rows, array, strict=False), 1):
-        if is_numeric:
-            reader.add(number, key, np.ma.filled(line.astype(float), math.nan), plain=True)
-        else:
-            cells = np.asarray(line).astype("m8[us]") if array.dtype.kind == "m" else line
-            texts = map(cell_text, cells.tolist())
-            reader.add_cells(
-                number, [key, *("" if text in ("nan", "<NA>", "NaT") else text for text in texts)]
-            )
-    return reader.finish()
 
 
 def _split(name: str, number: int, line: str, separator: str) -> list[str]:
@@ -146,7 +89,7 @@ def _split(name: str, number: int, line: str, separator: str) -> list[str]:
         raise InputError(f"{name}, row {number}: a quote is not closed where its cell ends") from error
 
 
-class _Reader:
+class SquareReader:
     """Finds the header among the top rows, and then takes the rows below it one by one."""
 
     def __init__(
@@ -159,7 +102,7 @@ class _Reader:
         self.header_row = filled[0]
         if titles := sum(not is_blank(row) for row in top[: self.header_row - 1]):
             findings.notice(f"{name}: skipped {counted(titles, 'row')} above the header")
-        header, body = _ids(top[self.header_row - 1]), top[self.header_row :]
+        header, body = as_ids(top[self.header_row - 1]), top[self.header_row :]
         while not header[-1]:
             header.pop()
         # R writes no cell in the corner.
@@ -178,19 +121,12 @@ class _Reader:
     def add_line(self, number: int, line: str, separator: str) -> bool:
         """The quick way through a row of ordinary numbers and blanks. False if it has more."""
         key, _, text = line.partition(separator)
-        text = _with_decimal_points(text, separator, self._marks)
-        if not text.strip(separator + " ") or "n" in text or "N" in text or key.count('"') not in (0, 2):
+        values = parse_row(text, separator, self._marks)
+        if values is None or len(values) != len(self._columns) or key.count('"') not in (0, 2):
             return False
-        if separator * 2 in (text := f"{separator}{text}{separator}"):
-            blank = f"{separator}nan{separator}"
-            text = text.replace(separator * 2, blank).replace(separator * 2, blank)
-        with suppress(ValueError):
-            values = np.loadtxt([text[1:-1]], delimiter=separator, comments=None, quotechar='"', ndmin=1)
-            if len(values) == len(self._columns):
-                (cell,) = _split(self._name, number, key, separator) or [""]
-                self.add(number, tidy_id(cell.strip()), values, plain=True)
-                return True
-        return False
+        (cell,) = _split(self._name, number, key, separator) or [""]
+        self.add(number, tidy_id(cell.strip()), values, plain=True)
+        return True
 
     def add_cells(self, number: int, row: list[str]) -> None:
         """Take a row of text, which starts with its id."""
@@ -276,12 +212,3 @@ class _Reader:
         self._faults += 1
         if self._faults > SCREENFUL:
             self._findings.stop_if_faulty()
-
-
-def _with_decimal_points(text: str, separator: str, marks: Marks) -> str:
-    """Cells as Python writes numbers; empty if a mark in them may part thousands."""
-    if "." in text and not marks.point:
-        return ""
-    if separator != "," and "," in text:
-        return text.replace(",", ".") if marks.comma else ""
-    return text
