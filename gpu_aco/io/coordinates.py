@@ -8,7 +8,7 @@ import numpy as np
 from gpu_aco.io.tables.cells import numbers
 from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Floats
-from gpu_aco.model.network import EARTH_RADIUS
+from gpu_aco.model.sphere import metres_between as metres_between
 
 _OUTLYING = 500_000  # metres from the other places
 _MUCH_NEARER = 5  # times
@@ -67,22 +67,6 @@ def check_not_swapped(table: Table, prefix: str, points: Floats, centre: Floats)
             "Latitude and longitude are swapped, here or there"
         ),
     )
-
-
-def in_space(points: Floats) -> Floats:
-    """Points as (n, 3), in metres from the centre of the Earth."""
-    lon, lat = np.radians(points).T
-    return EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def along_surface(chord: Floats) -> Floats:
-    """The great-circle metres that go with a straight line through the Earth."""
-    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS), 1))
-
-
-def metres_between(points: Floats, others: Floats) -> Floats:
-    """Great-circle distances."""
-    return along_surface(np.linalg.norm(in_space(points) - in_space(others), axis=1))
 
 
 def describe(table: Table, prefix: str, row: int) -> str:

@@ -1,16 +1,19 @@
 """Builds the network from the edges and nodes tables, or from a map and a nodes table."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from gpu_aco.io import coordinates
+from gpu_aco.io import coordinates, geocodes
 from gpu_aco.io.findings import quote_some
-from gpu_aco.io.places import node_index, with_nodes
+from gpu_aco.io.nodes import node_index, with_names, with_nodes
 from gpu_aco.io.tables.cells import ids, look_up, numbers, unique_ids, unknown_id
 from gpu_aco.io.tables.table import Table
-from gpu_aco.model.arrays import Bools, Floats, Ints
-from gpu_aco.model.network import Edges, Network
+from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.edge_rows import join_edges, take_edges
+from gpu_aco.model.network import NO_NODE, EarlierRoads, Edges, Network
+from gpu_aco.model.streets import Streets
 
 
 def network_from_tables(edges: Table | None, nodes: Table | None) -> Network:
@@ -43,12 +46,18 @@ def annotate_map(roads: Network, nodes: Table) -> Network:
         xy = np.full((len(roads), 2), np.nan)
         xy[rows] = listed.xy
         roads = replace(roads, xy=xy, geographic=listed.geographic)
-    return replace(
-        roads,
-        own_names={int(rows[row]): name for row, name in (listed.own_names or {}).items()},
-        transfer=_override(roads.transfer, rows, listed.transfer, nodes.filled("transfer")),
-        through=_override(roads.through, rows, listed.through, nodes.filled("through")),
-    )
+
+    def overridden(base: Network | EarlierRoads) -> dict[str, Any]:
+        flags = {name: getattr(base, name).copy() for name in ("transfer", "through")}
+        for name, column in flags.items():
+            given = nodes.filled(name)
+            column[rows[given]] = getattr(listed, name)[given]
+        return flags
+
+    earlier = roads.earlier and replace(roads.earlier, **overridden(roads.earlier))
+    names = {row: listed.id[row] for row in np.flatnonzero(is_new).tolist()} | (listed.own_names or {})
+    roads = replace(roads, earlier=earlier, **overridden(roads))
+    return with_names(roads, {int(rows[row]): name for row, name in names.items()})
 
 
 def read_nodes(table: Table) -> Network:
@@ -56,7 +65,8 @@ def read_nodes(table: Table) -> Network:
     xy, geographic = None, table.has("lon") or table.has("lat")
     if geographic:
         xy = coordinates.read_degrees(table)
-        coordinates.check_not_swapped(table, "", xy, coordinates.middle(xy))
+        coordinates.check_not_swapped(table, "", xy, coordinates.middle(xy[~geocodes.is_zero(xy)]))
+        geocodes.check_geocodes([geocodes.Column(table, "", xy)], np.empty((0, 2)), geocodes.ABSURD_NODE)
         if table.has("x") or table.has("y"):
             table.findings.notice(f"{table.name}: used lon and lat, and ignored x and y")
     elif table.has("x") or table.has("y"):
@@ -91,12 +101,12 @@ def _add_edges(network: Network, table: Table) -> Network:
     tail, head = look_up(tails, node_index(network)), look_up(heads, node_index(network))
     time, back = _read_edge_times(table), numbers(table, "two_way") == 1
     length = _read_edge_lengths(table, time)
-    edges = Edges(
-        np.append(tail, head[back]),
-        np.append(head, tail[back]),
-        np.append(length, length[back]),
-        None if time is None else np.append(time, time[back]),
-    )
+    streets = Streets.named(table.cells("name")) if table.has("name") else None
+    rows = np.append(np.arange(len(table)), np.flatnonzero(back))
+    edges = take_edges(Edges(tail, head, length, time, streets), rows, np.arange(len(rows)) >= len(table))
+    if streets is not None:  # an id such as Station says more than its street does
+        words = {node: key for node, key in enumerate(network.id) if not key.isdigit()}
+        network = replace(network, own_names=words | (network.own_names or {}))
     return replace(network, edges=edges)
 
 
@@ -119,24 +129,27 @@ def _read_edge_lengths(table: Table, time: Floats | None) -> Floats:
 
 
 def _join(roads: Network, table: Table, keys: list[str], points: Floats) -> Network:
-    """Add a node at each point, with a two-way road of length 0 to the nearest node of the map."""
-    from gpu_aco.io.maps.snapping import snap  # loads SciPy
+    """Add a node at each point, with a two-way road of length 0 to the nearest point of a road."""
+    from gpu_aco.io.maps.snapping import Snapper  # these load SciPy
+    from gpu_aco.roads.nearest_nodes import earlier_nodes
 
-    assert roads.edges is not None
-    nearest = snap(table, "", points, roads)
-    rows = np.flatnonzero(nearest >= 0)
-    added = np.arange(len(roads), len(roads) + len(rows), dtype=np.int32)
-    old, zeros = roads.edges, np.zeros(2 * len(rows))
-    edges = Edges(
-        np.concatenate([old.tail, added, nearest[rows]]),
-        np.concatenate([old.head, nearest[rows], added]),
-        np.append(old.length, zeros),
-        None if old.time is None else np.append(old.time, zeros),
+    snapper = Snapper(roads)
+    nearest = snapper.snap(table, "", points)
+    table.findings.stop_if_faulty()
+    rows, split = np.flatnonzero(nearest != NO_NODE), snapper.network()
+    added = np.arange(len(split), len(split) + len(rows), dtype=np.int32)
+
+    def linked(edges: Edges | None, nodes: Ints) -> Edges:
+        assert edges is not None
+        zeros = np.zeros(2 * len(rows))
+        return join_edges(edges, Edges(np.append(added, nodes), np.append(nodes, added), zeros, zeros))
+
+    before = roads.earlier or roads
+    nodes, _ = earlier_nodes(replace(roads, edges=before.edges, through=before.through)).find(points[rows])
+    joined = with_nodes(split, [keys[row] for row in rows], points[rows])
+    through, transfer = (
+        np.append(getattr(before, name), getattr(joined, name)[len(roads) :])
+        for name in ("through", "transfer")
     )
-    return replace(with_nodes(roads, [keys[row] for row in rows], points[rows]), edges=edges)
-
-
-def _override(flags: Bools, rows: Ints, values: Bools, given: Bools) -> Bools:
-    result = flags.copy()
-    result[rows[given]] = values[given]
-    return result
+    earlier = EarlierRoads(linked(before.edges, nodes), through, transfer)
+    return replace(joined, edges=linked(split.edges, nearest[rows]), earlier=earlier)

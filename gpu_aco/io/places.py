@@ -1,82 +1,101 @@
 """Finds the node at which each trip starts and ends."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gpu_aco.io import coordinates
+from gpu_aco.io import coordinates, geocodes
+from gpu_aco.io.findings import counted, quote
+from gpu_aco.io.nodes import node_index as node_index
+from gpu_aco.io.nodes import with_names
+from gpu_aco.io.nodes import with_nodes as with_nodes
 from gpu_aco.io.tables.cells import ids, look_up, unknown_id
 from gpu_aco.io.tables.table import Table
 from gpu_aco.model.arrays import Floats, Ints
-from gpu_aco.model.network import Network
+from gpu_aco.model.network import NO_NODE, GivenEnds, Network, Snapping, TripKind
 
-_SAME_PLACE = 1_000  # metres that a row's coordinates may lie from the node that it names
+if TYPE_CHECKING:
+    from gpu_aco.io.maps.snapping import Snapper
+
+_SAME_PLACE = 1_000  # metres that a row's coordinates may lie from the node that it names or stands for
+_NAMES_OF_A_NODE, _BETWEEN_NAMES = 3, " / "
 _Point = tuple[float, float]
 
-_by_id: WeakKeyDictionary[Network, dict[str, int]] = WeakKeyDictionary()
 _by_point: WeakKeyDictionary[Network, tuple[dict[_Point, int], Floats]] = WeakKeyDictionary()
 
 
-def node_index(network: Network) -> dict[str, int]:
-    """The index of each node id. It is kept for as long as the network lives."""
-    if network not in _by_id:
-        _by_id[network] = {key: i for i, key in enumerate(network.id)}
-    return _by_id[network]
-
-
-def with_nodes(network: Network, keys: list[str], xy: Floats | None = None) -> Network:
-    """The network with more nodes at its end."""
-    if not keys:
-        return network
-    allowed = np.ones(len(keys), bool)
-    points = np.full((len(keys), 2), np.nan) if xy is None else xy
-    return replace(
-        network,
-        id=network.id + keys,
-        transfer=np.append(network.transfer, allowed),
-        through=np.append(network.through, allowed),
-        xy=None if network.xy is None else np.vstack([network.xy, points]),
-    )
+class _Located(NamedTuple):
+    table: Table
+    given: GivenEnds
+    nodes: Ints
 
 
 class Places:
-    """Places trips on a network. On straight lines, each new point becomes a node."""
+    """Places trips on a network. A new point becomes a node, but not in a matrix or on live roads."""
 
     def __init__(self, network: Network, *, live: bool = False) -> None:
-        self._network = network
-        self._added: dict[_Point, int] = {}
+        self._network, self._live = network, live
+        self._located: list[_Located] = []
+        self._snapper: Snapper | None = None
+        self._added: dict[_Point, int] = {}  # on straight lines
         self._centre: Floats | None = None
 
     def network(self) -> Network:
-        """The network, with the nodes that were added. Their ids are 'lat,lon'."""
-        keys = [f"{lat!r},{lon!r}" for lon, lat in self._added]
-        return with_nodes(self._network, keys, np.array(list(self._added)))
+        """The network, with the nodes and names that were added. Call it once, when all ends are located.
+
+        Raises InputError if anything that was read is faulty.
+        """
+        network = self._network
+        if network.edges is None and network.matrix is None:
+            self._check_geocodes()
+        for table, *_ in self._located[:1]:
+            table.findings.stop_if_faulty()
+        if self._snapper is None:
+            keys = [f"{lat!r},{lon!r}" for lon, lat in self._added]
+            network = with_nodes(network, keys, np.array(list(self._added)))
+        else:
+            network = self._snapper.network()
+        if not self._live and (self._snapper is not None or network.earlier is not None):
+            network = replace(
+                network, snapping=Snapping(self._network, [each.given for each in self._located])
+            )
+        if network.has_private_roads:
+            from gpu_aco.io.maps.private_places import notice_private_places  # loads SciPy
+
+            for table, given, nodes in self._located:
+                notice_private_places(network, table, given.end, nodes)
+        return with_names(network, self._new_names())
 
     def locate(self, table: Table, end: str) -> Ints:
         """The node of each row's origin or destination: by its id if that is known, or else by its point."""
-        prefix, index = f"{end}_", node_index(self._network)
-        nodes = look_up(ids(table, end), index)
-        unplaced = nodes < 0
+        prefix, index, cells = f"{end}_", node_index(self._network), table.cells(end)
+        named = nodes = look_up(ids(table, end), index)
+        unplaced = named == NO_NODE
+        points = np.broadcast_to(np.nan, (len(table), 2))
         if f"{prefix}lat" in table.columns or f"{prefix}lon" in table.columns:
             points = coordinates.read_degrees(table, prefix)
-            self._check_agreement(table, end, nodes, points)
-            points[~unplaced] = np.nan
+            self._check_agreement(table, end, named, points)
+            points[named != NO_NODE] = np.nan
             if not np.isnan(points).all():
-                nodes = np.where(unplaced, self._nodes_at(table, end, points), nodes)
+                nodes = np.where(named == NO_NODE, self._nodes_at(table, end, points), named)
             unplaced &= ~table.filled(f"{prefix}lat") & ~table.filled(f"{prefix}lon")
-        elif end not in table.columns and len(table):
+        elif unplaced.any() and end not in table.columns:
             table.fault(f"the column {end} is missing. Give it, or {end}_lat and {end}_lon")
             return nodes
-        elif not index and len(table):
+        elif unplaced.any() and not index:
             table.fault(
                 f"{end} names places, but there is no edges or nodes table, and no map, to find them in"
             )
             return nodes
-        cells = table.cells(end)
         table.reject(
             unplaced, lambda i: unknown_id(table, end, i, index, "node") if cells[i] else f"{end} is blank"
         )
+        kind: TripKind = "vehicles" if "depart_earliest" in table.schema else "riders"
+        if kind == "riders":
+            nodes = self._leave_no_stopping(table, end, named, nodes)
+        self._located.append(_Located(table, GivenEnds(kind, end, ids(table, "id"), named, points), nodes))
         return nodes
 
     def _check_agreement(self, table: Table, end: str, nodes: Ints, points: Floats) -> None:
@@ -94,29 +113,110 @@ class Places:
     def _nodes_at(self, table: Table, end: str, points: Floats) -> Ints:
         if not self._network.geographic:
             table.fault(f"{end}_lat and {end}_lon cannot be used, because the nodes have no lon and lat")
-            return np.full(len(table), -1, np.int32)
+            return np.full(len(table), NO_NODE, np.int32)
         if table.has(end) and (table.filled(end) & ~np.isnan(points[:, 0])).any():
             table.findings.notice(
                 f"{table.name}: where {end} names no node, {end}_lat and {end}_lon were used"
             )
+        if self._network.matrix is not None:
+            return _nearest_in_matrix(self._network, table, end, points)
         if self._network.edges is None:
             return self._add_points(table, f"{end}_", points)
-        from gpu_aco.io.maps.snapping import snap  # loads SciPy
+        return self._roads().snap(table, f"{end}_", points)
 
-        return snap(table, f"{end}_", points, self._network)
+    def _roads(self) -> "Snapper":
+        from gpu_aco.io.maps.snapping import Snapper  # loads SciPy
+
+        self._snapper = self._snapper or Snapper(self._network, live=self._live)
+        return self._snapper
+
+    def _leave_no_stopping(self, table: Table, end: str, named: Ints, nodes: Ints) -> Ints:
+        """A node on a motorway is a stop only if the nodes table allows transfers at it, as at a lay-by."""
+        network = self._network
+        if network.edges is None or network.edges.no_stopping is None:
+            return nodes
+        rows = np.flatnonzero(
+            (named != NO_NODE) & ~network.stopping_allowed[named] & ~network.transfer[named]
+        )
+        if len(rows) and network.geographic:
+            return self._roads().leave_no_stopping(table, end, nodes, rows)
+        for row in rows[:1].tolist():
+            table.findings.notice(
+                f"{table.where(row)}: the {end} is on a motorway or in a tunnel, and stays there, as the"
+                f" map has no lon and lat to move it by ({counted(len(rows), 'such row')})"
+            )
+        return nodes
 
     def _add_points(self, table: Table, prefix: str, points: Floats) -> Ints:
         existing, centre = _point_index(self._network)
         if self._centre is None:
-            self._centre = centre if existing else coordinates.middle(points)
+            self._centre = centre if existing else coordinates.middle(points[~geocodes.is_zero(points)])
         coordinates.check_not_swapped(table, prefix, points, self._centre)
-        nodes, given = np.full(len(points), -1, np.int32), ~np.isnan(points[:, 0])
+        nodes, given = np.full(len(points), NO_NODE, np.int32), ~np.isnan(points[:, 0])
         added, count = self._added, len(self._network)
         nodes[given] = [
             existing[point] if point in existing else added.setdefault(point, count + len(added))
             for point in map(tuple, points[given].tolist())
         ]
         return nodes
+
+    def _check_geocodes(self) -> None:
+        if self._added and self._network.xy is not None:
+            count = len(self._network)
+            columns = [
+                geocodes.Column(
+                    table, f"{given.end}_", np.where((nodes >= count)[:, None], given.point, np.nan)
+                )
+                for table, given, nodes in self._located
+            ]
+            geocodes.check_geocodes(columns, self._network.xy, geocodes.ABSURD_TRIP)
+
+    def _new_names(self) -> dict[int, str]:
+        """A place's name is in origin_name, or in origin beside coordinates. A node takes the first few."""
+        known = self._network.own_names or {}
+        names: dict[int, str] = {}
+        for table, given, nodes in self._located:
+            own, labels = table.cells(f"{given.end}_name"), table.cells(given.end)
+            labelled = table.filled(given.end) & (given.node == NO_NODE)
+            for row in np.flatnonzero(
+                (table.filled(f"{given.end}_name") | labelled) & (nodes != NO_NODE)
+            ).tolist():
+                node, name = int(nodes[row]), own[row] or labels[row]
+                before = names.get(node) or known.get(node)
+                if not before:
+                    names[node] = name
+                elif f"{_BETWEEN_NAMES}{name}{_BETWEEN_NAMES}" in f"{_BETWEEN_NAMES}{before}{_BETWEEN_NAMES}":
+                    continue
+                elif before.count(_BETWEEN_NAMES) + 1 < _NAMES_OF_A_NODE:
+                    names[node] = before + _BETWEEN_NAMES + name
+                else:
+                    table.findings.notice(
+                        f"{table.name}: a stop with many names shows the first {_NAMES_OF_A_NODE}"
+                    )
+        return names
+
+
+def _nearest_in_matrix(network: Network, table: Table, end: str, points: Floats) -> Ints:
+    from gpu_aco.roads.nearest_nodes import NearestNodes  # loads SciPy
+
+    nodes, metres = np.full(len(points), NO_NODE, np.int32), np.zeros(len(points))
+    given = ~np.isnan(points[:, 0])
+    nodes[given], metres[given] = NearestNodes(network, [(np.ones(len(network), bool), 0)]).find(
+        points[given]
+    )
+    table.reject(
+        metres > _SAME_PLACE,
+        lambda i: (
+            f"{coordinates.describe(table, f'{end}_', i)} is {coordinates.show_metres(metres[i])} from the"
+            " nearest node of the matrix. Correct it, or add the place to the nodes and the matrix"
+        ),
+    )
+    if metres[row := int(metres.argmax())] >= 1:
+        table.findings.notice(
+            f"{table.name}: each {end} was moved to the nearest node of the matrix, at most by"
+            f" {coordinates.show_metres(metres[row])} (to {quote(network.id[nodes[row]])})"
+        )
+    return nodes
 
 
 def _point_index(network: Network) -> tuple[dict[_Point, int], Floats]:

@@ -1,29 +1,26 @@
 """Places, and the roads between them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.model.streets import UNNAMED as UNNAMED
+from gpu_aco.model.streets import Streets as Streets
+from gpu_aco.model.streets import street_names
 
 EARTH_RADIUS = 6_371_008.8  # metres
 NO_NODE = -1
-UNNAMED = -1  # in `Streets.of_edge`
-_STREETS_IN_A_NAME = 2
 
-
-@dataclass(frozen=True, eq=False)
-class Streets:
-    """The street that each edge is part of."""
-
-    names: list[str]  # sorted
-    of_edge: Ints  # an index into `names`, or UNNAMED
+TripKind = Literal["vehicles", "riders"]
 
 
 @dataclass(frozen=True, eq=False)
 class Bends:
-    """The points that edges pass between their ends. Edge e has xy[start[e] : start[e + 1]], from its tail."""
+    """The points between edges' ends. Edge e passes xy[start[e] : start[e + 1]], from its tail on."""
 
     start: Ints  # one more than there are edges
     xy: Floats
@@ -39,6 +36,8 @@ class Edges:
     time: Floats | None = None  # at speed 1; None: the length serves as the time
     streets: Streets | None = None
     bends: Bends | None = None  # None: every edge is straight
+    no_stopping: Bools | None = None  # motorways, their ramps and tunnels; None: the source does not tell
+    private: Bools | None = None  # driven only to leave or reach a place that has no other way; None: none is
 
     def street(self, edge: int) -> str | None:
         """The name of an edge's street, if it has one."""
@@ -56,6 +55,34 @@ class Matrix:
 
 
 @dataclass(frozen=True, eq=False)
+class EarlierRoads:
+    """A map as the first release read it, for the plans that it stored. Its nodes are the network's first."""
+
+    edges: Edges
+    through: Bools
+    transfer: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class GivenEnds:
+    """One end of a table's trips, as it was written."""
+
+    kind: TripKind
+    end: str  # "origin" or "destination"
+    id: list[str]  # of the trips
+    node: Ints  # NO_NODE where the row names none
+    point: Floats  # lon and lat; NaN where the row names a node
+
+
+@dataclass(frozen=True, eq=False)
+class Snapping:
+    """What a network was made of, when places were moved onto its roads."""
+
+    road_map: "Network"  # with no edge split; its nodes are the network's first
+    ends: list[GivenEnds]
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """Nodes, a row each. With neither edges nor a matrix, vehicles go in straight lines."""
 
@@ -67,19 +94,47 @@ class Network:
     edges: Edges | None = None
     matrix: Matrix | None = None
     own_names: dict[int, str] | None = None  # by node: the names that the user gave
+    gates: Ints | None = None  # nodes that are passed only as private edges are driven
+    earlier: EarlierRoads | None = None  # None: the same as today's
+    snapping: Snapping | None = None
 
     def __len__(self) -> int:
         return len(self.id)
 
     @cached_property
     def length_per_time(self) -> float:
-        """How far a vehicle of speed 1 goes in one unit of time, over the whole network."""
-        ways = self.matrix or self.edges
+        """How far a vehicle of speed 1 goes in one unit of time, over the whole network.
+
+        Speeds and costs in stored plans rest on it, so it is taken over the roads that those were made on.
+        """
+        has_earlier = self.earlier is not None and len(self.earlier.edges.tail)
+        ways = self.earlier.edges if self.earlier and has_earlier else self.matrix or self.edges
         if ways is None or ways.time is None or ways.length is None:
             return 1.0
         exists = np.isfinite(ways.time) & np.isfinite(ways.length)
         time = ways.time.sum(where=exists)
         return float(ways.length.sum(where=exists) / time) if time else 1.0
+
+    @cached_property
+    def has_private_roads(self) -> bool:
+        """Whether it has a private edge or a gate."""
+        private = None if self.edges is None else self.edges.private
+        return (private is not None and bool(private.any())) or (
+            self.gates is not None and len(self.gates) > 0
+        )
+
+    @property
+    def stops_open_short_cuts(self) -> bool:
+        """Whether a way by a stop can be quicker than the best road."""
+        return self.has_private_roads or not self.through.all()
+
+    @cached_property
+    def stopping_allowed(self) -> Bools:
+        """The nodes at which no motorway, ramp or tunnel ends."""
+        allowed, edges = np.ones(len(self), bool), self.edges
+        if edges is not None and edges.no_stopping is not None:
+            allowed[edges.tail[edges.no_stopping]] = allowed[edges.head[edges.no_stopping]] = False
+        return allowed
 
     def names(self, nodes: Ints) -> list[str | None]:
         """What a person calls each of some nodes: the user's own name, else its street or junction."""
@@ -97,14 +152,13 @@ class Network:
         return np.vstack([ends[0], bends.xy[bends.start[edge] : bends.start[edge + 1]], ends[1]])
 
     def _street_names(self, nodes: Ints) -> dict[int, str]:
-        """'High Street', or 'High Street & Mill Lane' at a junction, for the nodes that are on one."""
-        if self.edges is None or (streets := self.edges.streets) is None:
+        """On a map with streets, a node that is far from every named one goes by its coordinates."""
+        edges = self.edges
+        if edges is None or edges.streets is None:
             return {}
-        at, street = np.append(self.edges.tail, self.edges.head), np.tile(streets.of_edge, 2)
-        wanted = np.isin(at, nodes) & (street != UNNAMED)
-        pairs = np.unique(at[wanted].astype(np.int64) * len(streets.names) + street[wanted])
-        found: dict[int, list[str]] = {}
-        for pair in pairs.tolist():
-            node, name = divmod(pair, len(streets.names))
-            found.setdefault(node, []).append(streets.names[name])
-        return {node: " & ".join(names[:_STREETS_IN_A_NAME]) for node, names in found.items()}
+        names = street_names(edges.streets, edges.tail, edges.head, edges.length, nodes)
+        if self.geographic and self.xy is not None:
+            for node, (lon, lat) in zip(nodes.tolist(), self.xy[nodes].tolist(), strict=True):
+                if node not in names and not math.isnan(lat):
+                    names[node] = f"{lat:.5f}, {lon:.5f}"
+        return names

@@ -1,6 +1,10 @@
 """Small maps in each format."""
 
+from gpu_aco.io.instance import read
 from gpu_aco.io.maps.reading import read_map
+from tests.io.samples import CASES
+
+_METRE = 1 / 111_195.08  # in degrees, along a meridian or the equator
 
 # Zones 1 and 2. The way from 3 to 4 through zone 1 takes 2 minutes, and the road 5.
 NET = """<NUMBER OF ZONES> 2
@@ -48,6 +52,44 @@ def osm(barrier=None, **tags):
 <way id="9"><nd ref="1"/><nd ref="2"/><nd ref="3"/>{written({"highway": "residential"} | tags)}</way>
 </osm>
 """
+
+
+def degrees(east, north):
+    """The lat and lon of a point that is given in metres from 0, 10."""
+    return north * _METRE, 10 + east * _METRE
+
+
+def town(points, *ways, barriers=None):
+    """An OpenStreetMap file. Points are in metres, by id. Each way is its node ids, and its tags."""
+
+    def written(tags):
+        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+
+    lines = ['<osm version="0.6">']
+    for node, point in points.items():
+        lat, lon = degrees(*point)
+        tags = written((barriers or {}).get(node, {}))
+        lines.append(f'<node id="{node}" lat="{lat:.7f}" lon="{lon:.7f}">{tags}</node>')
+    for number, (nodes, tags) in enumerate(ways, 1):
+        refs = "".join(f'<nd ref="{node}"/>' for node in nodes)
+        lines.append(f'<way id="{number}">{refs}{written({"highway": "residential"} | tags)}</way>')
+    return "\n".join([*lines, "</osm>\n"])
+
+
+def trip(key, origin, destination, **cells):
+    """A row whose ends are each a point in metres, or a node id."""
+    for end, place in (("origin", origin), ("destination", destination)):
+        is_point = isinstance(place, tuple)
+        cells |= (
+            dict(zip((f"{end}_lat", f"{end}_lon"), degrees(*place), strict=True))
+            if is_point
+            else {end: place}
+        )
+    return {"id": key, **cells}
+
+
+def read_case(name):
+    return read(CASES / name, network=next((CASES / name).glob("map.*"), None))
 
 
 MAPS = {

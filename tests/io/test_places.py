@@ -44,7 +44,7 @@ def test_a_new_riders_new_point_is_appended():
 
 
 @pytest.mark.parametrize(
-    ("point", "node"), [((52.0001, 4.001), "A"), (POINTS["stub"], "B"), (POINTS["J"], "J")]
+    ("point", "node"), [((52.0001, 4.00002), "A"), (POINTS["stub"], "B"), (POINTS["J"], "J")]
 )
 def test_a_place_snaps_to_the_main_network_unless_another_road_is_much_nearer(point, node):
     assert origin_of(on_roads(trip(point))) == node

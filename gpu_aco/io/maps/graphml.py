@@ -6,7 +6,8 @@ from xml.parsers import expat
 
 from gpu_aco.io import limits
 from gpu_aco.io.maps.files import name_of, open_map, quoted
-from gpu_aco.io.maps.graphs import ATTRIBUTES, AttributedGraph, network_from_graph
+from gpu_aco.io.maps.graph_measures import AttributedGraph
+from gpu_aco.io.maps.graphs import ATTRIBUTES, network_from_graph
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 

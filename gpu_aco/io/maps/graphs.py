@@ -1,49 +1,50 @@
 """Makes a network of a graph whose nodes and edges carry attributes, with OSMnx's names and units."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpu_aco.io import limits
-from gpu_aco.io.coordinates import metres_between
 from gpu_aco.io.findings import counted
-from gpu_aco.io.maps.files import number, quoted
-from gpu_aco.io.maps.speeds import Speeds, values_of
-from gpu_aco.io.tables.units import KMH
+from gpu_aco.io.maps.access import (
+    DIRECTIONS,
+    TAGS,
+    Access,
+    Tags,
+    barrier_access,
+    forbids_stopping,
+    road_access,
+    street_name,
+    with_transfer_rules,
+)
+from gpu_aco.io.maps.earlier_access import PATHS, edge_was_open
+from gpu_aco.io.maps.files import quoted
+from gpu_aco.io.maps.geometry import read_bends, unproject
+from gpu_aco.io.maps.graph_measures import (
+    MEASURES,
+    AttributedGraph,
+    Attributes,
+    Edge,
+    fits_degrees,
+    has,
+    read_coordinates,
+    read_lengths,
+    read_points,
+    read_times,
+)
+from gpu_aco.io.maps.speeds import values_of
 from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.edge_rows import take_edges
 from gpu_aco.model.errors import InputError
-from gpu_aco.model.network import Edges, Network
+from gpu_aco.model.network import Bends, EarlierRoads, Edges, Network
+from gpu_aco.model.streets import Streets
 
-Attributes = Mapping[str, Any]
-Edge = tuple[str, str, bool, Attributes]  # tail, head, whether it is directed
-
-_TIMES, _SPEEDS = ("travel_time", "time"), ("speed_kph", "maxspeed", "highway")
-ATTRIBUTES = {"crs", "x", "y", "lon", "lat", "length", "weight", "oneway", *_TIMES, *_SPEEDS}
-_NOT_FOR_CARS = {
-    "bridleway",
-    "corridor",
-    "cycleway",
-    "elevator",
-    "footway",
-    "path",
-    "pedestrian",
-    "platform",
-    "steps",
-}
-_DEGREES = re.compile(r"longlat|latlong|^geog|crs84|^wgs ?84$|epsg:+(4326|4269|4258|4283)\b", re.IGNORECASE)
-
-
-@dataclass
-class AttributedGraph:
-    """A graph as GraphML and NetworkX hold it."""
-
-    name: str  # for messages
-    attributes: Attributes
-    nodes: list[tuple[str, Attributes]]
-    edges: list[Edge]
+_TAGS = {"highway", "reversed", *TAGS}
+ATTRIBUTES = {"geometry", *MEASURES, *_TAGS}
+# A graph may have classes of its own, so only those that OpenStreetMap closes to cars are left out.
+_NOT_FOR_CARS = PATHS | {"busway", "bus_guideway", "track", "raceway", "escape", "escalator", "via_ferrata"}
+_NOT_FOR_CARS |= {"construction", "proposed", "planned", "abandoned", "disused", "razed", "no", "bus_stop"}
 
 
 def read_networkx(graph: Any) -> tuple[Network, list[str]]:
@@ -60,27 +61,105 @@ def network_from_graph(graph: AttributedGraph) -> tuple[Network, list[str]]:
     notices: list[str] = []
     roads = _roads(graph, notices)
     tail, head = _ends(graph, roads)
-    xy, geographic = _coordinates(graph, notices)
-    length = _lengths(graph.name, roads, None if xy is None else (xy[tail], xy[head]), geographic, notices)
+    xy, geographic = read_coordinates(graph, notices)
+    length = read_lengths(
+        graph.name, roads, None if xy is None else (xy[tail], xy[head]), geographic, notices
+    )
     if xy is not None and not geographic and not graph.attributes.get("crs"):
-        geographic = _fits_degrees(xy[tail], xy[head], length)
-    time = _times(graph.name, roads, length, geographic, notices)
+        geographic = fits_degrees(xy[tail], xy[head], length)
+    time = read_times(graph.name, roads, length, geographic, notices)
 
+    tags = [_tags(data) for *_, data in roads]
+    streets = Streets.named(list(map(street_name, tags)))
+    edges = Edges(
+        tail,
+        head,
+        length,
+        time,
+        streets if streets.names else None,
+        None if xy is None else _bends(graph, roads, tail, head, xy, notices),
+        np.array(list(map(forbids_stopping, tags))) if any(tags) else None,
+    )
     back = np.flatnonzero([not directed for _, _, directed, _ in roads])
     rows = np.concatenate((np.arange(len(roads)), back))
-    tail, head = np.append(tail, head[back]), np.append(head, tail[back])
-    edges = Edges(tail, head, length[rows], None if time is None else time[rows])
+    turned = np.arange(len(rows)) >= len(roads)
+    access = np.array(
+        [_access(tags[row], way) for row, way in zip(rows.tolist(), turned.tolist(), strict=True)]
+    )
     everywhere = np.ones(len(graph.nodes), bool)
-    return Network(
-        [node for node, _ in graph.nodes], everywhere, everywhere.copy(), xy, geographic, edges
-    ), notices
+    network = Network(
+        [node for node, _ in graph.nodes],
+        everywhere,
+        everywhere,
+        xy,
+        geographic,
+        take_edges(edges, rows, turned),
+    )
+    return _with_access(graph, network, access, notices), notices
+
+
+def _with_access(graph: AttributedGraph, network: Network, access: Ints, notices: list[str]) -> Network:
+    """The network without its closed edges, and with its private ones and its barriers marked."""
+    assert network.edges is not None
+    if access.min() >= Access.PRIVATE:
+        raise InputError(f"{graph.name} has no drivable roads that are open to the public")
+    edges = replace(network.edges, private=access != Access.OPEN)
+    if closed := int((access == Access.CLOSED).sum()):
+        notices.append(f"{graph.name}: left out {counted(closed, 'edge')} closed to cars")
+        edges = take_edges(edges, np.flatnonzero(access != Access.CLOSED))
+    nodes = [data for _, data in graph.nodes]
+    passage = np.array(
+        [barrier_access(_tags(data)) if has(data, "barrier") else Access.OPEN for data in nodes]
+    )
+    through = passage != Access.CLOSED
+    today = replace(
+        network,
+        edges=edges,
+        through=through,
+        gates=np.flatnonzero(through & (passage != Access.OPEN)),
+        own_names={node: str(data["name"]) for node, data in enumerate(nodes) if has(data, "name")},
+    )
+    return with_transfer_rules(today, EarlierRoads(network.edges, network.through, network.transfer))
+
+
+def _tags(data: Attributes) -> Tags:
+    return {key: str(data[key]) for key in data if key in _TAGS and has(data, key)}
+
+
+def _access(tags: Tags, turned: bool) -> Access:
+    """OSMnx marks an edge that runs against its way as reversed."""
+    if not tags:
+        return Access.OPEN
+    if not _NOT_FOR_CARS.isdisjoint(values_of(tags.get("highway", ""))):
+        return Access.CLOSED
+    against = [(each == "true") != turned for each in values_of(tags.get("reversed", ""))]
+    return max(road_access(tags, DIRECTIONS[each]) for each in against)
+
+
+def _bends(
+    graph: AttributedGraph, roads: list[Edge], tail: Ints, head: Ints, xy: Floats, notices: list[str]
+) -> Bends | None:
+    """Lines are in the nodes' x and y, also where the network takes their lon and lat."""
+    lines = [data["geometry"] if has(data, "geometry") else None for *_, data in roads]
+    if all(line is None for line in lines):
+        return None
+    own = read_points(graph, "x", "y")
+    own = xy if np.isnan(own).all() else own
+    bends, useless = read_bends(lines, own[tail], own[head])
+    if useless:
+        notices.append(
+            f"{graph.name}: ignored the geometry of {counted(useless, 'edge')}: no line between the ends"
+        )
+    return (
+        bends
+        if bends is None or np.array_equal(own, xy, equal_nan=True)
+        else unproject(bends, tail, head, own, xy)
+    )
 
 
 def _roads(graph: AttributedGraph, notices: list[str]) -> list[Edge]:
-    """The edges that cars may use."""
-    roads = [
-        edge for edge in graph.edges if not _NOT_FOR_CARS.issuperset(values_of(str(edge[3].get("highway"))))
-    ]
+    """The edges that are not mere paths."""
+    roads = [edge for edge in graph.edges if edge_was_open(str(edge[3].get("highway")))]
     if not roads:
         raise InputError(f"{graph.name} has no drivable roads")
     if paths := len(graph.edges) - len(roads):
@@ -105,109 +184,3 @@ def _ends(graph: AttributedGraph, roads: list[Edge]) -> tuple[Ints, Ints]:
             f"{graph.name}: an edge ends at {quoted(error.args[0])}, which is no node"
         ) from error
     return tail, head
-
-
-def _coordinates(graph: AttributedGraph, notices: list[str]) -> tuple[Floats | None, bool]:
-    """The nodes' points, and whether they are known to be lon and lat."""
-    crs = graph.attributes.get("crs")
-    lon_lat, xy = _points(graph, "lon", "lat"), _points(graph, "x", "y")
-    if np.isnan(lon_lat).all() and np.isnan(xy).all():
-        return None, False
-    if np.isnan(lon_lat).sum() <= np.isnan(xy).sum():
-        xy = lon_lat
-    elif not getattr(crs, "is_geographic", _DEGREES.search(str(crs))):
-        if crs:
-            notices.append(f"{graph.name} is projected and has no lon and lat, so give places as node ids")
-        return xy, False
-    for row in np.flatnonzero((np.abs(xy) > (180, 90)).any(axis=1))[:1]:
-        node, (lon, lat) = graph.nodes[row][0], xy[row]
-        raise InputError(
-            f"{graph.name}, node {quoted(node)}: lon {lon:g} and lat {lat:g} are not within ±180 and ±90"
-        )
-    return xy, True
-
-
-def _points(graph: AttributedGraph, first: str, second: str) -> Floats:
-    points = np.full((len(graph.nodes), 2), np.nan)
-    for row, (node, data) in enumerate(graph.nodes):
-        if _has(data, first) and _has(data, second):
-            try:
-                points[row] = (
-                    number(data[first], first, signed=True),
-                    number(data[second], second, signed=True),
-                )
-            except ValueError as error:
-                raise InputError(f"{graph.name}, node {quoted(node)}: {error}") from error
-    return points
-
-
-def _fits_degrees(tails: Floats, heads: Floats, length: Floats) -> bool:
-    """Whether x and y, if they are degrees, agree with lengths in metres."""
-    if not ((np.abs(tails) <= (180, 90)) & (np.abs(heads) <= (180, 90))).all():
-        return False
-    return bool(0.9 * (straight := metres_between(tails, heads).sum()) < length.sum() < 3 * straight)
-
-
-def _lengths(
-    name: str, roads: list[Edge], ends: tuple[Floats, Floats] | None, geographic: bool, notices: list[str]
-) -> Floats:
-    length = _numbers(name, roads, "length")
-    if np.isnan(length).all():
-        length = _numbers(name, roads, "weight")
-        notices += [f"{name}: edges have no length, so their weight is used"] * (not np.isnan(length).all())
-    missing = np.isnan(length)
-    if missing.any() and ends is not None:
-        straight = metres_between(*ends) if geographic else np.hypot(*(ends[0] - ends[1]).T)
-        length[missing] = straight[missing]
-        notices.append(
-            f"{name}: the straight line is used for {counted(int(missing.sum()), 'edge')} with no length"
-        )
-    for row in np.flatnonzero(np.isnan(length))[:1]:
-        raise _fault(name, roads[row], "it has no length, and its nodes have no coordinates")
-    return length
-
-
-def _times(
-    name: str, roads: list[Edge], length: Floats, geographic: bool, notices: list[str]
-) -> Floats | None:
-    """Each road's time: as given, or from its speed, its limit or its class. None if no road has any."""
-    given, other = (_numbers(name, roads, key) for key in _TIMES)
-    time = np.where(np.isnan(given), other, given)
-    has_speeds = any(_has(data, key) for *_, data in roads for key in _SPEEDS)
-    if np.isnan(time).all() and not has_speeds:
-        return None
-    kmh, speeds = _numbers(name, roads, "speed_kph"), Speeds()
-    for row in np.flatnonzero(np.isnan(time)).tolist():
-        data = roads[row][3]
-        if kmh[row] < 1:
-            raise _fault(name, roads[row], f"speed_kph is {kmh[row]:g}, and must be at least 1")
-        if not has_speeds and not geographic:
-            raise _fault(name, roads[row], "it has no time. Give one for every edge, or for none")
-        speed = (
-            kmh[row] / KMH if kmh[row] > 0 else speeds.of(str(data.get("highway")), str(data.get("maxspeed")))
-        )
-        time[row] = length[row] / speed
-    notices += speeds.notices(name)
-    return time
-
-
-def _numbers(name: str, roads: list[Edge], key: str) -> Floats:
-    """One attribute of each road; NaN where it is not given."""
-    values = np.full(len(roads), np.nan)
-    for row, (*_, data) in enumerate(roads):
-        if _has(data, key):
-            try:
-                values[row] = number(data[key], key)
-            except ValueError as error:
-                raise _fault(name, roads[row], str(error)) from error
-    return values
-
-
-def _has(data: Attributes, key: str) -> bool:
-    """Graphs that were made from data frames hold NaN for a missing value."""
-    value = data.get(key)
-    return value is not None and str(value) not in ("", "nan")
-
-
-def _fault(name: str, edge: Edge, cause: str) -> InputError:
-    return InputError(f"{name}, edge from {quoted(edge[0])} to {quoted(edge[1])}: {cause}")

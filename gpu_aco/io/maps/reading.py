@@ -1,6 +1,7 @@
 """Chooses the reader for a map."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ from gpu_aco.io.maps.graphml import read_graphml
 from gpu_aco.io.maps.graphs import read_networkx
 from gpu_aco.io.maps.osm import OSM_FORMATS, read_osm
 from gpu_aco.io.maps.tntp import read_tntp
-from gpu_aco.io.maps.tntp_units import to_metres_and_seconds
+from gpu_aco.io.maps.tntp_units import SETTINGS, to_metres_and_seconds
+from gpu_aco.io.tables.table import Table
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 
@@ -36,13 +38,19 @@ def read_map(source: Any) -> tuple[Network, list[str]]:
 
 
 def settle_units(
-    network: Network, source: Any, in_seconds: bool, settings: Any = None
+    network: Network, source: Any, in_seconds: bool, settings: Table | Mapping[str, str | None] | None = None
 ) -> tuple[Network, list[str]]:
-    """A map's network in the units of the trips, and notices. Only TNTP has units of its own."""
+    """A map's network in the units of the trips, and notices. Only TNTP has units of its own.
+
+    `settings` may name those units. The network is then converted, whatever the trips imply.
+    """
+    if isinstance(settings, Table):
+        settings = {name: "".join(settings.cells(name)) for name in SETTINGS}
+    units = {name: str(unit) for name, unit in (settings or {}).items() if unit}
     if not _is_tntp(source):
-        return network, []
-    if in_seconds:
-        return to_metres_and_seconds(network, Path(source))
+        return network, [f"ignored {name}, which is for TNTP networks" for name in units]
+    if in_seconds or units:
+        return to_metres_and_seconds(network, Path(source), units)
     return network, [
         f"{name_of(Path(source))}: lengths and times stay in the file's own units, and so must the trips'"
     ]

@@ -39,18 +39,24 @@ def read_tntp(path: Path) -> tuple[Network, list[str]]:
         )
     declared = file.count("NUMBER OF NODES") or 0
     limits.enforce(file.name, declared, limits.ROWS, "nodes")
+    notices = []
     ends = links[:, :2].astype(np.int64)
     numbers = np.union1d(ends, np.arange(1, declared + 1)) if ends.max() <= declared else np.unique(ends)
-    tail, head = np.searchsorted(numbers, ends.T).astype(np.int32)
+    is_open = np.isfinite(links[:, 2:]).all(axis=1)
+    if not is_open.any():
+        raise InputError(f"{file.name} has no link with a finite length and time")
+    if closed := int((~is_open).sum()):
+        notices.append(f"{file.name}: left out {counted(closed, 'link')} whose time or length is infinite")
+    tail, head = np.searchsorted(numbers, ends[is_open].T).astype(np.int32)
+    length, time = links[is_open, 2:].T.copy()
     first_through = file.count("FIRST THRU NODE") or 1
     through = (numbers >= first_through) | (first_through == 1)
 
-    notices = []
     if not through.all():
         zones = counted(int((~through).sum()), "zone centroid")
         notices.append(f"{file.name}: no road path passes through, and no transfer is made at, its {zones}")
     xy, geographic = read_coordinates(path, numbers, notices)
-    edges = Edges(tail, head, links[:, 2].copy(), links[:, 3].copy())
+    edges = Edges(tail, head, length, time)
     return Network(list(map(str, numbers.tolist())), through.copy(), through, xy, geographic, edges), notices
 
 
@@ -85,4 +91,9 @@ def _link(fields: list[str]) -> tuple[int, int, float, float]:
             "a link needs five fields: init node, term node, capacity, length and free-flow time"
         )
     tail, head = whole(fields[0], "the init node"), whole(fields[1], "the term node")
-    return tail, head, number(fields[3], "the length"), number(fields[4], "the free-flow time")
+    return tail, head, _amount(fields[3], "the length"), _amount(fields[4], "the free-flow time")
+
+
+def _amount(text: str, what: str) -> float:
+    """A link that cannot be driven has an infinite one."""
+    return np.inf if text.lower().lstrip("+") in ("inf", "infinity") else number(text, what)

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 from gpu_aco.io.maps.reading import read_map
-from tests.io.map_samples import GRAPHML, read_text_as, roads_of
+from tests.io.map_samples import GRAPHML, read_case, read_text_as, roads_of
 from tests.io.samples import refusal
 
 
@@ -62,3 +62,66 @@ def test_what_is_no_map_is_refused(tmp_path):
     assert "not a known kind of map" in refusal(read_map, "roads.shp")
     assert "cannot read" in refusal(read_map, tmp_path / "absent.graphml")
     assert "not this int" in refusal(read_map, 7)
+
+
+def street(**attributes):
+    """Two-way from a to b and on to c, with the attributes on the second half."""
+    graph = nx.MultiDiGraph(crs="EPSG:4326")
+    graph.add_nodes_from((node, {"x": 4 + i / 100, "y": 52.0}) for i, node in enumerate("abc"))
+    graph.add_edges_from(["ab", "ba"], length=700, highway="residential")
+    graph.add_edge("b", "c", **{"length": 700, "highway": "residential", "reversed": False} | attributes)
+    graph.add_edge("c", "b", **{"length": 700, "highway": "residential", "reversed": True} | attributes)
+    return graph
+
+
+def test_the_case_of_closed_roads():
+    assert "no drivable roads" in refusal(read_case, "graphml-closed-roads")
+
+
+@pytest.mark.parametrize(
+    ("attributes", "kept"),
+    [
+        ({"access": "no"}, ""),
+        ({"access": ["yes", "no"]}, ""),
+        ({"highway": ["steps", "service"]}, ""),
+        ({"highway": "busway"}, ""),
+        ({"highway": "track"}, ""),
+        ({"service": "emergency_access"}, ""),
+        ({"motor_vehicle:forward": "no"}, "cb"),
+        ({"access": "no", "motorcar": "yes"}, "bc cb"),
+        ({"highway": "boulevard"}, "bc cb"),
+    ],
+)
+def test_graphs_have_openstreetmaps_rules_of_access(attributes, kept):
+    network, notices = read_map(street(**attributes))
+    assert set(map("".join, roads_of(network))) == {"ab", "ba", *kept.split()}
+    assert any("closed to cars" in notice for notice in notices) == (len(kept) < 5)
+
+
+def test_graphs_have_private_roads_barriers_tunnels_and_names():
+    graph = street(access="private", tunnel="yes", name=["Mill Lane", "King's Road"])
+    graph.nodes["a"]["barrier"] = "bollard"
+    network, _ = read_map(graph)
+    assert network.edges.private.tolist() == network.edges.no_stopping.tolist() == [False, False, True, True]
+    assert network.through.tolist() == [False, True, True] and not network.transfer.any()
+    assert network.edges.street(2) == "King's Road / Mill Lane"
+
+
+def test_geometry_is_kept_in_each_edges_direction():
+    network, _ = read_map(street(geometry="LINESTRING (4.01 52, 4.012 52.001, 4.018 52.002, 4.02 52)"))
+    line = [[4.01, 52], [4.012, 52.001], [4.018, 52.002], [4.02, 52]]
+    assert network.edge_points(2).tolist() == line == network.edge_points(3)[::-1].tolist()
+
+
+@pytest.mark.parametrize("line", ["POINT (4 52)", "LINESTRING (1 1, 2 x)", "LINESTRING (1 1, 1 2, 2 2)"])
+def test_geometry_that_is_no_line_between_the_ends_gets_a_notice(line):
+    network, notices = read_map(street(geometry=line))
+    assert network.edges.bends is None and any("ignored the geometry of 2 edges" in each for each in notices)
+
+
+def test_a_projected_graphs_geometry_is_put_into_degrees():
+    graph = nx.Graph(crs="EPSG:32631")
+    for node, (x, y) in enumerate([(0, 0), (685, 0), (0, 1112)]):
+        graph.add_node(node, x=5e5 + x, y=57e5 + y, lon=4 + x / 68_500, lat=52 + y / 111_200)
+    graph.add_edge(0, 1, length=1900, geometry="LINESTRING (500000 5700000, 500685 5701112, 500685 5700000)")
+    assert read_map(graph)[0].edge_points(0)[1] == pytest.approx([4.01, 52.01])

@@ -1,5 +1,6 @@
 import bz2
 import gzip
+import re
 import sys
 
 import osmium
@@ -8,8 +9,8 @@ import pytest
 from gpu_aco.io.instance import from_tables
 from gpu_aco.io.maps.reading import read_map
 from gpu_aco.model.errors import UnavailableError
-from tests.io.map_samples import osm, read_text_as, roads_of
-from tests.io.samples import refusal
+from tests.io.map_samples import osm, read_case, read_text_as, roads_of
+from tests.io.samples import CASES, refusal
 
 ALONG, AGAINST = {("1", "2"), ("2", "3")}, {("2", "1"), ("3", "2")}
 
@@ -32,6 +33,11 @@ def path(tmp_path):
         ({"oneway": "yes", "oneway:bicycle": "no"}, ALONG),
         ({"oneway:motor_vehicle": "yes"}, ALONG),
         ({"access": "no", "motorcar": "destination"}, ALONG | AGAINST),
+        ({"motor_vehicle:forward": "no"}, AGAINST),
+        ({"access:backward": "no"}, ALONG),
+        ({"vehicle": "no", "vehicle:forward": "yes"}, ALONG),
+        ({"vehicle:forward": "no", "motorcar": "yes"}, ALONG | AGAINST),
+        ({"motor_vehicle": "agricultural;destination"}, ALONG | AGAINST),
     ],
 )
 def test_directions_follow_the_tags(path, tags, expected):
@@ -78,7 +84,11 @@ def test_times_come_from_the_limit_or_the_class(path, tags, along, against, defa
         ({"barrier": "bollard"}, False),
         ({"barrier": "bollard", "motorcar": "yes"}, True),
         ({"barrier": "gate"}, True),
-        ({"barrier": "gate", "access": "private"}, False),
+        ({"barrier": "gate", "access": "no"}, False),
+        ({"barrier": "toll_booth"}, True),
+        ({"barrier": "kerb"}, True),
+        ({"barrier": "kerb", "kerb": "raised"}, False),
+        *(({"barrier": kind}, False) for kind in ("stile", "kissing_gate", "wall", "debris", "yes")),
     ],
 )
 def test_a_barrier_closes_its_node(path, tags, passable):
@@ -114,6 +124,23 @@ def test_a_way_that_leaves_the_extract_is_cut_there(path):
 def test_an_editors_new_nodes_are_located(path):
     network, _ = read_text_as(path, osm(oneway="yes").replace('"3"', '"-3"'))
     assert roads_of(network)["2", "-3"][0] == pytest.approx(1111.95, rel=1e-5)
+
+
+def test_the_case_of_access_in_one_direction():
+    assert set(roads_of(read_case("osm-directional-access").network)) == AGAINST
+
+
+def test_overpass_writes_coordinates_on_each_nd(path):
+    roads = roads_of(read_case("osm-overpass-geom").network)
+    assert set(roads) == ALONG | AGAINST and roads["1", "2"][0] == pytest.approx(684.6, abs=0.1)
+    without_ids = re.sub(r'ref="\d" ', "", (CASES / "osm-overpass-geom/map.osm").read_text())
+    network, _ = read_text_as(path, without_ids)
+    assert len(network) == 3 and sorted(roads_of(network).values()) == sorted(roads.values())
+
+
+def test_conditional_rules_get_a_notice(path):
+    _, notices = read_text_as(path, osm(**{"motor_vehicle:conditional": "no @ (07:00-09:00)"}))
+    assert "ignored the conditional access rules of 1 road" in notices[-1]
 
 
 def test_a_missing_extra_is_named(path, monkeypatch):

@@ -46,7 +46,8 @@ def test_an_osmnx_file_has_the_roads_that_networkx_finds_in_it():
     network, _ = read_map(path)
     edges = network.edges
     rows = zip(edges.tail, edges.head, edges.length, strict=True)
-    expected = [(a, b, float(length)) for a, b, length in nx.read_graphml(path).edges(data="length")]
+    roads = nx.read_graphml(path).edges(data=True)
+    expected = [(a, b, float(data["length"])) for a, b, data in roads if data.get("access") != "no"]
     assert sorted((network.id[a], network.id[b], length) for a, b, length in rows) == sorted(expected)
 
 

@@ -4,6 +4,7 @@ from gpu_aco.io.instance import from_tables
 from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.maps.tntp import read_trip_table
 from gpu_aco.roads.roads import build_roads
+from tests.instances import shared_instance
 from tests.io.map_samples import NET, read_text_as, roads_of, write_maps
 from tests.io.samples import notices, refusal
 
@@ -29,9 +30,43 @@ def test_units_are_the_files_own_unless_the_trips_name_some(path):
     assert "taken as miles and times as minutes" in notices(clocked)
 
 
-def test_units_that_are_not_named_are_those_of_a_likely_speed(path):
-    network, _ = read_text_as(path, "<NUMBER OF LINKS> 1\n1 2 900 3000 3 ;")
-    assert roads_of(settle_units(network, path, in_seconds=True)[0])["1", "2"] == (3000, 180)
+def link_in(path, header, **settings):
+    network, _ = read_text_as(path, f"<NUMBER OF LINKS> 1\n{header}\n1 2 900 3 2 ;")
+    return roads_of(settle_units(network, path, True, settings)[0])["1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("header", "settings", "expected"),
+    [
+        ("~ length (km) fftt(min)", {}, (3000, 120)),
+        ("<ORIGINAL HEADER> Length [ft] Free Flow Time [sec] Speed (ft/min)", {}, (0.9144, 2)),
+        ("~ Length (m) Free Flow Time (0.01 h)", {}, (3, 72)),
+        ("<LENGTH UNIT> miles\n<TIME UNIT> hours", {}, (4828.032, 7200)),
+        ("~ length (km) time (min)", {"map_length_unit": "metres"}, (3, 120)),
+        ("", {"map_length_unit": "Km", "map_time_unit": "2 s"}, (3000, 4)),
+    ],
+)
+def test_units_come_from_a_setting_or_the_file(path, header, settings, expected):
+    assert link_in(path, header, **settings) == pytest.approx(expected)
+
+
+def test_units_are_never_guessed(path):
+    message = refusal(link_in, path, "~ length (km) time")
+    assert "map_time_unit" in message and "map_length_unit" not in message
+    assert "map_length_unit is 'furlongs'" in refusal(link_in, path, "", map_length_unit="furlongs")
+
+
+def test_a_link_with_an_infinite_time_is_left_out(path):
+    network, said = read_text_as(path, NET.replace("\t3\t4\t900\t3\t5", "\t3\t4\t900\t3\tinf"))
+    assert ("3", "4") not in roads_of(network) and "left out 1 link" in said[0]
+
+
+@pytest.mark.parametrize("name", ["EMA", "friedrichshain-center", "munich"])
+def test_public_networks_that_state_no_units_are_asked_for_them(name):
+    path = shared_instance(f"../cases/tntp/{name}_net.tntp")
+    network, said = read_map(path)
+    assert "map_length_unit" in refusal(settle_units, network, path, True)
+    assert any("left out 97 links" in notice for notice in said) == (name == "munich")
 
 
 @pytest.mark.parametrize("name", ["town", "Village"])
