@@ -12,6 +12,8 @@ from gpu_aco.model.plan import Journey, Plan, Route, Stop
 from gpu_aco.model.problem import NO_VEHICLE, Problem
 from gpu_aco.roads.roads import build_roads
 
+UNKNOWN = -1  # the row of an id that the instance lacks, or of no id
+
 
 class Rows:
     """Finds the instance's row for an id."""
@@ -27,8 +29,8 @@ class Rows:
         return self._row.keys() >= set(names)
 
     def of(self, names: Iterable[str | None]) -> Ints:
-        """The row of each id; -1 for one that is unknown."""
-        return np.array([self._row.get(name, -1) for name in names], dtype=np.int32)
+        """The row of each id, or UNKNOWN."""
+        return np.array([self._row.get(name, UNKNOWN) for name in names], dtype=np.int32)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Stops:
     records: list[Stop]
     vehicle: Ints
     node: Ints
-    rider: Ints  # -1 at depart and arrive
+    rider: Ints  # UNKNOWN at depart and arrive
     time: Floats
     action: Objects
     first: Bools  # the first stop of its route
@@ -85,8 +87,8 @@ class Replay:
         self.served[self.riders.of(journey.id for journey in plan.riders if journey.id in self.riders)] = True
         self.at_home = np.zeros(len(vehicles), bool)  # the vehicle's driver rides with others
         self.at_home[own[self.served & (own != NO_VEHICLE)]] = True
-        time, self.direct_length = self.roads.pairs(vehicles.origin, vehicles.destination)
-        self.direct_trip = time / vehicles.speed  # nominal
+        self.direct_time, self.direct_length = self.roads.pairs(vehicles.origin, vehicles.destination)
+        self.direct_trip = self.direct_time / vehicles.speed  # nominal
         # fmin passes over the NaN of an open route's direct trip times no limit.
         detour = np.fmin(vehicles.max_detour, self.direct_trip * vehicles.max_detour_share)
         self.longest_trip = self.direct_trip + detour
@@ -130,7 +132,7 @@ class Replay:
         time = np.array([stop.time for stop in records], dtype=float)
         action = np.array([stop.action for stop in records], dtype=object)
         serving = np.isin(action, ("board", "alight"))
-        service = np.append(self.problem.riders.service_time, 0.0)[rider] * serving
+        service = np.append(self.problem.riders.service_time, 0.0)[rider] * serving  # UNKNOWN is the last
         return Stops(
             records=records,
             vehicle=vehicle,

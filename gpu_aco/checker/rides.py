@@ -11,11 +11,13 @@ from gpu_aco.checker.violation import Violation, number
 from gpu_aco.model.arrays import Floats
 from gpu_aco.model.plan import Stop
 
+NO_STOP = -1
+
 
 class Rides(NamedTuple):
     """Where each leg is found among the stops."""
 
-    span: list[tuple[int, int]]  # the indices of its two stops; both -1 if no stops bear the leg out
+    span: list[tuple[int, int]]  # the indices of its two stops; both NO_STOP if no stops bear the leg out
     distance: Floats  # NaN in that case
 
 
@@ -33,7 +35,7 @@ def match_rides(replay: Replay) -> tuple[Rides, list[Violation]]:
                     spans.append((on, off))
                     break
             else:
-                spans.append((-1, -1))
+                spans.append((NO_STOP, NO_STOP))
                 message = (
                     f"rider {journey.id} has a leg from {origin} at {number(board)} to {destination} at "
                     f"{number(alight)} that the stops of vehicle {vehicle} do not have"
@@ -46,7 +48,7 @@ def match_rides(replay: Replay) -> tuple[Rides, list[Violation]]:
                 "and the rider has no such leg"
             )
             violations.append(Violation("legs", message, (rider, vehicle)))
-    ridden = [sum(lengths[on + 1 : off + 1]) if on >= 0 else math.nan for on, off in spans]
+    ridden = [sum(lengths[on + 1 : off + 1]) if on != NO_STOP else math.nan for on, off in spans]
     return Rides(spans, np.array(ridden, dtype=float)), violations
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_aco.checker.replay import Replay
+from gpu_aco.checker.rides import NO_STOP
 from gpu_aco.checker.tolerance import ABSOLUTE, differs, time_tolerance
 from gpu_aco.checker.violation import Violation, number
 from gpu_aco.model.arrays import Floats
@@ -60,7 +61,7 @@ def check_penalty(replay: Replay, spans: list[tuple[int, int]]) -> Iterator[Viol
     """The rule `penalty`, given the indices of the two stops of each leg. A plan need not state one."""
     plan, stops, legs, riders = replay.plan, replay.stops, replay.legs, replay.problem.riders
     on, off = np.array(spans, dtype=np.int64).reshape(-1, 2).T
-    if plan.summary.penalty is None or len(replay.journeys) < len(plan.riders) or (on < 0).any():
+    if plan.summary.penalty is None or len(replay.journeys) < len(plan.riders) or (on == NO_STOP).any():
         return  # other rules report legs that no stops bear out
     # How many riders are aboard on the way to each stop.
     boarded, alighted = (np.bincount(stop + 1, minlength=len(stops.time) + 1) for stop in (on, off))

@@ -7,6 +7,7 @@ import numpy as np
 from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.tolerance import after, before
 from gpu_aco.checker.violation import Violation, number
+from gpu_aco.model.problem import AS_SET
 
 
 def check_transfers(replay: Replay) -> Iterator[Violation]:
@@ -57,7 +58,7 @@ def _counts(replay: Replay) -> Iterator[Violation]:
     changing = [journey for journey in replay.journeys if len(journey.legs) > 1]
     for journey, row in zip(changing, replay.riders.of(journey.id for journey in changing), strict=True):
         name, count, own = journey.id, len(journey.legs) - 1, riders.max_transfers[row]
-        limit = general if own < 0 else own
+        limit = general if own == AS_SET else own
         if riders.rider_class[row] == 1:
             yield Violation("class_1_transfer", f"rider {name} is of class 1, and changes vehicles", (name,))
         elif count > limit:

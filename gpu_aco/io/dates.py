@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_aco.io.findings import quote
 from gpu_aco.io.tables import midnight
 from gpu_aco.io.tables.cells import parse_distinct
 from gpu_aco.io.tables.numerals import CellError
@@ -16,6 +17,7 @@ _TIMES_OF_DAY = ("24-hour", "12-hour")
 
 def with_dates(tables: list[list[Times]]) -> list[list[Times]]:
     """The windows of the vehicles and riders, each on its row's date if dates tell rows apart."""
+    _check_other_names(tables)
     dated = [times for times in tables if times[0].table.has("date")]
     if not dated:
         return tables
@@ -61,6 +63,22 @@ def on_dates(times: list[Times], offset: float | None) -> list[Times]:
         )
         for i, column in enumerate(times)
     ]
+
+
+def _check_other_names(tables: list[list[Times]]) -> None:
+    """Refuse a column such as travel_date if it puts times of day on different days."""
+    if not any(times[0].table.date_like for times in tables):
+        return
+    timed = [times[0].table for times in tables if any(_times_of_day(column).any() for column in times)]
+    for table in timed:
+        others = [other for other in timed if other is not table]
+        elsewhere = {text for other in others for text in other.cells("date") if text}
+        for title, texts in table.date_like.items():
+            alike = [other.date_like.get(title) or set().union(*other.date_like.values()) for other in others]
+            if len(set(map(_day_or_text, texts.union(elsewhere, *alike)))) > 1:
+                table.fault(
+                    f"unknown column {quote(title)}. Did you mean date? {show_setting(title, 'date')}"
+                )
 
 
 def _times_of_day(column: Times) -> Bools:

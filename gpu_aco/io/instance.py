@@ -20,7 +20,7 @@ from gpu_aco.io.tables.settings import read_day_start, read_settings
 from gpu_aco.io.tables.sources import Contents, open_settings, open_table
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.traffic import read_traffic
-from gpu_aco.io.trips import check_one_owner_each, read_riders, read_vehicles
+from gpu_aco.io.trips import check_one_owner_each, notice_unused_max_wait, read_riders, read_vehicles
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import Problem, implies_seconds
 
@@ -97,6 +97,7 @@ def _build(sources: Mapping[str, Any], road_map: Any, settings_table: Table, ren
     )
     riders = read_riders(requests, places, windows.settle_windows(request_times, clock), vehicles, kinds)
     check_one_owner_each(requests, riders)
+    notice_unused_max_wait(settings_table, riders)
     traffic = traffic_starts and read_traffic(traffic_starts, clock, windows.finite_bounds(vehicles, riders))
     network = places.network()
     findings.stop_if_faulty()

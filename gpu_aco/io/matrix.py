@@ -80,6 +80,8 @@ def _with_ids_of(times: Pairs, network: Network, findings: Findings) -> Network:
         findings.notice(f"{times.name} names nodes that the nodes table lacks: {quote_some(unlisted)}")
     if missing := [key for key in network.id if key not in named]:
         findings.notice(f"{times.name} lacks nodes, which nobody can reach: {quote_some(missing)}")
+    if one_sided := sorted(set(times.rows) ^ set(times.columns)):
+        findings.notice(f"{times.name} has only a row, or only a column, for {quote_some(one_sided)}")
     limits.enforce(times.name, len(network) + len(unlisted), limits.MATRIX_NODES, "nodes")
     return with_nodes(network, unlisted)
 

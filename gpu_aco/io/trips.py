@@ -11,6 +11,10 @@ from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Riders, Settings, Vehicles
 
 _DESTINATION = ("destination", "destination_lat", "destination_lon")
+_MAX_WAIT_UNUSED = (
+    "max_wait was ignored for class 1, as it limits the wait at a transfer."
+    " For the wait to be picked up, give pickup_latest"
+)
 
 
 def read_vehicles(
@@ -97,6 +101,13 @@ def check_one_owner_each(table: Table, riders: Riders) -> None:
     )
 
 
+def notice_unused_max_wait(settings: Table, riders: Riders) -> None:
+    """With nobody who may transfer, the setting max_wait was probably meant for the pickup."""
+    waits_for_ever = (riders.rider_class == 1) & np.isinf(riders.pickup_latest)
+    if settings.has("max_wait") and len(riders) and waits_for_ever.all():
+        settings.findings.notice(f"{settings.name}: {_MAX_WAIT_UNUSED}")
+
+
 def _or_setting(values: Floats, setting: float) -> Floats:
     return np.where(np.isnan(values), setting, values)
 
@@ -129,10 +140,7 @@ def _notice_class_1_limits(table: Table, riders: Riders) -> None:
     direct = riders.rider_class == 1
     if (direct & (riders.max_transfers > 0)).any():
         table.findings.notice(
-            f"{table.name}: max_transfers was ignored for class 1. Only class 2 changes cars"
+            f"{table.name}: max_transfers was ignored for class 1. Only class 2 may transfer"
         )
     if (direct & np.isfinite(riders.max_wait)).any():
-        table.findings.notice(
-            f"{table.name}: max_wait was ignored for class 1, as it limits the wait at a transfer."
-            " For the wait to be picked up, give pickup_latest"
-        )
+        table.findings.notice(f"{table.name}: {_MAX_WAIT_UNUSED}")

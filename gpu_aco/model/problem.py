@@ -15,6 +15,7 @@ from gpu_aco.model.network import Network
 
 OPEN_END = -1  # the destination of a vehicle whose route ends where its last rider alights
 NO_VEHICLE = -1  # in Riders.vehicle and Riders.own_vehicle
+AS_SET = -1  # in Riders.max_transfers: the setting holds
 KMH = 3.6  # km/h in one metre a second
 _ROAD_SPEEDS = (5, 250)  # km/h; a network's mean outside these is not in metres and seconds
 
@@ -61,7 +62,7 @@ class Riders:
     dropoff_latest: Floats
     service_time: Floats
     max_ride_time: Floats
-    max_transfers: Ints  # -1: as in the settings
+    max_transfers: Ints  # or AS_SET
     max_wait: Floats  # NaN: as in the settings
     vehicle: Ints  # the row of the vehicle that the rider is booked on, or NO_VEHICLE
     further_demand: Floats  # (riders, kinds), in the order of Problem.capacity_names
@@ -122,9 +123,9 @@ class Problem:
 
 
 def transfer_limits(problem: Problem) -> Ints:
-    """How often each rider may change cars."""
+    """How often each rider may transfer."""
     riders = problem.riders
-    limit = np.where(riders.max_transfers < 0, problem.settings.max_transfers, riders.max_transfers)
+    limit = np.where(riders.max_transfers == AS_SET, problem.settings.max_transfers, riders.max_transfers)
     return np.where(riders.rider_class == 1, 0, limit)
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from gpu_aco.jit.decorators import kernel, signed
 from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.model.network import NO_NODE
 from gpu_aco.roads.base import Roads, run_starts
 from gpu_aco.roads.graph import Graph, is_symmetric
 from gpu_aco.roads.heap import ITEM, pop, push
@@ -22,7 +23,7 @@ class RoadTable(Roads):
         count = len(graph.arrival)
         nodes = np.arange(count)
         legs = np.empty((count, count), LEG)
-        self._previous = np.full((count, count), -1, np.int16)  # the node before b on the road from a
+        self._previous = np.full((count, count), NO_NODE, np.int16)  # the node before b on the road from a
 
         def fill(part: slice) -> None:
             best, heap = np.empty(len(graph.node), LEG), np.empty(len(graph.head) + 1, ITEM)
@@ -40,7 +41,7 @@ class RoadTable(Roads):
         tails, heads = self._prepared_pairs(a, b)
         sizes = np.zeros(len(tails), np.int64)
         steps = []  # all pairs walk back together: those still on their way, and the nodes they are at
-        walking = np.flatnonzero(self._previous[tails, heads] >= 0)
+        walking = np.flatnonzero(self._previous[tails, heads] != NO_NODE)
         at = heads[walking]
         while len(walking):
             steps.append((walking, at))

@@ -14,7 +14,7 @@ from gpu_aco.io.tables.units import GEOGRAPHIC_SPEED
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
-from gpu_aco.model.problem import NO_VEHICLE, Problem, Riders, Settings, Vehicles, has_road_times
+from gpu_aco.model.problem import AS_SET, NO_VEHICLE, Problem, Riders, Settings, Vehicles, has_road_times
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.synthetic.city import build_city
 from gpu_aco.synthetic.demand import commuting, from_trip_table, sample_trips
@@ -124,7 +124,7 @@ def _riders(origin: Ints, destination: Ints, time: Floats, rng: np.random.Genera
         dropoff_latest=start + np.ceil(np.where(first_class, 600 + 1.25 * time, 1800 + 1.5 * time)),
         service_time=np.zeros(count),
         max_ride_time=np.full(count, np.inf),
-        max_transfers=np.full(count, -1, np.int32),
+        max_transfers=np.full(count, AS_SET, np.int32),
         max_wait=np.full(count, np.nan),
         vehicle=np.full(count, NO_VEHICLE, np.int32),
         further_demand=np.zeros((count, 0)),

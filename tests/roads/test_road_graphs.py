@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from gpu_aco.model.network import Edges, Network
+from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads import hierarchy, roads
 from gpu_aco.roads.roads import build_roads
 
@@ -131,6 +132,13 @@ def test_no_edges_and_no_questions_are_fine(kind, count):
     assert found.matrix(range(count), []).shape == (count, 0)
     assert found.paths([], [])[0].tolist() == [0]
     assert np.array_equal(found.matrix(range(count), range(count)), reference(count, [])[0])
+
+
+def test_the_drive_to_an_open_end_is_none(kind):
+    found = build_roads(network_of(3, [(0, 1, 2, 3), (1, 2, 2, 3)]))
+    found.prepare([OPEN_END])
+    assert np.array(found.pairs([1, 0], [OPEN_END, 1])).T.tolist() == [[0, 0], [*np.ravel(found.pairs(0, 1))]]
+    assert [part.tolist() for part in found.paths([1], [OPEN_END])] == [[0, 1], [1]]
 
 
 def test_a_node_out_of_range_is_refused(kind):

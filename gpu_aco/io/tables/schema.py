@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from gpu_aco.io import limits
-from gpu_aco.model.problem import Settings
+from gpu_aco.model.problem import AS_SET, Settings
 
 
 class Bounds(NamedTuple):
@@ -89,7 +89,7 @@ RIDERS: Schema = _TRIP | {
     "dropoff_latest": _LATEST,
     "service_time": Column("duration", NOT_NEGATIVE, 0),
     "max_ride_time": Column("duration", LIMIT, math.inf),
-    "max_transfers": Column("number", COUNT, -1),
+    "max_transfers": Column("number", COUNT, AS_SET),
     "max_wait": Column("duration", LIMIT),
     "vehicle": Column("id"),
     "needs": _TEXT,

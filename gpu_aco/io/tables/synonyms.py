@@ -6,12 +6,15 @@ in an error. So a name that may well be harmless, such as `name`, `group` or `ve
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from gpu_aco.io.tables.names import name_key, near_miss
-from gpu_aco.io.tables.numerals import YES_NO
+from gpu_aco.io.tables.numerals import DECIMAL, YES_NO, CellError
 from gpu_aco.io.tables.schema import Schema, room_column
+from gpu_aco.io.tables.times import parse_moment
 
+_SAMPLE = 20  # values that show whether a column holds times
 _UNIT = "((in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours|m|km|mi|miles|met(er|re)s|kg|pct|percent))?"
 _MAX = "(max|maximum|maximal)"
 _NUMBER = "(n|no|nb|nr|num|number|count|total)(of)?"
@@ -24,13 +27,13 @@ _FROM, _TO = "(pickup|start|from|source|orig|o)", "(dropoff|end|to|target|dest|d
 _OPENS = "(earliest|after|(tw|window|timewindow)(start|open|from|early))"
 _CLOSES = "(latest|before|by|deadline|(tw|window|timewindow)(end|close|to|late))"
 _EARLIEST_START = (
-    f"earliest(time)?|{_START}(time|{_OPENS}(time)?)|(earliest|requested|desired){_START}(time)?"
+    f"time|earliest(time)?|{_START}(time|at|{_OPENS}(time)?)?|(earliest|requested|desired){_START}(time)?"
     "|ready(time|at)|releasetime|shiftstart(time)?|availablefrom|notbefore|(tw|window|timewindow)(start|early)"
 )
 _LATEST_START = f"{_START}{_CLOSES}(time)?|latest{_START}(time)?"
 _EARLIEST_END = f"{_END}{_OPENS}(time)?|earliest{_END}(time)?"
 _LATEST_END = (
-    f"latest(time)?|deadline|{_END}(time|{_CLOSES}(time)?)|(latest|requested|desired){_END}(time)?"
+    f"latest(time)?|deadline|{_END}(time|at|{_CLOSES}(time)?)?|(latest|requested|desired){_END}(time)?"
     "|due(time|date|by)|appointment(time)?|appttime|shiftend(time)?|available(until|to)|notafter"
     "|(tw|window|timewindow)(end|late)"
 )
@@ -69,7 +72,8 @@ _SYNONYMS = {
 }
 _MATRIX_SYNONYMS = {"time": f"(duration|seconds|minutes){_UNIT}", "length": f"(distance|dist){_UNIT}|km"}
 _ROOM = re.compile(
-    f"(?:{_NUMBER}|{_MAX})?(?P<kind>wheelchair|luggage|bag|suitcase|bike|bicycle|childseat|stroller|pram)s?"
+    f"(?:{_NUMBER}|{_MAX}|capacity|demand|needs?|requires?|has|is)?"
+    "(?P<kind>wheelchair|luggage|bag|suitcase|bike|bicycle|childseat|stroller|pram)s?"
     "(capacity|demand|count|spaces|places|seats|users?|accessible)?"
 )
 _OTHER_RULE = re.compile(
@@ -109,10 +113,9 @@ def suspect_column(
     is_matrix = "time" in schema and "two_way" not in schema
     patterns = [*_SYNONYMS.items(), *(_MATRIX_SYNONYMS.items() if is_matrix else ())]
     if synonyms := [name for name, words in patterns if name in schema and re.fullmatch(words, key)]:
-        meant = next((name for name in synonyms if name in known and name not in present), None)
-        if meant is None or not _could_be(meant, schema, values, present):
-            return None
-        return Suspicion(meant, _NOTES.get(meant, ""))
+        absent = (name for name in synonyms if name in known and name not in present)
+        meant = next((name for name in absent if _could_be(name, schema, values, present)), None)
+        return None if meant is None else Suspicion(meant, _NOTES.get(meant, ""))
     if meant := near_miss(title, [name for name in known if schema[name].suggested], present):
         return Suspicion(meant, _NOTES.get(meant, ""))
     if not values - {"0", "no", "false"} or "from" in schema:
@@ -139,13 +142,21 @@ def suspect_table(stem: str, absent: Collection[str]) -> Suspicion | None:
 def _could_be(name: str, schema: Schema, values: set[str], present: Collection[str]) -> bool:
     """Whether a column's values suit one of ours. A list of passengers' names is no demand."""
     column = schema[name]
-    if name == "date":
-        return len(values) > 1
     if name in ("origin", "destination"):
         return f"{name}_lat" not in present
-    if column.kind in ("number", "duration", "moment"):
-        return column.required or any(character.isdigit() for value in values for character in value[:8])
+    if column.kind == "moment":
+        return column.required or any(map(_is_a_time, islice(sorted(values), _SAMPLE)))
+    if column.kind in ("number", "duration"):
+        return column.required or any(re.match(r"(pt|[-+.])?\d", value) for value in values)
     return column.required or bool(values)
+
+
+def _is_a_time(text: str) -> bool:
+    try:
+        parse_moment(text, DECIMAL)
+    except CellError:
+        return text[0].isdigit() and ":" in text
+    return True
 
 
 def _are_amounts(values: set[str]) -> bool:

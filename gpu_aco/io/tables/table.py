@@ -32,6 +32,7 @@ class Table:
         self.findings = findings
         self.columns: dict[str, list[str]] = {}
         self.further_kinds: list[str] = []  # the NAME of each capacity_NAME or demand_NAME
+        self.date_like: dict[str, set[str]] = {}  # the values of ignored columns such as travel_date
         self._grid = grid
         self._match_columns(own_names or {})
 
@@ -151,7 +152,9 @@ class Table:
         ignored, suggested = [], set()
         for title, cells in unknown.items():
             suspicion = suspect_column(title, cells, self.schema, candidates, self.columns)
-            if suspicion is None or (suspicion.meant == "date" and not self._has_times_of_day()):
+            if suspicion and suspicion.meant == "date":  # a rule only if the days differ, across the tables
+                self.date_like[title] = set(map(str.strip, cells)) - {""}
+            if suspicion is None or title in self.date_like:
                 ignored.append(title or "(no name)")
                 continue
             meant, note = suspicion
@@ -165,10 +168,6 @@ class Table:
             listed = quote_some(ignored, _MOST_IGNORED)
             self.findings.notice(f"{self.name}: ignored the {noun}{'s' * (len(ignored) > 1)} {listed}")
         return suggested
-
-    def _has_times_of_day(self) -> bool:
-        cells = chain.from_iterable(self.columns.get(name, ()) for name in names_of(self.schema, "moment"))
-        return any(":" in cell[:3] for cell in cells)
 
     def _is_spare(self, name: str) -> bool:
         """Whether a column, such as origin_lon, only stands in for one that the table has."""

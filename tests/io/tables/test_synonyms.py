@@ -15,6 +15,7 @@ def test_the_hint_for_a_wait_names_the_pickup_window_too():
     message = refusal(read, CASES / "max-wait-time")
     assert "Did you mean max_wait?" in message and "pickup_latest" in message
     assert "pickup_latest" in notices(one_each(rider={"Max wait": "10 min"}))
+    assert "pickup_latest" in notices(one_each(max_wait="10 min"))
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,17 @@ def test_another_tools_name_is_refused_until_it_is_mapped_or_ignored(table, titl
     for target, cells in ((meant, {meant: 2}), ("ignore", {})):
         mapped, plain = one_each(**{table: {title: 2}}, columns={title: target}), one_each(**{table: cells})
         assert repr((mapped.vehicles, mapped.riders)) == repr((plain.vehicles, plain.riders))
+
+
+def test_another_name_for_the_date_is_refused_only_if_the_days_differ():
+    vehicle, rider = {"depart_earliest": "08:00", "day": "Tue"}, {"pickup_earliest": "08:00"}
+    assert "'travel_day'. Did you mean date?" in refusal(one_each, vehicle, rider | {"travel_day": "Mon"})
+    assert "ignored the column 'day'" in notices(one_each(vehicle, rider | {"day": "Tue"}))
+
+
+def test_a_name_is_judged_by_its_values():
+    assert "Did you mean pickup_earliest?" in refusal(one_each, rider={"pickup": "08:00"})
+    assert "ignored the column 'pickup'" in notices(one_each(rider={"pickup": "12 High Street"}))
 
 
 @pytest.mark.parametrize("title", ["max_distance", "break_start", "time_window", "max_walk"])

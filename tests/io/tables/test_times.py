@@ -88,7 +88,7 @@ def test_unformatted_spreadsheet_dates_on_several_days_are_refused():
 
 def test_small_plain_times_are_doubted_only_where_the_unit_is_seconds():
     assert "If they are minutes" in notices(trips((626.9, 656.7), max_wait="5 min"))
-    assert not notices(trips((626.9, 656.7))) + notices(trips((29_700, 30_600), max_wait="5 min"))
+    assert not notices(trips((626.9, 656.7))) + notices(trips((29_700, 30_600), min_transfer_time="5 min"))
 
 
 def test_plain_numbers_beside_clock_times_are_seconds_and_said_to_be():
