@@ -60,8 +60,11 @@ def _example() -> Problem:
 
 
 def _compile_direct_rides() -> None:
+    """On straight lines: this half is the longer, so the other process compiles the search for roads."""
     params, deadline = SolveParams(waves=0, backend="numpy", max_transfers=0), Deadline(None)
-    run(_example(), params, None, None, deadline, ProgressPrinter(quiet=True))
+    problem = _example()
+    problem = replace(problem, network=replace(problem.network, edges=None))
+    run(problem, params, None, None, deadline, ProgressPrinter(quiet=True))
     if deadline.interrupted:
         raise KeyboardInterrupt
 

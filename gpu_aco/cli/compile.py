@@ -75,6 +75,26 @@ def _problems() -> Iterator[Problem]:
     yield example
     yield replace(example, network=replace(example.network, edges=None))  # straight lines
     yield gpu_aco.generate(_VEHICLES, nodes=TABLE_NODES + 1)
+    yield _on_a_matrix()
+
+
+def _on_a_matrix() -> Problem:
+    """With traffic too."""
+    stops = "abc"
+    matrix = [{"from": a, "to": b, "time": 60 * abs(ord(a) - ord(b))} for a in stops for b in stops]
+    vehicles = [
+        {
+            "id": a + b,
+            "origin": a,
+            "destination": b,
+            "capacity": 2,
+            "depart_earliest": 0,
+            "arrive_latest": 900,
+        }
+        for a, b in ("ab", "bc")
+    ]
+    riders = [{"id": a + b, "origin": a, "destination": b, "class": 2} for a, b in ("ab", "ac")]
+    return gpu_aco.from_tables(vehicles, riders, matrix=matrix, traffic=[{"start": 30, "factor": 0.5}])
 
 
 def _solve(problem: Problem, **options: Any) -> Plan:
