@@ -36,7 +36,7 @@ def count_harsh(problem: Problem, durations: Durations) -> list[Harsh]:
 
 def find_harsh(problem: Problem, durations: Durations) -> list[tuple[Harsh, Ints]]:
     """Each kind of harsh journey, and the rows of the riders or the vehicles that have one."""
-    tolerated, shown = _tolerated(problem, durations.direct_ride)
+    tolerated, shown, in_settings = _tolerated(problem, durations.direct_ride)
     riders, vehicles, settings = problem.riders, problem.vehicles, problem.settings
 
     lost, direct = durations.ride - durations.direct_ride, durations.direct_ride
@@ -58,12 +58,11 @@ def find_harsh(problem: Problem, durations: Durations) -> list[tuple[Harsh, Ints
             f"max_ride_factor = {_RIDE_FACTOR}", "max_ride_time", np.isfinite(riders.max_ride_time[rides])
         ),
     )
-    wait_limit = f'"{shown}"' if in_seconds(problem) else shown
     long_wait = Harsh(
         "long_wait",
         len(waits),
         f"over {shown} at a transfer",
-        _remedy(f"max_wait = {wait_limit}", "max_wait", ~np.isnan(riders.max_wait[waits])),
+        _remedy(f"max_wait = {in_settings}", "max_wait", ~np.isnan(riders.max_wait[waits])),
     )
     long_detour = Harsh(
         "long_detour",
@@ -74,14 +73,14 @@ def find_harsh(problem: Problem, durations: Durations) -> list[tuple[Harsh, Ints
     return [(long_ride, rides), (long_wait, waits), (long_detour, detours)]
 
 
-def _tolerated(problem: Problem, direct_rides: Floats) -> tuple[float, str]:
-    """The longest loss of time that is never harsh, as a number and as text."""
+def _tolerated(problem: Problem, direct_rides: Floats) -> tuple[float, str, str]:
+    """The longest loss of time that is never harsh, as a number, in words, and as settings.toml takes it."""
     if in_seconds(problem):
-        return 60.0 * _TOLERATED_MINUTES, f"{_TOLERATED_MINUTES} min"
+        return 60.0 * _TOLERATED_MINUTES, f"{_TOLERATED_MINUTES} min", f'"{_TOLERATED_MINUTES} min"'
     known = direct_rides[np.isfinite(direct_rides)]
     share = _TOLERATED_SHARE * math.fsum(known.tolist()) / max(len(known), 1)
-    shown = np.format_float_positional(share, precision=2, fractional=False, trim="-")
-    return float(shown), shown
+    digits = np.format_float_positional(share, precision=2, fractional=False, trim="-")
+    return float(digits), f"{digits} time units", digits
 
 
 def _remedy(setting: str, column: str, has_own_limit: Bools) -> str:

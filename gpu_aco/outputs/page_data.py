@@ -44,7 +44,8 @@ def _place(scene: Scene, node: int) -> _Entry:
     node_id = scene.problem.network.id[node]
     name, lat, lon = scene.place(node_id)
     degrees = {} if lat is None or lon is None else {"degrees": show_degrees(lat, lon)}
-    return {"name": name or node_id, **degrees}
+    is_a_word = any(map(str.isalpha, node_id))  # a bare number would be taken for a stop's
+    return {"name": name or (node_id if is_a_word else f"node {node_id}"), **degrees}
 
 
 def _stops(scene: Scene) -> dict[str, list[Any]]:

@@ -98,10 +98,8 @@ class Scene:
         """The road path of every hop and of every driver's own trip."""
         stops, size = self.replay.stops, len(self.problem.network)
         node = stops.node.astype(np.int64)
-        origins, destinations = (
-            node[stops.first],
-            self.problem.vehicles.destination[stops.vehicle[stops.first]],
-        )
+        origins = node[stops.first]
+        destinations = self.problem.vehicles.destination[stops.vehicle[stops.first]]
         tails = np.concatenate([np.where(stops.first, node, np.roll(node, 1)), origins])
         heads = np.concatenate([node, np.where(destinations == OPEN_END, origins, destinations)])
         pairs, which = np.unique(tails * size + heads, return_inverse=True)
@@ -138,22 +136,19 @@ class Scene:
     @cached_property
     def durations(self) -> Durations:
         """How long the rides, waits and trips take, beside the direct ones."""
-        stops, legs, speed = self.replay.stops, self.replay.legs, self.problem.vehicles.speed
-        direct, _ = self.replay.roads.pairs(legs.origin[legs.first], legs.destination[legs.last])
-        drivers, trip = (
-            stops.vehicle[stops.first],
-            stops.time[np.roll(stops.first, -1)] - stops.time[stops.first],
-        )
+        stops, legs = self.replay.stops, self.replay.legs
+        drivers = stops.vehicle[stops.first]
+        trip = stops.time[np.roll(stops.first, -1)] - stops.time[stops.first]
         carries = np.isin(drivers, legs.vehicle)
         return Durations(
             riders=legs.rider[legs.first],
             ride=legs.alight[legs.last] - legs.board[legs.first],
-            direct_ride=direct / speed.max(initial=0),
+            direct_ride=self.replay.direct_rides(legs.rider[legs.first]),
             transferring=legs.rider[~legs.first],
             wait=legs.board[~legs.first] - legs.alight[~legs.last],
             vehicles=drivers[carries],
             trip=trip[carries],
-            direct_trip=(self.replay.direct_time / speed)[drivers[carries]],
+            direct_trip=self.replay.direct_trip[drivers[carries]],
         )
 
     @property

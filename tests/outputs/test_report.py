@@ -1,43 +1,14 @@
 """The report, as a reader meets it in headless Chromium."""
 
 import dataclasses
-import shutil
 
 import pytest
 
 import gpu_aco
-from gpu_aco.model.plan import Milestone, Plan, Summary
-from gpu_aco.outputs.report import report
+from gpu_aco.model.plan import Change, Milestone, Plan, Summary
 from tests.instances import problem
+from tests.outputs.examples import on_a_map, on_a_matrix, with_further_rules
 from tests.worked_example import example, example_tables
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if program is None:
-        pytest.skip("Chromium is not installed")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a plan's report. The page may raise no error and fetch nothing."""
-    page, path, trouble = browser.new_page(offline=True), tmp_path / "report.html", []
-    page.on("pageerror", trouble.append)
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-
-    def open_report(instance, plan):
-        report(instance, plan, path)
-        page.goto(path.as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert not trouble
 
 
 def choose(page, name):
@@ -127,3 +98,71 @@ def test_an_empty_plan_has_a_report(visit):
     nobody = {"1": 0, "2": 0}
     plan = Plan(Summary(nobody, nobody, 0, 0, 0), [], [], [], [])
     assert visit(problem([], [], nodes=[{"id": "A", "x": 0, "y": 0}]), plan).inner_text("#count") == "0 found"
+
+
+def written_on_the_map(page):
+    """Fits the map again, and returns every text that it draws."""
+    return page.evaluate("""() => {
+      const [written, { prototype }] = [[], CanvasRenderingContext2D];
+      const { fillText } = prototype;
+      prototype.fillText = function (text, ...at) { written.push(`${text}`); fillText.call(this, text, ...at); };
+      document.getElementById("zoom-fit").click();
+      return written;
+    }""")
+
+
+def test_a_route_has_numbered_stops_street_names_and_a_scale_bar(visit, tmp_path):
+    page = visit(*on_a_map(tmp_path), "#vehicle=v1")
+    *words, scale = written_on_the_map(page)
+    assert {"1", "2", "3", "Home", "High Street", "Mill Lane"} <= set(words)
+    assert "4" not in words
+    assert scale == "20 m"  # the route is 111 m tall, on some 450 pixels
+    assert page.locator(".streets").all_inner_texts() == [
+        "Then by High Street, Mill Lane",
+        "Then by Mill Lane",
+    ]
+
+
+def test_harsh_journeys_are_counted_and_listed(visit, tmp_path):
+    page = visit(*example(tmp_path))
+    assert page.locator(".harsh > b").all_inner_texts() == ["1", "1", "1"]
+    assert "max_wait = 7.5" in page.inner_text("#below")
+    for title, name in (("Long rides", "hopper"), ("Long waits", "hopper"), ("Long detours", "v1")):
+        page.click(f".harsh:has-text('{title}')")
+        assert page.locator("#results b").all_inner_texts() == [name]
+
+
+def test_notices_and_changes_are_shown(visit, tmp_path):
+    instance, plan = example(tmp_path)
+    changes = [Change("solo", "time", "<i>later"), Change("gone", "dropped")]
+    page = visit(instance, dataclasses.replace(plan, notices=["a <gate>"], changes=changes))
+    assert page.locator(".list li").all_inner_texts() == [
+        "rider solo time <i>later",
+        "rider gone dropped",
+        "a <gate>",
+    ]
+    assert "Changed: <i>later" in choose(page, "solo")
+
+
+@pytest.mark.parametrize(("located", "note"), [(0, "made from travel times"), (4, "at the nearest node")])
+def test_a_matrix_is_drawn_though_coordinates_are_missing(visit, tmp_path, located, note):
+    nodes = [node if i < located else {"id": node["id"]} for i, node in enumerate(example_tables()["nodes"])]
+    page = visit(*on_a_matrix(tmp_path, nodes), "#rider=hopper")
+    assert note in page.inner_text("#note")
+    assert any("units" in text for text in written_on_the_map(page)) == bool(located)  # a sketch has no scale
+
+
+def test_an_open_route_has_no_own_trip(visit, tmp_path):
+    page = visit(*with_further_rules(tmp_path), "#vehicle=v1")
+    assert "no destination" in page.inner_text("#details")
+    assert "own trip" not in page.inner_text("#legend")
+
+
+def test_nothing_is_wider_than_a_phone(visit, tmp_path):
+    instance, plan = example(tmp_path, v1="v" * 80, B="B" * 80)
+    page = visit(instance, dataclasses.replace(plan, notices=["n" * 200]))
+    page.set_viewport_size({"width": 320, "height": 640})
+    for view, shown in (("all", "#finder"), ("rider=hopper", "#details"), ("sheets", ".sheet img")):
+        page.evaluate("view => location.hash = view", view)
+        page.wait_for_selector(shown)
+        assert page.evaluate("document.documentElement.scrollWidth") == 320

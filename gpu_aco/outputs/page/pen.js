@@ -76,14 +76,16 @@ class Pen {
   /** A line with arrows. It keeps to the right, so that the way out and the way back both show. */
   route(line, colour) {
     const spots = keptRight(line.map((point) => this.at(point)), 3);
-    this.stroke(spots, "white", 7);
-    this.stroke(spots, colour, 4.5);
-    for (const { spot } of this.along(spots, CELL)) this.routes.take(boxAround(spot, 1));
     const length = spots.slice(1).reduce((sum, spot, i) => sum + gapBetween(spots[i], spot), 0);
-    for (const { spot, angle } of this.along(spots, Math.min(ARROW_GAP, length))) {
-      const corner = (turn, radius) => [spot[0] + radius * Math.cos(angle + turn), spot[1] + radius * Math.sin(angle + turn)];
-      this.shape([corner(0, 8), corner(2.3, 8), corner(Math.PI, 2), corner(-2.3, 8)], colour, 1.25);
+    const arrows = [...this.along(spots, Math.min(ARROW_GAP, length))].map(({ spot: [x, y], angle }) => {
+      const barb = (turn) => [x + 8 * Math.cos(angle + turn), y + 8 * Math.sin(angle + turn)];
+      return [barb(2.5), [x, y], barb(-2.5)];
+    });
+    for (const [ink, rim] of [["white", 2.5], [colour, 0]]) {
+      this.stroke(spots, ink, 3.5 + rim);
+      for (const arrow of arrows) this.stroke(arrow, ink, 2.5 + rim);
     }
+    for (const { spot } of this.along(spots, CELL)) this.routes.take(boxAround(spot, 1));
   }
 
   /** The visible spots at even gaps along a line, each with the line's direction there. */
