@@ -20,6 +20,7 @@ from gpu_aco.model.plan_places import places_of
 from gpu_aco.model.problem import OPEN_END, Problem
 from gpu_aco.model.text import printable
 from gpu_aco.outputs.lines import RoadLines
+from gpu_aco.roads.planned import as_planned
 
 # A plan that is merely late or overfull can be shown. One that breaks these tells of another instance.
 _RULES_OF_BELONGING = ("unknown_id", "listed_once", "route", "legs", "journey")
@@ -59,9 +60,11 @@ class Scene:
     """Raises InputError if the plan is not one for this problem."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
+        problem = as_planned(problem, plan)
         self.problem, self.plan = problem, plan
         self.lines = RoadLines(problem.network)
-        self.replay = replay = Replay(problem, plan)
+        with np.errstate(invalid="ignore"):  # open bounds and missing roads are infinite
+            self.replay = replay = Replay(problem, plan)
         self._rides, mismatches = match_rides(replay)
         for fault in chain(
             check_listing(problem, plan), check_routes(replay), check_journeys(replay), mismatches

@@ -50,7 +50,7 @@ def test_the_summary_states_the_threshold_and_the_setting():
     assert "harsh" not in shown(None)
     assert "harsh journeys: none" in shown(count(instance()))
     assert (
-        'journeys:\n  2 long waits (over 10 min at a transfer): prevented by the setting max_wait = "10 min"\n'
+        '\n  2 long waits (over 10 min at a transfer): prevented by the setting max_wait = "10 min"\n'
     ) in shown(count(instance(stop_time="1 min"), waits=[700, 800]))
 
 

@@ -62,7 +62,7 @@ function paintStreetName(pen, name, line, isDriven) {
     if (straightness < STRAIGHT_ENOUGH || straightness > 1.01) continue; // over 1: it left the canvas between
     const angle = Math.atan((y2 - y1) / (x2 - x1));
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    for (const aside of isDriven ? [0, -14, 14] : [0]) {
+    for (const aside of isDriven ? [0, -14, 14, -19, 19] : [0]) {
       const spotAt = (onward) => [(x1 + x2) / 2 + onward * cos - aside * sin, (y1 + y2) / 2 + onward * sin + aside * cos];
       const boxes = range(0, Math.ceil(width / STREET_STEP)).map((i) => boxAround(spotAt(i * STREET_STEP - width / 2), 4));
       if (!boxes.every((box) => pen.room.isFree(box) && pen.routes.isFree(box))) continue;
