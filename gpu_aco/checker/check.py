@@ -17,6 +17,7 @@ from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
+from gpu_aco.roads.planned import as_planned
 
 
 @collector_paused()
@@ -24,6 +25,7 @@ def check(problem: Problem, plan: Plan | FilePath) -> list[Violation]:
     """Every rule that a plan, or the plan in a JSON file, breaks. An empty list means that it is valid."""
     if not isinstance(plan, Plan):
         plan = Plan.load(plan)
+    problem = as_planned(problem, plan)
     # Open bounds, missing roads and absurd times are infinite, and may meet in one sum.
     with np.errstate(invalid="ignore", over="ignore"):
         replay = Replay(problem, plan)

@@ -82,7 +82,7 @@ def rider_verdicts(replay: Replay, rows: Ints, impossible: Verdict) -> dict[str,
             asked = members[undecided[members]]
             may[asked] = ~surely_reachable(replay, takes_riders & suits, narrowed.only(asked))
         # Where a stop on the way can shorten a drive, nothing is certain.
-        must = may & (replay.roads.metric and problem.network.through.all())
+        must = may & (replay.roads.metric and not problem.network.stops_open_short_cuts)
         must[must] = ~reachable(replay, ~impossible.must, given.only(must))
         verdicts[reason] = Verdict(must, may)
         undecided &= ~must

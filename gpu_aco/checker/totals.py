@@ -105,12 +105,7 @@ def _rider_costs(replay: Replay, ridden: Floats) -> tuple[Floats, Floats]:
 
 
 def _price_of_time(problem: Problem) -> float:
-    vehicles, ways = problem.vehicles, problem.network.matrix or problem.network.edges
+    vehicles = problem.vehicles
     if not len(vehicles):
         return 0.0
-    speed = vehicles.speed.mean()
-    if ways is not None and ways.time is not None and ways.length is not None:
-        exists = np.isfinite(ways.time)
-        if time := ways.time.sum(where=exists):
-            speed *= ways.length.sum(where=exists) / time
-    return float(vehicles.unit_cost.mean() * speed)
+    return float(vehicles.unit_cost.mean() * vehicles.speed.mean() * problem.network.length_per_time)

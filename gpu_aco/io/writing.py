@@ -27,8 +27,13 @@ _spell_number = Clock().spell
 
 
 def write_instance(problem: Problem, folder: str | os.PathLike[str]) -> None:
-    """Write the files from which `read` gives the same problem. They replace any instance in the folder."""
+    """Write the files from which `read` gives the same problem. They replace any instance in the folder.
+
+    Of a map, the bends of its roads are not kept.
+    """
     folder, network = Path(folder), problem.network
+    if network.has_private_roads:
+        raise InputError("an edges table cannot hold a map's private roads and gates. Keep the map file")
     tables = {
         "vehicles": _vehicle_columns(problem),
         "riders": _rider_columns(problem),

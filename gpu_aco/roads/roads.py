@@ -6,6 +6,7 @@ from gpu_aco.roads.graph import build_graph
 from gpu_aco.roads.large import LabelledRoads
 from gpu_aco.roads.lines import StraightLines
 from gpu_aco.roads.matrix import MatrixRoads
+from gpu_aco.roads.private import build_private_graph
 from gpu_aco.roads.table import RoadTable
 
 __all__ = ["Roads", "build_roads"]
@@ -20,4 +21,6 @@ def build_roads(network: Network, road_factor: float = 1.0, threads: int = 1) ->
     if network.edges is None:
         return StraightLines(network, road_factor, threads)
     kind = RoadTable if len(network) <= TABLE_NODES else LabelledRoads
+    if network.has_private_roads:
+        return kind(build_private_graph(network), threads)
     return kind(build_graph(network.edges, network.through), threads)

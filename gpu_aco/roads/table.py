@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 
 from gpu_aco.jit.decorators import kernel, signed
 from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.model.network import NO_NODE
 from gpu_aco.roads.base import Roads, run_starts
 from gpu_aco.roads.graph import Graph, is_symmetric
 from gpu_aco.roads.heap import ITEM, pop, push
 from gpu_aco.roads.legs import LEG, better
 from gpu_aco.roads.oracle import TABLE, Oracle
+
+_NO_VERTEX = -1
 
 
 class RoadTable(Roads):
@@ -23,7 +24,9 @@ class RoadTable(Roads):
         count = len(graph.arrival)
         nodes = np.arange(count)
         legs = np.empty((count, count), LEG)
-        self._previous = np.full((count, count), NO_NODE, np.int16)  # the node before b on the road from a
+        # By node a and vertex b: the vertex before b on the road from a.
+        self._previous = np.full((count, len(graph.node)), _NO_VERTEX, np.int16)
+        self._node, self._arrival = graph.node, graph.arrival
 
         def fill(part: slice) -> None:
             best, heap = np.empty(len(graph.node), LEG), np.empty(len(graph.head) + 1, ITEM)
@@ -39,9 +42,10 @@ class RoadTable(Roads):
 
     def paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
         tails, heads = self._prepared_pairs(a, b)
+        heads = np.where(tails == heads, heads, self._arrival[heads])
         sizes = np.zeros(len(tails), np.int64)
-        steps = []  # all pairs walk back together: those still on their way, and the nodes they are at
-        walking = np.flatnonzero(self._previous[tails, heads] != NO_NODE)
+        steps = []  # all pairs walk back together: those still on their way, and the vertices they are at
+        walking = np.flatnonzero(self._previous[tails, heads] != _NO_VERTEX)
         at = heads[walking]
         while len(walking):
             steps.append((walking, at))
@@ -52,7 +56,7 @@ class RoadTable(Roads):
         starts = run_starts(sizes)
         nodes = np.empty(starts[-1], np.int32)
         for back, (walking, at) in enumerate(steps, 1):
-            nodes[starts[walking + 1] - back] = at
+            nodes[starts[walking + 1] - back] = self._node[at]
         return starts, nodes
 
 
@@ -74,7 +78,7 @@ def _search(graph: Graph, sources: Ints, best: Records, heap: Records, legs: Rec
                 new_time, new_length = time + graph.time[arc], length + graph.length[arc]
                 if better(new_time, new_length, best[head].time, best[head].length):
                     best[head].time, best[head].length = new_time, new_length
-                    previous[row, graph.node[head]] = vertex
+                    previous[row, head] = vertex
                     size = push(heap, size, new_time, new_length, head)
         for node in range(len(graph.arrival)):
             legs[row, node] = best[graph.arrival[node]]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gpu_aco.io.maps.tntp import TripTable
-from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 from gpu_aco.roads.roads import Roads
@@ -55,6 +55,17 @@ def commuting(network: Network, rng: np.random.Generator) -> Demand:
         return origin, np.where(rng.random(count) < _COMMUTERS, placed[tree.query(jobs)[1]], elsewhere)
 
     return Demand(draw, most_dropped=0.3)
+
+
+def only_at(demand: Demand, allowed: Bools) -> Demand:
+    """The demand without its trips from or to other nodes, so that a draw may give fewer."""
+
+    def draw(count: int) -> tuple[Ints, Ints]:
+        origin, destination = demand.draw(count)
+        kept = allowed[origin] & allowed[destination]
+        return origin[kept], destination[kept]
+
+    return demand._replace(draw=draw)
 
 
 def sample_trips(demand: Demand, roads: Roads, speed: float, count: int) -> tuple[Ints, Ints, Floats]:

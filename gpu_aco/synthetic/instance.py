@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.io import limits
+from gpu_aco.io.maps.access import public_roads
 from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.maps.tntp import read_trip_table
 from gpu_aco.io.tables.units import GEOGRAPHIC_SPEED
@@ -17,7 +18,7 @@ from gpu_aco.model.network import Network
 from gpu_aco.model.problem import AS_SET, NO_VEHICLE, Problem, Riders, Settings, Vehicles, has_road_times
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.synthetic.city import build_city
-from gpu_aco.synthetic.demand import commuting, from_trip_table, sample_trips
+from gpu_aco.synthetic.demand import commuting, from_trip_table, only_at, sample_trips
 
 _CITY_NODES = 900
 _MORNING = (7 * 3600, 9 * 3600)  # when trips start
@@ -31,12 +32,14 @@ def generate(
     network: Any = None,
     trips: str | os.PathLike[str] | None = None,
     seed: int = 0,
+    map_length_unit: str | None = None,
+    map_time_unit: str | None = None,
 ) -> Problem:
     """Make an instance. The same arguments give the same one.
 
     There are twice as many `riders` as `vehicles` unless given, half of each class. The roads are a made-up
     city of `nodes` nodes (900), or `network`: a map file or a NetworkX graph. Trips follow the TNTP trip
-    table `trips`, or else head for a few centres.
+    table `trips`, or else head for a few centres. The two units are for a TNTP network that states none.
     """
     _check("vehicles", vehicles, 0, limits.ROWS)
     riders = 2 * vehicles if riders is None else riders
@@ -45,14 +48,17 @@ def generate(
     if trips is not None and network is None:
         raise InputError("a trip table needs the network that it belongs to")
     rng = np.random.default_rng(seed)
-    road_map, notices = _road_map(nodes, network, rng)
+    units = {"map_length_unit": map_length_unit, "map_time_unit": map_time_unit}
+    road_map, notices = _road_map(nodes, network, units, rng)
     if trips is None:
         demand = commuting(road_map, rng)
     else:
         demand = from_trip_table(read_trip_table(Path(trips), road_map), rng)
 
     speed = 1.0 if has_road_times(road_map) else GEOGRAPHIC_SPEED
-    origin, destination, time = sample_trips(demand, build_roads(road_map), speed, vehicles + riders)
+    origin, destination, time = sample_trips(
+        only_at(demand, road_map.stopping_allowed), build_roads(road_map), speed, vehicles + riders
+    )
     return Problem(
         _vehicles(origin[:vehicles], destination[:vehicles], time[:vehicles], speed, rng),
         _riders(origin[vehicles:], destination[vehicles:], time[vehicles:], rng),
@@ -67,7 +73,9 @@ def _check(name: str, value: Any, least: int, most: int) -> None:
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
 
 
-def _road_map(nodes: int | None, network: Any, rng: np.random.Generator) -> tuple[Network, list[str]]:
+def _road_map(
+    nodes: int | None, network: Any, units: dict[str, str | None], rng: np.random.Generator
+) -> tuple[Network, list[str]]:
     if network is None:
         nodes = _CITY_NODES if nodes is None else nodes
         _check("nodes", nodes, 2, limits.ROWS // 4)  # a node has up to four edges
@@ -75,8 +83,8 @@ def _road_map(nodes: int | None, network: Any, rng: np.random.Generator) -> tupl
     if nodes is not None:
         raise InputError("give nodes, for a made-up city, or a network, but not both")
     roads, notices = read_map(network)
-    roads, more = settle_units(roads, network, in_seconds=True)
-    return roads, notices + more
+    roads, more = settle_units(roads, network, in_seconds=True, settings=units)
+    return public_roads(roads), notices + more
 
 
 def _vehicles(

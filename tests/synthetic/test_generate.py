@@ -55,7 +55,8 @@ def test_trips_follow_a_trip_table(tmp_path):
     write_maps(tmp_path)
     net = tmp_path / "town_net.tntp"
     net.write_text("<NUMBER OF LINKS> 2\n1 2 900 20 30 ;\n2 1 900 20 30 ;")
-    problem = generate(2000, 0, network=net, trips=tmp_path / "town_trips.tntp")
+    units = {"map_length_unit": "km", "map_time_unit": "min"}
+    problem = generate(2000, 0, network=net, trips=tmp_path / "town_trips.tntp", **units)
     assert (problem.vehicles.origin == 0).mean() == pytest.approx(0.75, abs=0.03)
     assert problem.network.edges.time.tolist() == [1800, 1800]
 
