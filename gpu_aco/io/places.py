@@ -64,8 +64,9 @@ class Places:
         if network.has_private_roads:
             from gpu_aco.io.maps.private_places import notice_private_places  # loads SciPy
 
-            for table, given, nodes in self._located:
-                notice_private_places(network, table, given.end, nodes)
+            notice_private_places(
+                network, [(table, given.end, nodes) for table, given, nodes in self._located]
+            )
         return with_names(network, self._new_names())
 
     def locate(self, table: Table, end: str) -> Ints:

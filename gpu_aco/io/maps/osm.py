@@ -4,6 +4,7 @@ Every node of a road becomes a node of the network, so that paths follow the ben
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from gpu_aco.io.maps.access import (
     CAR_MODES,
     CONDITIONAL_KEYS,
     DIRECTIONS,
+    TAGS,
     Access,
     Tags,
     barrier_access,
@@ -41,15 +43,24 @@ _BARRED_DIRECTION = dict.fromkeys(("yes", "true", "1"), "backward") | dict.fromk
 )
 
 
-class _Way(NamedTuple):
+_RULE_KEYS = {"highway", "junction", "oneway", "maxspeed", *CONDITIONAL_KEYS, *TAGS} - {"name", "ref"}
+_RULE_KEYS |= {f"oneway:{mode}" for mode in CAR_MODES} | {f"maxspeed:{each}" for each in DIRECTIONS}
+
+
+class _Rules(NamedTuple):
     """What a way's tags mean. Pairs are along the way, and against it."""
 
     access: tuple[Access, ...]
     was_open: tuple[bool, ...]  # to the first release
-    speed: tuple[float, ...]  # metres a second
+    maxspeed: tuple[str | None, ...]  # None against a one-way rule
     no_stopping: bool
-    street: str
     is_conditional: bool
+
+
+class _Way(NamedTuple):
+    rules: _Rules
+    speed: list[float]  # metres a second, along the way and against it
+    street: str
 
 
 def read_osm(path: Path, osm_format: str) -> tuple[Network, list[str]]:
@@ -59,10 +70,13 @@ def read_osm(path: Path, osm_format: str) -> tuple[Network, list[str]]:
     is_step = extract.way[:-1] == extract.way[1:]
     located = ~np.isnan(extract.points[:-1, 0] + extract.points[1:, 0])
     steps = np.flatnonzero(is_step & located)
-    if all(min(extract.ways[way].access) >= Access.PRIVATE for way in np.unique(extract.way[steps]).tolist()):
+    if all(
+        min(extract.ways[way].rules.access) >= Access.PRIVATE
+        for way in np.unique(extract.way[steps]).tolist()
+    ):
         raise InputError(f"{name} has no drivable roads" + " that are open to the public" * bool(len(steps)))
     notices = speeds.notices(name)
-    if conditional := sum(way.is_conditional for way in extract.ways):
+    if conditional := sum(way.rules.is_conditional for way in extract.ways):
         notices.append(f"{name}: ignored the conditional access rules of {counted(conditional, 'road')}")
     if lost := int((is_step & ~located).sum()):
         notices.append(
@@ -72,19 +86,30 @@ def read_osm(path: Path, osm_format: str) -> tuple[Network, list[str]]:
 
 
 def _read_way(tags: Tags, speeds: Speeds) -> _Way | None:
-    oneway = _oneway(tags)
-    if tags["highway"] not in CLASS_SPEEDS or oneway == "reversible":  # its direction depends on the hour
+    if tags["highway"] not in CLASS_SPEEDS:
+        return None
+    rules = _read_rules(tuple(tag for tag in tags.items() if tag[0] in _RULE_KEYS))
+    if rules is None:
+        return None
+    found = {limit: speeds.of(tags["highway"], limit) for limit in set(rules.maxspeed) if limit is not None}
+    return _Way(
+        rules, [np.nan if limit is None else found[limit] for limit in rules.maxspeed], street_name(tags)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _read_rules(pairs: tuple[tuple[str, str], ...]) -> _Rules | None:
+    tags = dict(pairs)
+    if (oneway := _oneway(tags)) == "reversible":  # its direction depends on the hour
         return None
     allowed = {direction: direction != _BARRED_DIRECTION.get(oneway) for direction in DIRECTIONS}
     access = tuple(road_access(tags, each) if allowed[each] else Access.CLOSED for each in DIRECTIONS)
     was_open = tuple(allowed.values()) if way_was_open(tags) else (False, False)
     if min(access) == Access.CLOSED and not any(was_open):
         return None
-    limits = {each: tags.get(f"maxspeed:{each}", tags.get("maxspeed", "")) for each in DIRECTIONS}
-    found = {limit: speeds.of(tags["highway"], limit) for limit in {limits[d] for d in limits if allowed[d]}}
-    speed = tuple(found.get(limit, np.nan) for limit in limits.values())
-    is_conditional = not CONDITIONAL_KEYS.isdisjoint(tags)
-    return _Way(access, was_open, speed, forbids_stopping(tags), street_name(tags), is_conditional)
+    limit = tags.get("maxspeed", "")
+    maxspeed = tuple(tags.get(f"maxspeed:{each}", limit) if allowed[each] else None for each in DIRECTIONS)
+    return _Rules(access, was_open, maxspeed, forbids_stopping(tags), not CONDITIONAL_KEYS.isdisjoint(tags))
 
 
 def _oneway(tags: Tags) -> str:
@@ -97,10 +122,10 @@ def _network(extract: Extract[_Way], steps: Ints) -> Network:
     """The network of the steps from refs[step] to refs[step + 1]."""
     ends, way, points = np.concatenate((steps, steps + 1)), extract.way[steps], extract.points
     ids, first, tail = np.unique(extract.refs[ends], return_index=True, return_inverse=True)
-    access, was_open, speed = (
-        np.array([getattr(each, field) for each in extract.ways])[way].T.ravel()
-        for field in ("access", "was_open", "speed")
+    by_way = zip(
+        *((each.rules.access, each.rules.was_open, each.speed) for each in extract.ways), strict=True
     )
+    access, was_open, speed = (np.array(pairs)[way].T.ravel() for pairs in by_way)
     length = np.tile(metres_between(points[steps], points[steps + 1]), 2)
     streets = Streets.named([each.street for each in extract.ways])
     edges = Edges(
@@ -109,7 +134,7 @@ def _network(extract: Extract[_Way], steps: Ints) -> Network:
         length,
         length / speed,
         replace(streets, of_edge=np.tile(streets.of_edge[way], 2)),
-        no_stopping=np.tile(np.array([each.no_stopping for each in extract.ways])[way], 2),
+        no_stopping=np.tile(np.array([each.rules.no_stopping for each in extract.ways])[way], 2),
         private=access != Access.OPEN,
     )
     is_open = access != Access.CLOSED

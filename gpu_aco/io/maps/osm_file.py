@@ -74,11 +74,13 @@ def _locations(osmium: ModuleType, file: Any) -> Any:
 def _read_ways(source: Iterable[Any], name: str, read_way: Callable[[Tags], Way | None]) -> Extract[Way]:
     ways, sizes, refs, points = [], array("q"), array("q"), array("d")
     for way in source:
-        if len(way.nodes) < 2 or (meaning := read_way(dict(way.tags))) is None:
+        nodes, tags = way.nodes, way.tags
+        # Stopping at the count spares the C++ exception with which osmium ends a list of tags.
+        if (size := len(nodes)) < 2 or (meaning := read_way(dict(islice(tags, len(tags))))) is None:
             continue
         ways.append(meaning)
-        sizes.append(len(way.nodes))
-        for node in way.nodes:
+        sizes.append(size)
+        for node in nodes:
             refs.append(node.ref)
             points.extend(_lon_lat(node.location))
         limits.enforce(name, len(refs), limits.ROWS, "or more road nodes")

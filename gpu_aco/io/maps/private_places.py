@@ -1,5 +1,7 @@
 """Tells the user of trips that start or end behind a private gate, or on a private road."""
 
+from collections import Counter
+from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,29 +13,32 @@ from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.network import NO_NODE, Edges, Network
 from gpu_aco.roads.connectivity import adjacency, private_areas
 
-_MOST_GATES = 5  # that are named for one column
+_MOST_GATES = 5  # that are named
 _RULE = "Vehicles go that way only to start or end a trip there"
 
 # By a network's edges, for as long as they live: a live plan comes back with each new place.
 _known: WeakKeyDictionary[Edges, tuple[Bools, Ints]] = WeakKeyDictionary()
 
 
-def notice_private_places(network: Network, table: Table, end: str, nodes: Ints) -> None:
-    """One notice for each gate, and one for private roads that have none."""
+def notice_private_places(network: Network, ends: Sequence[tuple[Table, str, Ints]]) -> None:
+    """One notice for each gate, and one for other private roads. Each end is a table, a name and nodes."""
     is_private, gate_of = _private_nodes(network)
-    rows = np.flatnonzero((nodes != NO_NODE) & is_private[nodes])
-    gates, firsts, counts = np.unique(gate_of[nodes[rows]], return_index=True, return_counts=True)
-    told = np.argsort(-counts, kind="stable")[:_MOST_GATES].tolist()
-    for i in told:
-        where = (
-            "on a road that is private or for access only"
-            if gates[i] == NO_NODE
-            else _behind(network, gates[i])
-        )
-        more = f", as in {counted(int(counts[i]) - 1, 'more row')}" if counts[i] > 1 else ""
-        table.findings.notice(f"{table.where(rows[firsts[i]])}: the {end} is {where}{more}. {_RULE}")
-    if rest := len(rows) - int(counts[told].sum()):
-        table.findings.notice(f"{table.name}: private roads or gates lead to {counted(rest, f'more {end}')}")
+    first: dict[int, str] = {}  # by gate: the first place behind it
+    counts: Counter[int] = Counter()
+    for table, end, nodes in ends:
+        rows = np.flatnonzero((nodes != NO_NODE) & is_private[nodes])
+        for gate, row, count in zip(
+            *np.unique(gate_of[nodes[rows]], return_index=True, return_counts=True), strict=True
+        ):
+            first.setdefault(gate, f"{table.where(rows[row])}: the {end}")
+            counts[gate] += int(count)
+    told = dict(counts.most_common(_MOST_GATES))
+    for gate, count in told.items():
+        where = "on a road that is private or for access only" if gate == NO_NODE else _behind(network, gate)
+        more = f", with {counted(count - 1, 'more place')}" if count > 1 else ""
+        ends[0][0].findings.notice(f"{first[gate]} is {where}{more}. {_RULE}")
+    if rest := counts.total() - sum(told.values()):
+        ends[0][0].findings.notice(f"private roads or gates lead to {counted(rest, 'more place')}")
 
 
 def _behind(network: Network, gate: int) -> str:
