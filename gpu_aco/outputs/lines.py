@@ -57,15 +57,22 @@ class RoadLines:
         flat = nodes.tolist()
         return [flat[start:end] for start, end in pairwise(starts.tolist())]
 
-    def streets_along(self, starts: Ints, nodes: Ints) -> list[list[int]]:
-        """The named streets that each path takes, in order, as indices into `Streets.names`."""
-        if self._edges is None or self._edges.streets is None:
+    def main_streets(self, starts: Ints, nodes: Ints, most: int) -> list[list[int]]:
+        """The streets that each path follows furthest, in its order, as indices into `Streets.names`."""
+        edges = self._edges
+        if edges is None or edges.streets is None:
             return [[] for _ in starts[1:]]
         reached, rows = self._steps(starts, nodes)
-        street, path = self._edges.streets.of_edge[rows], np.searchsorted(starts, reached, "right") - 1
-        street, path = street[street != UNNAMED], path[street != UNNAMED]
-        is_new = (np.diff(street, prepend=UNNAMED) != 0) | (np.diff(path, prepend=-1) != 0)
-        flat, bounds = street[is_new].tolist(), np.searchsorted(path[is_new], np.arange(len(starts)))
+        named = edges.streets.of_edge[rows] != UNNAMED
+        path, rows = np.searchsorted(starts, reached[named], "right") - 1, rows[named]
+        street = edges.streets.of_edge[rows]
+        _, first, which = np.unique(
+            path * len(edges.streets.names) + street, return_index=True, return_inverse=True
+        )
+        longest_first = first[np.lexsort((-np.bincount(which, edges.length[rows]), path[first]))]
+        rank = np.arange(len(first)) - np.searchsorted(path[first], path[first])  # within the path
+        kept = np.sort(longest_first[rank < most])
+        flat, bounds = street[kept].tolist(), np.searchsorted(path[kept], np.arange(len(starts)))
         return [flat[start:end] for start, end in pairwise(bounds.tolist())]
 
     def distinct_edges(self) -> Ints:
@@ -74,9 +81,12 @@ class RoadLines:
             return np.empty(0, np.int64)
         tail, head = self._edges.tail, self._edges.head
         keys = self._keys(np.minimum(tail, head), np.maximum(tail, head))
-        lengths = np.zeros(len(keys)) if self._edges.bends is None else self._edges.length.round(1)
-        order = np.lexsort((lengths, keys))
-        return order[(np.diff(keys[order], prepend=-1) != 0) | (np.diff(lengths[order], prepend=0) != 0)]
+        shapes = np.zeros(len(keys), np.int64)  # a checksum of the bends, the same in either direction
+        if (bends := self._edges.bends) is not None:
+            bits = np.ascontiguousarray(bends.xy, np.float64).view(np.int64).sum(axis=1)
+            shapes = np.diff(np.append(0, bits.cumsum())[bends.start])
+        order = np.lexsort((shapes, keys))
+        return order[(np.diff(keys[order], prepend=-1) != 0) | (np.diff(shapes[order], prepend=0) != 0)]
 
     def _steps(self, starts: Ints, nodes: Ints) -> tuple[Ints, Ints]:
         """For each step of the paths, the position in `nodes` that it reaches, and the edge that it takes."""

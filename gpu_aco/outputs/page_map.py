@@ -13,6 +13,7 @@ from gpu_aco.outputs.scene import Scene
 from gpu_aco.outputs.words import in_metres, lengths_are_times
 
 _GRID = 1_000_000  # positions are whole numbers up to this
+_STREETS_IN_A_DRIVE = 4  # that are named between two stops
 _SAME_UNIT = (0.9, 1.3)  # roads this many times as long as straight lines share the coordinates' unit
 
 
@@ -35,7 +36,7 @@ def page_map(scene: Scene) -> dict[str, Any]:
         "driven": driven,
         "widths": widths.round(2).tolist(),
         "paths": scene.path_lines,
-        "streetsOfPath": scene.lines.streets_along(scene.paths.starts, scene.paths.nodes) if streets else [],
+        "streetsOfPath": scene.lines.main_streets(scene.paths.starts, scene.paths.nodes, _STREETS_IN_A_DRIVE),
     }
 
 

@@ -59,7 +59,7 @@ def to_csv(table: Table) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(table.columns)
-    writer.writerows([_cell(value) for value in row] for row in table.rows)
+    writer.writerows(zip(*map(_cells, zip(*table.rows, strict=True)), strict=True))
     text = buffer.getvalue()
     return text if text.isascii() else "\N{BYTE ORDER MARK}" + text
 
@@ -109,6 +109,11 @@ def _stop_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
 def _frame(table: Table) -> "pandas.DataFrame":
     frame = import_extra("pandas", "frames", "A DataFrame").DataFrame(table.rows, columns=list(table.columns))
     return frame.astype({name: float for name in table.columns if name.endswith(("lat", "lon"))})
+
+
+def _cells(column: tuple[Any, ...]) -> Iterator[Any]:
+    """Each distinct value is formatted once."""
+    return map({value: _cell(value) for value in set(column)}.__getitem__, column)
 
 
 def _cell(value: Any) -> Any:

@@ -32,17 +32,15 @@ REASONS = {
 def describe_journey(problem: Problem, journey: Journey, places: Mapping[str, Place]) -> str:
     """One sentence that follows a rider from the first boarding to the last alighting."""
     clock, first, last = problem.clock, journey.legs[0], journey.legs[-1]
-    steps = [
-        f"boards vehicle {first.vehicle} at {_where(first.origin, places)} ({_at(problem, first.board)})"
-    ]
+    steps = [f"boards vehicle {first.vehicle} {_where(first.origin, places)} ({_at(problem, first.board)})"]
     for left, joined in pairwise(journey.legs):
         wait = joined.board - left.alight
         waited = f"after a wait of {clock.show_duration(wait)}" if round(wait, 2) else "with no wait"
         steps.append(
-            f"changes to vehicle {joined.vehicle} at {_where(joined.origin, places)} "
+            f"changes to vehicle {joined.vehicle} {_where(joined.origin, places)} "
             f"({_at(problem, joined.board)}, {waited})"
         )
-    end = f"alights at {_where(last.destination, places)} ({_at(problem, last.alight)})"
+    end = f"alights {_where(last.destination, places)} ({_at(problem, last.alight)})"
     return printable(f"Rider {journey.id} {', '.join(steps)} and {end}.")
 
 
@@ -89,7 +87,8 @@ def _at(problem: Problem, time: float) -> str:
 
 def _where(node: str, places: Mapping[str, Place]) -> str:
     name, lat, lon = places.get(node, Place())
-    return name or (f"node {node}" if lat is None or lon is None else show_degrees(lat, lon))
+    name = name or (f"node {node}" if lat is None or lon is None else show_degrees(lat, lon))
+    return name if name.startswith("near ") else f"at {name}"
 
 
 def show_degrees(lat: float, lon: float) -> str:

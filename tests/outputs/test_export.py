@@ -113,7 +113,7 @@ def test_the_tables_name_and_locate_every_place(tmp_path):
     export(*on_a_map(tmp_path), journeys=tmp_path / "journeys.csv", stops=tmp_path / "stops.csv")
     places = [list(row.values())[-6:] for row in rows(tmp_path / "journeys.csv")]
     assert places[1] == ["Back Alley & High Street", "0", "0.001", "High Street", "0", "0.002"]
-    assert places[-1] == ["", "0", "0.003", "Home", "0", "0"]
+    assert places[-1] == ["near High Street", "0", "0.003", "Home", "0", "0"]
     stop = rows(tmp_path / "stops.csv")[2]
     assert (stop["name"], stop["lat"], stop["lon"]) == ("Back Alley & Mill Lane", "-0.001", "0.001")
 
@@ -125,10 +125,10 @@ def test_geojson_follows_the_bends_of_the_fastest_road_and_names_places(tmp_path
     assert np.allclose(np.multiply(first["geometry"]["coordinates"], DEGREE), [(0, 0), *out, *out[-2::-1]])
     assert np.allclose(np.multiply(second["geometry"]["coordinates"], DEGREE), [(100, 0), (200, 0), (300, 0)])
     assert first["properties"]["from_name"] == "Home"
-    assert "to_name" not in second["properties"]
 
 
 def test_a_matrix_gives_straight_lines(tmp_path):
     export(*on_a_matrix(tmp_path, example_tables()["nodes"]), geojson=tmp_path / "plan.geojson")
     first = json.loads((tmp_path / "plan.geojson").read_text())["features"][0]
     assert first["geometry"]["coordinates"] == [[0, 0], [100, -100], [100, 0]]
+    assert "from_name" not in first["properties"]

@@ -105,7 +105,10 @@ def written_on_the_map(page):
     return page.evaluate("""() => {
       const [written, { prototype }] = [[], CanvasRenderingContext2D];
       const { fillText } = prototype;
-      prototype.fillText = function (text, ...at) { written.push(`${text}`); fillText.call(this, text, ...at); };
+      prototype.fillText = function (text, ...at) {
+        written.push(`${text}`);
+        fillText.call(this, text, ...at);
+      };
       document.getElementById("zoom-fit").click();
       return written;
     }""")
@@ -117,10 +120,7 @@ def test_a_route_has_numbered_stops_street_names_and_a_scale_bar(visit, tmp_path
     assert {"1", "2", "3", "Home", "High Street", "Mill Lane"} <= set(words)
     assert "4" not in words
     assert scale == "20 m"  # the route is 111 m tall, on some 450 pixels
-    assert page.locator(".streets").all_inner_texts() == [
-        "Then by High Street, Mill Lane",
-        "Then by Mill Lane",
-    ]
+    assert page.locator(".streets").all_inner_texts() == ["Then via High Street, Mill Lane"]
 
 
 def test_harsh_journeys_are_counted_and_listed(visit, tmp_path):

@@ -23,7 +23,7 @@ def test_a_driver_is_told_when_where_who_and_which_vehicle_comes_next(visit, tmp
         "1. Back Alley & High Street (0.00000, 0.00100)\n00:00 Start\n"
         "00:00 Pick up rider hopper, who comes in vehicle v1 at 00:00",
         "2. High Street (0.00000, 0.00200)\n00:00 Drop off rider hopper",
-        "3. D (0.00000, 0.00300)\n00:01 Arrive",
+        "3. near High Street (0.00000, 0.00300)\n00:01 Arrive",
     ]
 
 

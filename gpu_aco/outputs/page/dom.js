@@ -31,8 +31,8 @@ const ridersOf = (vehicle) => (vehicle.last - vehicle.first - 1) / 2;
 
 /** The points that a leg or a route passes, in order. */
 function pathOf({ first, last }) {
-  const onward = range(first + 1, last).flatMap((stop) => data.map.paths[stops.path[stop]].slice(1));
-  return [stops.node[first], ...onward];
+  const rest = range(first + 1, last).flatMap((stop) => data.map.paths[stops.path[stop]].slice(1));
+  return [stops.node[first], ...rest];
 }
 
 /** The least and the greatest of some numbers. */

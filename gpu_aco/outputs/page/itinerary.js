@@ -25,7 +25,6 @@ function riderVisits(rider, mention = plainly) {
     node: stops.node[leg.first],
     colour: i ? colours.transfer : colours.ink,
     events: i ? [transfer(legs[i - 1], waits[i - 1]), board(leg)] : [board(leg)],
-    streets: streetsBetween(leg.first, leg.last),
   }));
   const arrival = { stop: legs.at(-1).last, words: ["Arrive"] };
   return numbered([...boardings, { node: rider.to, colour: colours.ink, events: [arrival] }]);
@@ -61,7 +60,7 @@ function driverWords(vehicle, stop, mention) {
     : ["Drop off ", ...who, ...other(", who goes on in ", rider.legs[leg + 1]?.first)];
 }
 
-const streetsInWords = (streets) => `Then by ${streets.map((street) => data.map.streetNames[street]).join(", ")}`;
+const streetsInWords = (streets) => `Then via ${streets.map((street) => data.map.streetNames[street]).join(", ")}`;
 
 function mapAddress(degrees) {
   const [lat, lon] = degrees.split(", ");
@@ -71,6 +70,7 @@ function mapAddress(degrees) {
 function itinerary(visits) {
   const item = ({ number, node, colour, events, streets }) => {
     const { name, degrees } = places[node];
+    const isElsewhere = streets.some((street) => !name.includes(data.map.streetNames[street]));
     const onMap = () => element("a", { className: "degrees", href: mapAddress(degrees), target: "_blank", rel: "noreferrer" }, degrees);
     const event = ({ stop, words }) => element("div", { className: "event" }, timeOf(stop), element("span", {}, ...words));
     return element(
@@ -82,7 +82,7 @@ function itinerary(visits) {
         {},
         element("div", { className: "place" }, element("b", {}, name), degrees ? onMap() : ""),
         ...events.map(event),
-        streets.length ? element("div", { className: "streets" }, streetsInWords(streets)) : "",
+        isElsewhere ? element("div", { className: "streets" }, streetsInWords(streets)) : "",
       ),
     );
   };

@@ -11,7 +11,11 @@ function paintTally(pen, nodes, colour, shape) {
   for (const node of nodes) counts.set(node, (counts.get(node) ?? 0) + 1);
   const [, most] = extent([...counts.values()]);
   const largest = Math.min(Math.max(65 / Math.sqrt(counts.size), 2.5), 6);
-  for (const [node, count] of counts) pen[shape](pen.at(node), colour, largest * (count / most) ** 0.25);
+  for (const [node, count] of counts) {
+    const spot = pen.at(node);
+    pen[shape](spot, colour, largest * (count / most) ** 0.25);
+    if (pen.shows(spot)) pen.room.take(boxAround(spot, largest));
+  }
 }
 
 function fleetLayer() {
@@ -27,9 +31,9 @@ function fleetLayer() {
     paint(pen) {
       const { driven, widths } = data.map;
       driven.forEach((line, i) => pen.lines([line], colours.route, 1.5 * widths[i], { alpha: 0.55 }));
-      paintStreetNames(pen);
       paintTally(pen, transfers, colours.transfer, "diamond");
       paintTally(pen, unserved, colours.unserved, "disc");
+      paintStreetNames(pen);
     },
   };
 }

@@ -3,10 +3,12 @@
 const FONT = "system-ui, sans-serif";
 const CELL = 4; // pixels
 const ARROW_GAP = 64; // pixels along a route
-const BADGE_RADIUS = 10;
+const NUMBER_RADIUS = 10;
+const NUMBER_MOVES = [24, 34, 48]; // how far a number may move from its stop
 const LONGEST_SCALE_BAR = 120;
 
 const boxAround = ([x, y], across, down = across) => ({ left: x - across, right: x + across, top: y - down, bottom: y + down });
+const onward = ([x, y], angle, distance) => [x + distance * Math.cos(angle), y + distance * Math.sin(angle)];
 const gapBetween = ([x1, y1], [x2, y2]) => Math.hypot(x2 - x1, y2 - y1);
 
 /** Which parts of the canvas are still free for a label. */
@@ -55,35 +57,40 @@ class Pen {
     return !beyond.some((side) => spots.every(side));
   }
 
-  stroke(spots, colour, width, { alpha = 1, dash = [] } = {}) {
+  stroke(spots, ...style) {
+    this.strokeAll([spots], ...style);
+  }
+
+  strokeAll(lines, colour, width, { alpha = 1, dash = [] } = {}) {
     const { context } = this;
     Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha });
     context.setLineDash(dash);
-    context.beginPath();
-    for (const spot of spots) context.lineTo(...spot);
-    context.stroke();
+    for (const spots of lines) {
+      context.beginPath();
+      for (const [x, y] of spots) context.lineTo(x, y);
+      context.stroke();
+    }
     context.setLineDash([]);
     context.globalAlpha = 1;
   }
 
   lines(lines, ...style) {
-    for (const line of lines) {
-      const spots = line.map((point) => this.at(point));
-      if (this.mayShow(spots)) this.stroke(spots, ...style);
-    }
+    const onScreen = lines.map((line) => line.map((point) => this.at(point)));
+    this.strokeAll(onScreen.filter((spots) => this.mayShow(spots)), ...style);
   }
 
   /** A line with arrows. It keeps to the right, so that the way out and the way back both show. */
   route(line, colour) {
     const spots = keptRight(line.map((point) => this.at(point)), 3);
     const length = spots.slice(1).reduce((sum, spot, i) => sum + gapBetween(spots[i], spot), 0);
-    const arrows = [...this.along(spots, Math.min(ARROW_GAP, length))].map(({ spot: [x, y], angle }) => {
-      const barb = (turn) => [x + 8 * Math.cos(angle + turn), y + 8 * Math.sin(angle + turn)];
-      return [barb(2.5), [x, y], barb(-2.5)];
-    });
+    const arrows = [...this.along(spots, Math.min(ARROW_GAP, length))].map(({ spot, angle }) => [
+      onward(spot, angle + 2.5, 8),
+      spot,
+      onward(spot, angle - 2.5, 8),
+    ]);
     for (const [ink, rim] of [["white", 2.5], [colour, 0]]) {
       this.stroke(spots, ink, 3.5 + rim);
-      for (const arrow of arrows) this.stroke(arrow, ink, 2.5 + rim);
+      this.strokeAll(arrows, ink, 2.5 + rim);
     }
     for (const { spot } of this.along(spots, CELL)) this.routes.take(boxAround(spot, 1));
   }
@@ -96,7 +103,7 @@ class Pen {
       const [length, angle] = [Math.hypot(x2 - x1, y2 - y1), Math.atan2(y2 - y1, x2 - x1)];
       if (!this.mayShow([spots[i - 1], spots[i]])) continue;
       for (; next < length; next += gap) {
-        const spot = [x1 + next * Math.cos(angle), y1 + next * Math.sin(angle)];
+        const spot = onward([x1, y1], angle, next);
         if (this.shows(spot)) yield { spot, angle };
       }
       next -= length;
@@ -125,25 +132,26 @@ class Pen {
     this.shape([[x, y - radius], [x + radius, y], [x, y + radius], [x - radius, y]], colour, size / 4);
   }
 
-  /** A stop's number. If another is in the way, it moves aside and points back. Returns where it is. */
-  badge(point, number, colour) {
+  /** Where a stop's number goes: at the stop, or aside if another is in the way. Null if it is out of view. */
+  placeNumber(point) {
     const home = this.at(point);
     if (!this.shows(home)) return null;
-    const ring = (radius) => range(0, 7).map((i) => [home[0] + radius * Math.cos((i * Math.PI) / 4), home[1] - radius * Math.sin((i * Math.PI) / 4)]);
-    const spot = [home, ...[24, 34, 48].flatMap(ring)].find((each) => this.room.isFree(boxAround(each, BADGE_RADIUS - 1))) ?? home;
-    this.room.take(boxAround(spot, BADGE_RADIUS - 1));
-    return { spot, home, number, colour };
+    const ring = (radius) => range(0, 7).map((eighths) => onward(home, (-eighths * Math.PI) / 4, radius));
+    const isFree = (spot) => this.room.isFree(boxAround(spot, NUMBER_RADIUS - 1));
+    const spot = [home, ...NUMBER_MOVES.flatMap(ring)].find(isFree) ?? home;
+    this.room.take(boxAround(spot, NUMBER_RADIUS - 1));
+    return { spot, home };
   }
 
   /** Visits are { node, number, colour }. Each is named once, where there is room. */
   numberedStops(visits) {
-    const placed = visits.map(({ node, number, colour }) => ({ node, ...this.badge(node, number, colour) })).filter(({ spot }) => spot);
+    const placed = visits.map((visit) => ({ ...visit, ...this.placeNumber(visit.node) })).filter(({ spot }) => spot);
     for (const { spot, home, colour } of placed) {
       this.stroke([home, spot], colours.ink, 1);
       this.disc(home, colour, 3.5);
     }
     for (const { spot, number, colour } of placed) {
-      this.disc(spot, colour, BADGE_RADIUS);
+      this.disc(spot, colour, NUMBER_RADIUS);
       Object.assign(this.context, { font: `700 12px ${FONT}`, fillStyle: "white" });
       this.context.fillText(number, spot[0], spot[1] + 1);
     }
@@ -154,10 +162,13 @@ class Pen {
   label([x, y], text) {
     this.context.font = `600 12px ${FONT}`;
     const half = this.context.measureText(text).width / 2;
-    const [aside, above] = [half + BADGE_RADIUS + CELL, BADGE_RADIUS + 7 + CELL];
+    const [aside, above] = [half + NUMBER_RADIUS + CELL, NUMBER_RADIUS + 7 + CELL];
     const inward = Math.min(Math.max(x, half + 2), this.width - half - 2);
-    const free = [[x + aside, y], [x - aside, y], [inward, y - above], [inward, y + above]].filter((spot) => this.room.isFree(boxAround(spot, half, 7)));
-    const spot = free.find((each) => this.routes.isFree(boxAround(each, half, 7))) ?? free[0];
+    const near = [[x + aside, y], [x - aside, y], [inward, y - above], [inward, y + above]];
+    const corners = [y - above, y + above].flatMap((level) => [[x + aside, level], [x - aside, level]]);
+    const isFree = (spot) => this.room.isFree(boxAround(spot, half, 7));
+    const isClear = (spot) => isFree(spot) && this.routes.isFree(boxAround(spot, half, 7));
+    const spot = [...near, ...corners].find(isClear) ?? near.find(isFree);
     if (!spot) return;
     this.room.take(boxAround(spot, half, 7));
     this.write(text, spot, colours.ink);

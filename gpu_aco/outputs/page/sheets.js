@@ -15,7 +15,7 @@ function riderSheet(rider) {
   if (isLeftOut(rider)) return { title, visits, lines: [`There is no ride for this trip: ${inWords(rider)}.`, ...changes] };
   const { legs } = rider;
   const lines = [
-    `Be at ${places[rider.from].name} by ${minuteOf(legs[0].first)}. You arrive at ${minuteOf(legs.at(-1).last)}, ` +
+    `Be at stop 1 (${places[rider.from].name}) by ${minuteOf(legs[0].first)}. You arrive at ${minuteOf(legs.at(-1).last)}, ` +
       `with ${legs.length > 1 ? plural(legs.length - 1, "transfer") : "no transfer"}.`,
     ...(rider.party ? [`Booked with ${rider.party}.`] : []),
     ...(rider.ownVehicle ? [`Your vehicle ${rider.ownVehicle} stays at home.`] : []),
@@ -42,7 +42,7 @@ function vehicleSheet(vehicle) {
 const sheetText = ({ title, lines, visits }) => [title, ...lines, ...itineraryText(visits)].join("\n");
 
 function sheetElement({ title, lines, visits, layer }, withMap) {
-  const parts = [element("h1", {}, title), ...lines.map((line) => element("p", {}, line)), itinerary(visits)];
+  const parts = [element("h1", {}, title), ...lines.map((line) => element("p", {}, line))];
   if (layer && withMap) {
     const canvas = document.createElement("canvas");
     paintLayer(canvas, layer, { ...SHEET_MAP, view: fittedView(layer.points, SHEET_MAP.width, SHEET_MAP.height) });
@@ -50,7 +50,7 @@ function sheetElement({ title, lines, visits, layer }, withMap) {
     const caption = element("figcaption", { className: "legend" }, ...legendOf(layer), data.map.note);
     parts.push(element("figure", {}, picture, caption));
   }
-  return element("article", { className: "sheet" }, ...parts);
+  return element("article", { className: "sheet" }, ...parts, itinerary(visits));
 }
 
 /** A page that holds this sheet and nothing else: no script, and none of the report's data. */

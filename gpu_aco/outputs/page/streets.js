@@ -2,6 +2,7 @@
 
 const MOST_STREET_NAMES = 40;
 const STRAIGHT_ENOUGH = 0.96; // the distance between a stretch's ends, over its length
+const BESIDE_A_ROUTE = [0, -14, 14, -19, 19]; // pixels
 const STREET_STEP = 8; // pixels between the places that are tried
 
 /** Roads that meet end to end, as longer lines. */
@@ -28,9 +29,9 @@ const streetLines = (() => {
   return lines.sort((a, b) => b.reach - a.reach);
 })();
 
-/** The named streets from one stop to a later one, in order. */
+/** The main streets from one stop to a later one, in order. */
 function streetsBetween(first, last) {
-  const streets = range(first + 1, last).flatMap((stop) => data.map.streetsOfPath[stops.path[stop]] ?? []);
+  const streets = range(first + 1, last).flatMap((stop) => data.map.streetsOfPath[stops.path[stop]]);
   return streets.filter((street, i) => street !== streets[i - 1]);
 }
 
@@ -61,13 +62,13 @@ function paintStreetName(pen, name, line, isDriven) {
     const straightness = Math.hypot(x2 - x1, y2 - y1) / (steps * STREET_STEP);
     if (straightness < STRAIGHT_ENOUGH || straightness > 1.01) continue; // over 1: it left the canvas between
     const angle = Math.atan((y2 - y1) / (x2 - x1));
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    for (const aside of isDriven ? [0, -14, 14, -19, 19] : [0]) {
-      const spotAt = (onward) => [(x1 + x2) / 2 + onward * cos - aside * sin, (y1 + y2) / 2 + onward * sin + aside * cos];
-      const boxes = range(0, Math.ceil(width / STREET_STEP)).map((i) => boxAround(spotAt(i * STREET_STEP - width / 2), 4));
+    for (const aside of isDriven ? BESIDE_A_ROUTE : [0]) {
+      const centre = onward([(x1 + x2) / 2, (y1 + y2) / 2], angle + Math.PI / 2, aside);
+      const boxAt = (step) => boxAround(onward(centre, angle, step * STREET_STEP - width / 2), 4);
+      const boxes = range(0, Math.ceil(width / STREET_STEP)).map(boxAt);
       if (!boxes.every((box) => pen.room.isFree(box) && pen.routes.isFree(box))) continue;
       for (const box of boxes) pen.room.take(box);
-      pen.write(name, spotAt(0), isDriven ? colours.ink : colours.direct, angle);
+      pen.write(name, centre, isDriven ? colours.ink : colours.direct, angle);
       return true;
     }
   }
