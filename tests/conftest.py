@@ -9,6 +9,7 @@ from gpu_aco.cuda.backend import CupyBackend
 from tests.cuda.gpu import gpu_backend
 from tests.cuda.stand_in.device import Device
 from tests.cuda.stand_in.module import make_cupy
+from tests.jit.signatures import one_signature_for_each_kernel  # noqa: F401
 
 
 @pytest.fixture

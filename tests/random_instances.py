@@ -12,7 +12,11 @@ def random_problem(seed, **options):
     return from_tables(**random_tables(seed, **options))
 
 
-def relay_problem(seed, vehicles=16, riders=12, nodes=8, **settings):
+def relay_problem(seed, **options):
+    return from_tables(**relay_tables(seed, **options))
+
+
+def relay_tables(seed, vehicles=16, riders=12, nodes=8, **settings):
     """A line of nodes 5 apart. Each driver covers a link or two, so most riders have to change cars."""
     draw = _Draw(seed, None)
     fleet, requests = [], []
@@ -34,7 +38,7 @@ def relay_problem(seed, vehicles=16, riders=12, nodes=8, **settings):
         )
     edges = [{"from": node, "to": node + 1, "length": 5, "two_way": 1} for node in range(nodes - 1)]
     drawn = {"max_transfers": draw.randint(1, 3)} | draw.some(0.3, min_transfer_time=1, max_wait=6)
-    return from_tables(fleet, requests, edges=edges, settings=drawn | settings)
+    return dict(vehicles=fleet, riders=requests, edges=edges, settings=drawn | settings)
 
 
 def random_tables(seed, kind=None, whole=None, booked=True, vehicles=(0, 9), riders=(0, 14), shift=0):
@@ -62,6 +66,57 @@ def random_tables(seed, kind=None, whole=None, booked=True, vehicles=(0, 9), rid
         nodes=nodes,
         settings=settings,
     )
+
+
+def ruled_problem(seed, **options):
+    return from_tables(**ruled_tables(seed, **options))
+
+
+def ruled_tables(seed, relay=False, **options):
+    """Tables that draw all the further rules together. Some have a matrix in place of roads."""
+    tables = relay_tables(seed, **options) if relay else random_tables(seed, booked=False, **options)
+    draw = _Draw(seed + 1, None)
+    fleet, requests = (
+        rows if isinstance(rows, list) else [] for rows in (tables["vehicles"], tables["riders"])
+    )
+    for vehicle in fleet:
+        vehicle |= vehicle_rules(draw)
+    owned = draw.sample(fleet, len(fleet))
+    for rider in requests:
+        rider |= rider_rules(draw) | draw.some(0.25, linked=draw.choice("abc"))
+        if owned and draw.random() < 0.15:
+            rider["own_vehicle"] = owned.pop()["id"]
+    tables["settings"] |= draw.some(0.15, max_detour=draw.choice([9, "80%"]), stop_time=draw.number(0, 1))
+    tables["settings"] |= draw.some(
+        0.2, max_ride_factor=draw.number(2, 4), transfer_penalty=draw.number(0, 9)
+    )
+    if draw.random() < 0.4:
+        starts = sorted(draw.sample(range(-5, 70), draw.randint(1, 4)))
+        tables["traffic"] = [
+            {"start": start, "factor": draw.choice([0.5, 0.8, 1, 1.3, 2])} for start in starts
+        ]
+    if not relay and draw.random() < 0.25:
+        places = [node["id"] for node in tables["nodes"]]
+        pairs = [(a, b) for a in places for b in places if a != b and draw.random() < 0.9] or [places[:2]]
+        tables["matrix"] = [
+            {"from": a, "to": b, "time": draw.number(1, 9), "length": draw.number(1, 9)} for a, b in pairs
+        ]
+        tables["edges"], tables["nodes"] = (
+            None,
+            [{"id": each["id"], "transfer": each["transfer"]} for each in tables["nodes"]],
+        )
+        tables["settings"].pop("road_factor", None)
+    return tables
+
+
+def vehicle_rules(draw):
+    rules = draw.some(0.15, destination=None, max_detour=draw.choice([0, 6, 20, "50%"]))
+    rules |= draw.some(0.2, max_riders=draw.randint(0, 3), stop_time=draw.number(0, 2))
+    return rules | draw.some(0.6, capacity_bike=draw.randint(0, 2), offers=draw.choice(["a", "B", "a, b"]))
+
+
+def rider_rules(draw):
+    return draw.some(0.2, demand_bike=draw.randint(1, 2), needs=draw.choice(["A", "b", "a;b", "c"]))
 
 
 def random_riders(seed, problem, count):

@@ -1,103 +1,134 @@
 """Finds the vehicles that could carry a rider the whole way, if they carried nobody else."""
 
 import math
+from typing import NamedTuple
 
-from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.decorators import inline, kernel, unsigned
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
 from gpu_aco.roads.oracle import Oracle, travel
-from gpu_aco.routes.state import EPSILON, NONE
-from gpu_aco.spatial.index import SpatialIndex, at_least, scattered_stride, visits_between
+from gpu_aco.routes.further import suits
+from gpu_aco.routes.state import EPSILON, NONE, Fleet
+from gpu_aco.spatial.index import ROUNDING, SpatialIndex, scattered_stride, visits_between
+
+_BLOCK = 32  # visits that are read in a row
+_ONLY_WITH_OTHERS = 1e300  # the detour of a vehicle that cannot take the rider alone
+
+
+class Listing(NamedTuple):
+    """How far to look for each rider."""
+
+    visits: int  # at most, evenly spread over those of the index
+    enough: int  # vehicles that fit
+    phase: float  # the share of the visits at which to start
 
 
 @inline
 def _fits(vehicle: Record, rider: Record, to_pickup: float, ride: float, from_dropoff: float) -> bool:
-    """Whether the windows hold, given the three drives at speed 1."""
-    board = max(rider.pickup_opens, vehicle.leaves + to_pickup * vehicle.pace)
-    alight = max(rider.dropoff_opens, board + rider.service + ride * vehicle.pace)
+    """Whether the windows and durations hold, given the three drives at speed 1."""
+    to_pickup = to_pickup * vehicle.pace + vehicle.stop_time * (vehicle.origin != rider.origin)
+    ride = rider.service + ride * vehicle.pace + vehicle.stop_time
+    from_dropoff = rider.service + from_dropoff * vehicle.pace
+    board = max(rider.pickup_opens, vehicle.leaves + to_pickup)
+    alight = max(rider.dropoff_opens, board + ride)
     return (
-        board <= rider.pickup_closes + EPSILON
-        and alight
-        <= min(rider.dropoff_closes, vehicle.due - rider.service - from_dropoff * vehicle.pace) + EPSILON
-        and rider.service + ride * vehicle.pace <= rider.max_ride + EPSILON
+        (board <= rider.pickup_closes + EPSILON)
+        & (alight <= min(rider.dropoff_closes, vehicle.due - from_dropoff) + EPSILON)
+        & (ride <= rider.max_ride + EPSILON)
+        & (to_pickup + ride + from_dropoff <= vehicle.max_duration + EPSILON)
     )
+
+
+@inline
+def _detour(fleet: Fleet, vehicle: Record, rider: Record, ride: float) -> float:
+    """What the ride adds to the vehicle's distance, apart from its own length; inf if it does not fit.
+
+    With a matrix, another rider's stop may open a way that the vehicle alone does not have.
+    """
+    if (
+        vehicle.seats + EPSILON < rider.demand
+        or vehicle.max_riders == 0
+        or not suits(fleet.further, vehicle, rider)
+    ):
+        return math.inf
+    from_dropoff, back = travel(fleet.oracle, rider.destination, vehicle.destination)
+    if _fits(vehicle, rider, 0.0, ride, from_dropoff):
+        to_pickup, there = travel(fleet.oracle, vehicle.origin, rider.origin)
+        if there + back < math.inf and _fits(vehicle, rider, to_pickup, ride, from_dropoff):
+            return there + back - vehicle.direct_length
+    return (
+        _ONLY_WITH_OTHERS if not fleet.state[0].metric and _fits(vehicle, rider, 0.0, ride, 0.0) else math.inf
+    )
+
+
+@inline
+def _keep_sorted(best: Ints, detours: Floats, count: int, vehicle: int, detour: float) -> None:
+    slot = min(count, len(best))
+    while slot and detours[slot - 1] > detour:
+        if slot < len(best):
+            best[slot], detours[slot] = best[slot - 1], detours[slot - 1]
+        slot -= 1
+    if slot < len(best):
+        best[slot], detours[slot] = vehicle, detour
 
 
 @kernel
 def list_direct(
     index: SpatialIndex,
-    oracle: Oracle,
-    vehicles: Records,
-    riders: Records,
-    effort: int,
-    phase: float,
+    fleet: Fleet,
+    rows: Ints,
+    listing: Listing,
     found: Ints,
     complete: Bools,
     detours: Floats,
 ) -> None:
-    """Fill each rider's row of `found` with vehicles, least detour first.
+    """Fill each rider's row of `found` with vehicles, least detour first, then NONE.
 
-    It looks at `effort` vehicles for a rider, evenly spread and starting at the share `phase` of their list.
-    `complete` says whether that was all of them.
+    `complete` says whether those are all that fit. `detours` is scratch, as long as a row.
     """
-    for row in range(len(riders)):
-        rider, best, count = riders[row], found[row], 0
-        origin, destination = index.location_of[rider.origin], index.location_of[rider.destination]
-        ride = travel(oracle, rider.origin, rider.destination)[0]
-        start, end = visits_between(index, rider.origin, rider.pickup_opens, rider.pickup_closes)
-        place, stride, left = int(phase * (end - start)), scattered_stride(end - start), effort
-        for _ in range(end - start):
-            visit = index.visits[start + place]
-            place += stride if place + stride < end - start else stride - (end - start)
-            if visit.late < rider.pickup_opens:
-                continue
-            left -= 1
-            if left < 0:
-                break
-            vehicle = vehicles[visit.vehicle]
-            if vehicle.seats + EPSILON < rider.demand:
-                continue
-            from_dropoff = at_least(index, 1, index.location_of[vehicle.destination], destination)
-            if not _fits(vehicle, rider, (visit.early - vehicle.leaves) / vehicle.pace, ride, from_dropoff):
-                continue
-            if not _fits(
-                vehicle,
-                rider,
-                at_least(index, 0, index.location_of[vehicle.origin], origin),
-                ride,
-                from_dropoff,
-            ):
-                continue
-            to_pickup, there = travel(oracle, vehicle.origin, rider.origin)
-            from_dropoff, back = travel(oracle, rider.destination, vehicle.destination)
-            detour = there + back - vehicle.direct_length
-            if detour < math.inf and _fits(vehicle, rider, to_pickup, ride, from_dropoff):
-                slot, count = count, min(count + 1, len(best))
-                while slot and detours[slot - 1] > detour:
-                    if slot < len(best):
-                        best[slot], detours[slot] = best[slot - 1], detours[slot - 1]
-                    slot -= 1
-                if slot < len(best):
-                    best[slot], detours[slot] = visit.vehicle, detour
+    for row in range(len(rows)):
+        rider, best, count = fleet.riders[rows[row]], found[row], 0
+        ride, onward = (
+            travel(fleet.oracle, rider.origin, rider.destination)[0],
+            index.times[0, index.location_of[rider.destination]],
+        )
+        opens, handling = rider.pickup_opens, 2 * rider.service - EPSILON
+        start, end = visits_between(index, rider.origin, opens, rider.pickup_closes)
+        blocks = (end - start + _BLOCK - 1) // _BLOCK
+        block, stride, done = int(listing.phase * blocks), scattered_stride(blocks), 0
+        while done < blocks and done * _BLOCK < listing.visits and count < listing.enough:
+            for place in range(start + block * _BLOCK, min(start + (block + 1) * _BLOCK, end)):
+                visit = index.visits[unsigned(place)]
+                route_end = index.route_ends[unsigned(visit.vehicle)]
+                drives = ride + (onward[unsigned(route_end.landmark)] if route_end.landmark != NONE else 0.0)
+                ends = max(opens, visit.early) + handling + drives * route_end.pace * (1 - 4 * ROUNDING)
+                if (visit.late >= opens) & (ends <= route_end.due):
+                    detour = _detour(fleet, fleet.vehicles[visit.vehicle], rider, ride)
+                    if detour < math.inf:
+                        _keep_sorted(best, detours, count, visit.vehicle, detour)
+                        count += 1
+            block, done = (block + stride) % blocks, done + 1
         for slot in range(count, len(best)):
             best[slot] = NONE
-        complete[row] = left >= 0
+        complete[row] = done == blocks and count <= len(best)
 
 
 @kernel
 def can_visit(
-    index: SpatialIndex, oracle: Oracle, vehicles: Records, nodes: Ints, windows: Floats, answers: Bools
+    index: SpatialIndex, oracle: Oracle, vehicles: Records, nodes: Ints, windows: Records, answers: Bools
 ) -> None:
-    """Whether any driver could stop at each node. A row of `windows` is opens, closes and service time."""
+    """Whether any driver could stop at each node. `windows` has the fields opens, closes and service."""
     for row in range(len(nodes)):
-        opens, closes, service = windows[row, 0], windows[row, 1], windows[row, 2]
-        start, end = visits_between(index, nodes[row], opens, closes)
+        window = windows[row]
+        start, end = visits_between(index, nodes[row], window.opens, window.closes)
         answers[row] = False
         for place in range(end - 1, start - 1, -1):
-            if index.visits[place].late < opens:
+            if index.visits[place].late < window.opens:
                 continue
             vehicle = vehicles[index.visits[place].vehicle]
-            time = max(opens, vehicle.leaves + travel(oracle, vehicle.origin, nodes[row])[0] * vehicle.pace)
-            home = time + service + travel(oracle, nodes[row], vehicle.destination)[0] * vehicle.pace
-            if time <= closes + EPSILON and home <= vehicle.due + EPSILON and home < math.inf:
+            time = max(
+                window.opens, vehicle.leaves + travel(oracle, vehicle.origin, nodes[row])[0] * vehicle.pace
+            )
+            home = time + window.service + travel(oracle, nodes[row], vehicle.destination)[0] * vehicle.pace
+            if time <= window.closes + EPSILON and home <= vehicle.due + EPSILON and home < math.inf:
                 answers[row] = True
                 break

@@ -1,79 +1,123 @@
 """Gives riders their direct candidates."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
-from gpu_aco.candidates.direct import list_direct
+from gpu_aco.candidates.direct import Listing, list_direct
+from gpu_aco.candidates.lists import booked_itineraries
 from gpu_aco.candidates.obstacles import mark_out_of_reach
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.execution.executor import Resources
-from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.insertion import price_each
-from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, take, view_fleet
+from gpu_aco.model.arrays import Bools, Ints
+from gpu_aco.routes.booking import price_each
+from gpu_aco.routes.state import NONE, PROMISED, Fleet, Routes, view_fleet
+from gpu_aco.spatial.index import SpatialIndex
 
-_FIRST_EFFORT, _MOST_EFFORT = 1024, 8192  # vehicles looked at for each rider
-_PRICED = 192  # of the vehicles that could take a waiting rider, how many are tried on the current routes
+Result = TypeVar("Result")
+
+_FIRST_VISITS, _ALL = 4096, 2**31
+_COMPARED = 2  # vehicles that are compared for each place in a first list
+_PRICED = 192  # of the vehicles that could take a rider, how many are tried on the current routes
+_MOST_UNPRICED = 100_000  # rides
 _CHUNK = 256
 
 
-def list_first(search: SearchState, resources: Resources) -> None:
-    """Take a first look for everyone who is not held to a booking, class 1 first."""
-    direct = search.candidates.direct
-
-    def work(rows: Ints, phase: float) -> None:
-        direct[rows] = _vehicles_for(search, rows, direct.shape[1], _FIRST_EFFORT, phase)
-        mark_out_of_reach(search, rows[direct[rows, 0] == NONE])
-        search.listed[rows] = True
-
-    for priority in (CLASS_1, CLASS_2):
-        rows = np.flatnonzero((search.routes.riders["priority"] == priority) & (search.obstacle == 0))
-        _in_chunks(search, rows, work, resources)
-        search.candidates.remember(search.routes, rows, wave=0)
-
-
-def list_further(search: SearchState, wave: int, resources: Resources) -> None:
-    """Look again for waiting riders whose lists were cut short, and put vehicles that have room first."""
-    direct, routes = search.candidates.direct, search.routes
-
-    def work(rows: Ints, phase: float) -> None:
-        vehicles = _vehicles_for(
-            search, rows, _PRICED, min(_FIRST_EFFORT << min(wave, 8), _MOST_EFFORT), phase
-        )
-        owners, columns = np.nonzero(vehicles != NONE)
-        costs, full = np.empty(len(owners)), np.ones(vehicles.shape, np.bool_)
-        fleet = view_fleet(routes, search.shared.roads.oracle())
-        price_each(fleet, rows[owners], vehicles[owners, columns][:, None], costs)
-        full[owners, columns] = np.isinf(costs)
-        best = np.take_along_axis(
-            vehicles, np.argsort(full, axis=1, kind="stable")[:, : direct.shape[1]], axis=1
-        )
-        direct[rows] = np.where(best[:, :1] == NONE, direct[rows], best)
-
-    cut_short = search.listed & (~search.complete | (direct[:, -1] != NONE))
-    _in_chunks(search, np.flatnonzero(cut_short & ~routes.served & (search.obstacle == 0)), work, resources)
-
-
-def _vehicles_for(search: SearchState, rows: Ints, most: int, effort: int, phase: float) -> Ints:
-    shared, routes = search.shared, search.routes
+def vehicles_for(
+    index: SpatialIndex, fleet: Fleet, rows: Ints, most: int, listing: Listing
+) -> tuple[Ints, Bools]:
+    """A row of vehicles for each rider, least detour first, and whether it holds all that fit."""
     found, complete = np.empty((len(rows), most), np.int32), np.empty(len(rows), np.bool_)
-    where = shared.index, shared.roads.oracle(), routes.vehicles
-    list_direct(*where, take(routes.riders, rows), effort, phase, found, complete, np.empty(most))
-    search.complete[rows] = complete
-    return found
+    list_direct(index, fleet, np.ascontiguousarray(rows, np.int64), listing, found, complete, np.empty(most))
+    return found, complete
+
+
+def list_first(search: SearchState, wanted: Bools, resources: Resources) -> None:
+    """Take a first look for these riders, unless they are held to a booking."""
+    lists, phase = search.candidates, search.random.random()
+    most = lists.direct.shape[1]
+
+    def work(fleet: Fleet, rows: Ints) -> None:
+        if not resources.deadline.passed():
+            listing = Listing(_FIRST_VISITS, _COMPARED * most, phase)
+            found, search.complete[rows] = vehicles_for(search.shared.index, fleet, rows, most, listing)
+            lists.set_direct(rows, found)
+            mark_out_of_reach(search, rows[found[:, 0] == NONE])
+            search.listed[rows] = True
+
+    free = (search.routes.riders["priority"] != PROMISED) & (search.obstacle == 0)
+    rows = np.flatnonzero(wanted & free & ~search.listed)
+    _in_chunks(search, search.routes, rows, work, resources)
+    lists.remember(search.routes, rows, stamp=0)
+
+
+def list_further(search: SearchState, wanted: Bools, resources: Resources) -> None:
+    """Look again for these unserved riders, if their lists were cut short. Vehicles with room come first."""
+    lists, routes, phase = search.candidates, search.routes, search.random.random()
+    most = lists.direct.shape[1]
+
+    def work(fleet: Fleet, rows: Ints) -> None:
+        if resources.deadline.passed():
+            return
+        listing = Listing(_ALL, max(_PRICED, most), phase)
+        found, complete = vehicles_for(search.shared.index, fleet, rows, listing.enough, listing)
+        search.complete[rows] = complete & (np.count_nonzero(found != NONE, axis=1) <= most)
+        owners, columns = np.nonzero(found != NONE)
+        full = np.ones(found.shape, np.bool_)
+        full[owners, columns] = np.isinf(price_each(fleet, rows[owners], found[owners, columns, None]))
+        lists.set_direct(
+            rows, np.take_along_axis(found, np.argsort(full, axis=1, kind="stable")[:, :most], axis=1)
+        )
+
+    cut_short = search.listed & ~search.complete & (search.obstacle == 0)
+    _in_chunks(search, routes, np.flatnonzero(wanted & cut_short & ~routes.served), work, resources)
+
+
+def direct_rides(
+    search: SearchState, routes: Routes, riders: Ints, resources: Resources
+) -> tuple[Ints, Ints]:
+    """Every single vehicle to which these booked riders might move: a rider and an itinerary for each.
+
+    If those are many, it keeps just the rider's present vehicles and those that have room as things stand.
+    """
+    lists = search.candidates
+
+    def work(fleet: Fleet, rows: Ints) -> tuple[Ints, Ints]:
+        known, rows = rows[search.complete[rows]], rows[~search.complete[rows]]
+        owners, columns = np.nonzero(np.arange(lists.direct.shape[1]) < lists.lengths["direct"][known, None])
+        pairs, most = [(known[owners], lists.direct[known[owners], columns])], _PRICED
+        while len(rows):
+            found, complete = vehicles_for(
+                search.shared.index, fleet, rows, most, Listing(_ALL, most + 1, 0.0)
+            )
+            owners, columns = np.nonzero((found != NONE) & complete[:, None])
+            pairs.append((rows[owners], found[owners, columns]))
+            rows, most = rows[~complete], 8 * most
+        owners, vehicles = (np.concatenate(each) for each in zip(*pairs, strict=True))
+        if len(owners) * len(riders) > _MOST_UNPRICED * _CHUNK:
+            present = (booked_itineraries(routes, owners)[:, ::2] == vehicles[:, None]).any(axis=1)
+            kept = present | np.isfinite(price_each(fleet, owners, vehicles[:, None]))
+            return owners[kept], vehicles[kept]
+        return owners, vehicles
+
+    owners, vehicles = (
+        np.concatenate(each)
+        for each in zip(*_in_chunks(search, routes, riders, work, resources), strict=True)
+    )
+    return owners, vehicles[:, None]
 
 
 def _in_chunks(
-    search: SearchState, rows: Ints, work: Callable[[Ints, float], None], resources: Resources
-) -> None:
-    """Spread the work over threads, until the deadline. Riders of one zone read alike, so go together."""
-    landmarks, phase = search.landmarks, search.random.random()
-    rows = rows[
-        np.argsort(
-            landmarks.nearest[landmarks.location_of[search.routes.riders["origin"][rows]]], kind="stable"
-        )
-    ]
+    search: SearchState,
+    routes: Routes,
+    rows: Ints,
+    work: Callable[[Fleet, Ints], Result],
+    resources: Resources,
+) -> list[Result]:
+    """Spread the work over threads. Riders of one zone read the same visits, so they go together."""
+    landmarks, roads = search.landmarks, search.shared.roads
+    zones = landmarks.nearest[landmarks.location_of[routes.riders["origin"][rows]]]
+    rows = rows[np.argsort(zones.astype(np.int16), kind="stable")]
     chunks = [rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)]
-    list(
-        resources.pool.map(lambda chunk: None if resources.deadline.passed() else work(chunk, phase), chunks)
-    )
+    return list(resources.pool.map(lambda chunk: work(view_fleet(routes, roads.oracle()), chunk), chunks))

@@ -1,58 +1,65 @@
-"""The itineraries known for each rider: vehicles that could take them directly, and a pool with transfers."""
+"""Each rider's candidates: vehicles that could take them directly, and a pool of itineraries with transfers."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
-from gpu_aco.model.arrays import Bools, Ints
-from gpu_aco.routes.state import NONE, TRANSFER_IN, Routes
+from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.model.arrays import Bools, Ints, Records
+from gpu_aco.routes.state import NONE, Routes
+
+_FEWEST, _MOST_POOLED = 32, 256  # places in each of a rider's two lists
+_DIRECT_PLACES, _POOL_PLACES = 65_536, 8_192  # in all: few riders get longer lists
+_LENGTHS = np.dtype([("direct", "i4"), ("pool", "i4")])
 
 
-@dataclass(frozen=True, eq=False)
-class CandidateLists:
-    """Every one of these fits the empty routes. Unused places hold NONE."""
+class CandidateLists(NamedTuple):
+    """Every candidate fits the empty routes. A rider's are numbered from 0, direct ones first."""
 
-    direct: Ints  # (riders, any): vehicles, least detour first
+    direct: Ints  # (riders, any): vehicles
     pool: Ints  # (riders, any, itinerary)
-    last_seen: Ints  # (riders, any): the wave that last proposed or booked each itinerary of the pool
+    last_seen: Ints  # (riders, any): when each itinerary of the pool was last proposed or booked
+    lengths: Records  # (riders,) _LENGTHS: how much of each list is in use
 
     @classmethod
-    def empty(cls, routes: Routes, direct: int, pool: int) -> "CandidateLists":
+    def empty(cls, routes: Routes) -> "CandidateLists":
         count, width = len(routes.riders), itinerary_width(routes)
-        pool = pool if width > 1 else 0
+        direct = min(max(_FEWEST, _DIRECT_PLACES // (count + 1)), len(routes.vehicles))
+        pool = int(np.clip(_POOL_PLACES // (count + 1), _FEWEST, _MOST_POOLED)) if width > 1 else 0
         return cls(
-            np.full((count, direct), NONE, np.int32),
-            np.full((count, pool, width), NONE, np.int32),
-            np.full((count, pool), NONE, np.int32),
+            np.zeros((count, max(direct, 1)), np.int32),
+            np.zeros((count, pool, width), np.int32),
+            np.zeros((count, pool), np.int32),
+            np.zeros(count, _LENGTHS),
         )
 
     @property
     def known(self) -> Bools:
-        """The riders who have some itinerary."""
-        return (self.direct[:, 0] != NONE) | (self.last_seen[:, :1] != NONE).any(axis=1)
+        """The riders who have some candidate."""
+        return self.lengths["direct"] + self.lengths["pool"] > 0
 
-    def listed(self, riders: Ints, direct: Bools, pooled: Bools) -> tuple[Ints, Ints]:
-        """The marked candidates, direct ones first: each owner's place in `riders`, and the itinerary."""
-        owners, columns = np.nonzero(np.hstack([direct, pooled]))
-        rows, in_pool = riders[owners], columns >= direct.shape[1]
-        itineraries = np.full((len(owners), self.pool.shape[2]), NONE, np.int32)
-        itineraries[~in_pool, 0] = self.direct[riders][direct]
-        itineraries[in_pool] = self.pool[rows[in_pool], columns[in_pool] - direct.shape[1]]
-        return owners, itineraries
+    def of(self, riders: Ints) -> tuple[Ints, Ints]:
+        """All these riders' candidates: the rider of each, and the itinerary."""
+        direct = np.nonzero(np.arange(self.direct.shape[1]) < self.lengths["direct"][riders, None])
+        pooled = np.nonzero(np.arange(self.pool.shape[1]) < self.lengths["pool"][riders, None])
+        rides = np.full((len(direct[0]), self.pool.shape[2]), NONE, np.int32)
+        rides[:, 0] = self.direct[riders[direct[0]], direct[1]]
+        itineraries = np.concatenate([rides, self.pool[riders[pooled[0]], pooled[1]]])
+        return riders[np.concatenate([direct[0], pooled[0]])], itineraries
 
-    def offer(self, riders: Ints, itineraries: Ints, wave: int) -> None:
-        """Add itineraries with transfers. When a rider's pool is full, the longest unseen one leaves."""
-        _offer(self.pool, self.last_seen, riders.astype(np.int64), np.ascontiguousarray(itineraries), wave)
+    def set_direct(self, riders: Ints, vehicles: Ints) -> None:
+        """Replace these riders' direct lists by rows of vehicles that end in NONE."""
+        self.direct[riders] = vehicles
+        self.lengths["direct"][riders] = np.count_nonzero(vehicles != NONE, axis=1)
 
-    def remember(self, routes: Routes, riders: Ints, wave: int) -> None:
+    def offer(self, riders: Ints, itineraries: Ints, stamp: int) -> None:
+        """Add itineraries. From a full pool, the one with the lowest stamp leaves."""
+        _offer(self, riders.astype(np.int64), np.ascontiguousarray(itineraries), stamp)
+
+    def remember(self, routes: Routes, riders: Ints, stamp: int) -> None:
         """Add these riders' booked itineraries to their candidates, so that they can return to them."""
-        itineraries = booked_itineraries(routes, riders)
-        changes = (itineraries[:, 2:3] != NONE).any(axis=1)
-        self.offer(riders[changes], itineraries[changes], wave)
-        vehicles = itineraries[:, :1]
-        missing = ~changes & (vehicles[:, 0] != NONE) & (self.direct[riders] != vehicles).all(axis=1)
-        self.direct[riders[missing]] = np.hstack([vehicles[missing], self.direct[riders[missing], :-1]])
+        riders = riders[routes.stops["vehicle"][routes.riders["first_stop"][riders]] != NONE]
+        self.offer(riders, booked_itineraries(routes, riders), stamp)
 
 
 def itinerary_width(routes: Routes) -> int:
@@ -75,23 +82,56 @@ def booked_itineraries(routes: Routes, riders: Ints) -> Ints:
 
 def transferring_riders(routes: Routes) -> Ints:
     """The riders who are booked with a transfer."""
-    stops = routes.stops
-    return np.unique(stops["rider"][(stops["role"] == TRANSFER_IN) & (stops["vehicle"] != NONE)])
+    rows = np.flatnonzero(routes.riders["max_legs"] > 1)
+    return rows[routes.stops["vehicle"][routes.riders["first_stop"][rows] + 2] != NONE]
+
+
+@inline
+def count_candidates(lists: CandidateLists, rider: int) -> int:
+    return lists.lengths[rider].direct + lists.lengths[rider].pool
+
+
+@inline
+def copy_candidate(lists: CandidateLists, rider: int, candidate: int, itinerary: Ints) -> None:
+    """Write it into an itinerary as wide as the pool's."""
+    direct = lists.lengths[rider].direct
+    if candidate < direct:
+        itinerary[min(2, len(itinerary) - 1)] = NONE
+        itinerary[0] = lists.direct[rider, candidate]
+    else:
+        for column in range(len(itinerary)):
+            itinerary[column] = lists.pool[rider, candidate - direct, column]
+
+
+@inline
+def _offer_direct(lists: CandidateLists, rider: int, vehicle: int) -> None:
+    """In a full list, it takes the last place."""
+    length = lists.lengths[rider]
+    for slot in range(length.direct):
+        if lists.direct[rider, slot] == vehicle:
+            return
+    length.direct = min(length.direct + 1, lists.direct.shape[1])
+    lists.direct[rider, length.direct - 1] = vehicle
 
 
 @kernel
-def _offer(pool: Ints, last_seen: Ints, riders: Ints, itineraries: Ints, wave: int) -> None:
+def _offer(lists: CandidateLists, riders: Ints, itineraries: Ints, stamp: int) -> None:
+    pool, last_seen = lists.pool, lists.last_seen
     for row in range(len(riders)):
-        rider, chosen = riders[row], 0
-        for slot in range(pool.shape[1]):
+        rider, length, chosen, same = riders[row], lists.lengths[riders[row]], 0, False
+        if pool.shape[2] == 1 or itineraries[row, 2] == NONE:
+            _offer_direct(lists, rider, itineraries[row, 0])
+            continue
+        for slot in range(length.pool):
             same = True
             for column in range(pool.shape[2]):
                 same = same and pool[rider, slot, column] == itineraries[row, column]
+            if same or last_seen[rider, slot] < last_seen[rider, chosen]:
+                chosen = slot
             if same:
-                chosen = slot
                 break
-            if last_seen[rider, slot] < last_seen[rider, chosen]:
-                chosen = slot
-        last_seen[rider, chosen] = wave
+        if not same and length.pool < pool.shape[1]:
+            chosen, length.pool = length.pool, length.pool + 1
+        last_seen[rider, chosen] = stamp
         for column in range(pool.shape[2]):
             pool[rider, chosen, column] = itineraries[row, column]

@@ -4,17 +4,15 @@ from typing import Protocol
 
 import numpy as np
 
-from gpu_aco.candidates.ants import Proposals, run_colonies
+from gpu_aco.candidates.ants import Proposals
 from gpu_aco.candidates.exact import ExactSearch, list_hubs
-from gpu_aco.candidates.lists import booked_itineraries, itinerary_width, transferring_riders
-from gpu_aco.candidates.pheromone_store import Memory
+from gpu_aco.candidates.lists import itinerary_width
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.colony.graph_build import build_transfer_graph
 from gpu_aco.colony.params import ColonyParams
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources, WorkerContext
 from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.state import NONE, Routes, view_fleet
+from gpu_aco.routes.state import Routes, view_fleet
 
 
 class TransferSearch(Protocol):
@@ -23,26 +21,6 @@ class TransferSearch(Protocol):
 
     def learn(self, routes: Routes) -> None:
         """See which journeys stayed booked."""
-
-
-class ColonySearch:
-    def __init__(self, search: SearchState, params: ColonyParams, resources: Resources) -> None:
-        self._search, self._params, self._means = search, params, resources
-        self._memory = Memory(len(search.routes.riders), int(search.may_transfer.sum()))
-
-    def propose(self, view: Routes, rows: Ints) -> Proposals:
-        search, params = self._search, self._params
-        host_graph = build_transfer_graph(
-            view, search.landmarks, search.frame.horizon, params.points, params.detours, search.seed()
-        )
-        return run_colonies(search, host_graph, rows, params, self._memory, self._means)
-
-    def learn(self, routes: Routes) -> None:
-        riders = transferring_riders(routes)
-        itineraries = booked_itineraries(routes, riders)
-        hubs = itineraries[:, 1::2]
-        hubs[hubs != NONE] = self._search.landmarks.location_of[hubs[hubs != NONE]]
-        self._memory.reward(riders, itineraries)
 
 
 class ExactTransferSearch:

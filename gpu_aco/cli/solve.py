@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from collections import Counter
 from dataclasses import fields
 from typing import Any
 
@@ -13,7 +12,7 @@ from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline, watching
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.files import is_stdout
-from gpu_aco.model.plan import Plan
+from gpu_aco.outputs.account import account
 from gpu_aco.outputs.export import ensure_exportable, export
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.run import run as run_search
@@ -43,17 +42,8 @@ def run(options: Namespace) -> int:
 
     if not options.quiet:
         piped = any(is_stdout(path) for path in (options.output, *exports.values()) if path)
-        print(account(plan, options.output), file=sys.stderr if piped else sys.stdout)
+        print(
+            account(problem, plan, options.output, told=problem.notices),
+            file=sys.stderr if piped else sys.stdout,
+        )
     return INTERRUPTED if deadline.interrupted else DONE
-
-
-def account(plan: Plan, path: str | None) -> str:
-    """The summary, who was left out and why, and where the plan went."""
-    lines = [str(plan.summary)]
-    for title, omissions in (("unserved", plan.unserved), ("skipped vehicles", plan.skipped_vehicles)):
-        if reasons := Counter(omission.reason for omission in omissions).most_common():
-            lines.append(f"{title}: {', '.join(f'{count:,} {reason}' for reason, count in reasons)}")
-    if plan.summary.interrupted:
-        lines.append("interrupted: this is the best plan so far")
-    lines.append(f"plan: {path}" if path else "plan: not saved; add -o plan.json")
-    return "\n".join(lines)

@@ -23,8 +23,6 @@ class ProgressPrinter:
     def using_cpu(self, reason: str) -> None:
         self._say(f"Using the CPU, with the numpy backend: {reason}.")
 
-    falling_back = using_cpu
-
     def compiling(self) -> None:
         self._say("Compiling for this machine. Later runs reuse the result, and a time limit waits for it.")
 

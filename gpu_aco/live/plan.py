@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.candidates.exact import ExactSearch, list_hubs
-from gpu_aco.io.instance import with_rider
+from gpu_aco.io.additions import with_rider
 from gpu_aco.live.growing_routes import GrowingRoutes
 from gpu_aco.live.quotes import Trial, best_trials
 from gpu_aco.model.errors import InputError
@@ -18,9 +18,10 @@ from gpu_aco.model.plan import Leg, Plan
 from gpu_aco.model.problem import Problem, Riders
 from gpu_aco.plans.build import make_plan
 from gpu_aco.plans.reasons import carried_over
+from gpu_aco.roads.planned import as_planned
+from gpu_aco.routes.booking import book_one, unbook
 from gpu_aco.routes.build import describe_riders
-from gpu_aco.routes.edit import unbook
-from gpu_aco.routes.insertion import book_one
+from gpu_aco.routes.score import timed
 from gpu_aco.routes.state import NONE, Fleet
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.setup import InitialPlan, prepare_search
@@ -50,6 +51,7 @@ class LivePlan:
 
     def __init__(self, problem: Problem, plan: Plan | FilePath | None = None) -> None:
         earlier = InitialPlan.of(plan, allow_changes=False)
+        problem = as_planned(problem, earlier.plan, going_on=True) if earlier else problem
         self._limit = earlier.plan.summary.max_transfers if earlier else None
         choices = SolveParams(max_transfers=self._limit)
         self._problem, self._settings = choices.applied_to(problem), problem.settings
@@ -132,7 +134,12 @@ class LivePlan:
     def plan(self) -> Plan:
         """The plan as it now stands. It is built anew at each use."""
         with self._lock:
-            plan = make_plan(self._problem, self._frame, self._growing.routes, list(self._unserved.values()))
+            plan = make_plan(
+                self._problem,
+                self._frame,
+                timed(self._growing.routes, self._problem.riders.rider_class),
+                list(self._unserved.values()),
+            )
             counts = np.bincount(self.problem.riders.rider_class, minlength=3).tolist()
             account: dict[str, Any] = {
                 "riders": {"1": counts[1], "2": counts[2]},
@@ -167,7 +174,7 @@ class LivePlan:
 
     def _legs(self, problem: Problem, trial: Trial) -> list[Leg]:
         nodes = [problem.network.id[node] for node in trial.nodes]
-        times = [time + self._frame.time_origin for time in trial.times]
+        times = [time + self._frame.clock.origin for time in trial.times]
         vehicles = [self._vehicle_ids[vehicle] for vehicle in trial.vehicles[::2]]
         return list(map(Leg, vehicles, nodes[::2], nodes[1::2], times[::2], times[1::2]))
 

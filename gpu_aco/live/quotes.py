@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.candidates.direct import list_direct
+from gpu_aco.candidates.direct import Listing
+from gpu_aco.candidates.direct_lists import vehicles_for
 from gpu_aco.candidates.exact import ExactSearch
 from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.insertion import book_one, price_each
+from gpu_aco.routes.booking import book_one, price_each, take_back
 from gpu_aco.routes.state import MAX_LEGS, NONE, Fleet
-from gpu_aco.routes.undo import take_back
 from gpu_aco.spatial.index import SpatialIndex
 
 _DIRECT_VEHICLES = 1024
@@ -44,27 +44,24 @@ def best_trials(
 
 
 def _direct_rides(fleet: Fleet, index: SpatialIndex, rider: int, only_vehicle: int | None) -> Ints:
-    found = np.full((1, _DIRECT_VEHICLES), NONE, np.int32)
+    found: Ints = np.full((1, _DIRECT_VEHICLES), NONE, np.int32)
     if only_vehicle is None:
-        own = fleet.riders[rider : rider + 1]
-        scratch = np.zeros(1, np.bool_), np.empty(_DIRECT_VEHICLES)
-        list_direct(index, fleet.oracle, fleet.vehicles, own, len(fleet.vehicles), 0.0, found, *scratch)
+        found = vehicles_for(index, fleet, np.array([rider]), _DIRECT_VEHICLES, Listing(2**31, 2**31, 0.0))[0]
     else:
         found[0, 0] = only_vehicle
     vehicles = found[found != NONE][:, None]
-    costs = np.empty(len(vehicles))
-    price_each(fleet, np.full(len(vehicles), rider), vehicles, costs)
+    costs = price_each(fleet, np.full(len(vehicles), rider), vehicles)
     return vehicles[np.argsort(costs, kind="stable")[: np.count_nonzero(costs < math.inf)]]
 
 
 def _try(fleet: Fleet, rider: int, itinerary: Ints) -> Trial | None:
-    before = float(fleet.edit_state["cost"][0])
+    before = float(fleet.state["objective"][0])
     try:
         if book_one(fleet, rider, itinerary, False):
-            return _read(fleet, rider, float(fleet.edit_state["cost"][0]) - before)
+            return _read(fleet, rider, float(fleet.state["objective"][0]) - before)
         return None
     finally:
-        take_back(fleet, before)
+        take_back(fleet)
 
 
 def _read(fleet: Fleet, rider: int, added_cost: float) -> Trial:
@@ -75,8 +72,8 @@ def _read(fleet: Fleet, rider: int, added_cost: float) -> Trial:
     times, cost = own["early"].tolist(), 0.0
     for place in reversed(range(len(own) - 1)):
         if place % 2:
-            times[place] = min(own["late"][place], times[place + 1] - own["min_lag"][place + 1])
-            cost += fleet.edit_state["wait_price"][0] * (times[place + 1] - times[place])
+            times[place] = min(own["late"][place], times[place + 1] + own["max_lag"][place])
+            cost += fleet.state["time_price"][0] * (times[place + 1] - times[place])
             continue
         stop, driving = own[place], 0.0
         while stop["id"] != first + place + 1:

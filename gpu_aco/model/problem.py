@@ -161,6 +161,3 @@ def time_price(problem: Problem) -> float:
     if not len(vehicles):
         return 0.0
     return float(vehicles.unit_cost.mean() * vehicles.speed.mean() * problem.network.length_per_time)
-
-
-wait_price = time_price

@@ -1,4 +1,4 @@
-"""Seats the riders whom the instance books on a vehicle."""
+"""Books the riders whom the instance books on a vehicle."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -11,9 +11,8 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.initial import InitialJourneys
 from gpu_aco.roads.roads import Roads
+from gpu_aco.routes.booking import book_in_order, book_one, price_each, unbook
 from gpu_aco.routes.build import Frame
-from gpu_aco.routes.edit import book_in_order, unbook
-from gpu_aco.routes.insertion import book_one, price_each
 from gpu_aco.routes.state import NONE, Fleet, Routes, open_fleet
 
 _MOST_TRIES = 200_000  # for one vehicle
@@ -41,24 +40,21 @@ def keep_bookings(
         itinerary = vehicle_of[vehicle[riders[:1]]]
         if itinerary[0] == NONE:
             raise _refusal(problem, riders, "its driver cannot make their own trip")
-        if not all(seated[rider] or book_one(fleet, rider, itinerary, True) for rider in riders.tolist()):
+        if not all(seated[rider] or book_one(fleet, rider, itinerary) for rider in riders.tolist()):
             unbook(fleet, riders)
             tries = count()
             if not _try_every_order(fleet, riders, itinerary, follows, tries):
                 verb = "was found to keep" if next(tries) > _MOST_TRIES else "keeps"
-                raise _refusal(
-                    problem, riders, f"no order of stops {verb} every window, load and longest ride"
-                )
-    candidates.remember(routes, booked, wave=0)
+                raise _refusal(problem, riders, f"no order of stops {verb} every rule")
+    candidates.remember(routes, booked, stamp=0)
 
 
 def _try_every_order(
     fleet: Fleet, riders: Ints, itinerary: Ints, follows: Ints, tries: Iterator[int]
 ) -> bool:
     """Backtrack over each rider's places in the route, since the cheapest can shut a later rider out."""
-    alone = np.empty(len(riders))
-    price_each(fleet, riders, np.tile(itinerary, (len(riders), 1)), alone)
-    if np.isinf(alone).any():
+    alone = price_each(fleet, riders, np.tile(itinerary, (len(riders), 1)))
+    if fleet.state["metric"][0] and np.isinf(alone).any():
         return False
     stack = [_insertions(fleet, riders[:1], itinerary, follows, tries)]
     while stack:

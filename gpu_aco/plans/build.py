@@ -3,93 +3,139 @@
 import numpy as np
 
 from gpu_aco.jit.decorators import kernel
-from gpu_aco.model.arrays import Floats, Ints, Records
-from gpu_aco.model.bulk import collector_paused
+from gpu_aco.model.arrays import Floats, Ints, Objects, Records
+from gpu_aco.model.bulk import collector_paused, records
+from gpu_aco.model.harsh import Durations, count_harsh
 from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary
-from gpu_aco.model.problem import Problem
+from gpu_aco.model.plan_places import places_of
+from gpu_aco.model.problem import OPEN_END, Problem
 from gpu_aco.plans.reasons import skipped
 from gpu_aco.routes.build import Frame
-from gpu_aco.routes.state import NONE, PICKUP, TRANSFER_IN, Routes
-from gpu_aco.routes.timetable import timetable
+from gpu_aco.routes.score import Timed
+from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TRANSFER_IN, Routes
 
 _ACTIONS = np.array(["depart", "board", "alight", "board", "alight", "arrive"], object)  # by role
+# A stop on a route. `odometer` is how far its vehicle has driven, and an open end has its last node.
+_VISIT = np.dtype(
+    [(name, "i4") for name in ("stop", "vehicle", "node", "rider", "role")] + [("odometer", "f8")]
+)
 
 
 @collector_paused()
-def make_plan(problem: Problem, frame: Frame, routes: Routes, unserved: list[Omission]) -> Plan:
+def make_plan(problem: Problem, frame: Frame, best: Timed, unserved: list[Omission]) -> Plan:
     """The summary's account of the run (time taken and the like) is left for the caller to fill in."""
-    stops, rider_class = routes.stops, problem.riders.rider_class
-    order, odometer = np.empty(np.count_nonzero(stops["vehicle"] != NONE), np.int64), np.zeros(len(stops))
-    _walk(stops, len(routes.vehicles), order, odometer)
-    times = timetable(routes)
-    distances = odometer[1 : 2 * len(routes.vehicles) : 2]
-    detour = float((distances - routes.vehicles["direct_length"]).sum())
-    journeys = _journeys(problem, frame, routes, times, odometer)
-    served = np.bincount(rider_class[routes.served], minlength=3)
+    routes, rider_class = best.routes, problem.riders.rider_class
+    visits = np.empty(len(routes.stops), _VISIT)
+    visits = visits[: _walk(routes.stops, routes.vehicles, visits)]
+    times = frame.clock.to_instance(best.times[visits["stop"]])
+    names = _Names(problem, frame)
+    vehicles, detour = _routes(problem, frame, routes, names, visits, times)
+    journeys, durations = _journeys(frame, routes, names, visits, times)
     summary = Summary(
         riders={str(number): int((rider_class == number).sum()) for number in (1, 2)},
-        served={str(number): int(served[number]) for number in (1, 2)},
-        transfers=int((stops["role"][order] == TRANSFER_IN).sum()),
-        cost=sum(journey.cost for journey in journeys) + routes.detour_cost * detour,
+        served={"1": best.score.served_1, "2": best.score.served_2},
+        transfers=len(durations.wait),
+        cost=sum(journey.cost for journey in journeys) + routes.prices.detour_cost * detour,
         detour_distance=detour,
+        penalty=best.score.penalty,
+        harsh=count_harsh(problem, durations),
     )
-    vehicles = _routes(problem, frame, stops, order, times + frame.time_origin, distances)
-    return Plan(summary, vehicles, journeys, unserved, skipped(problem, frame))
+    places = places_of(problem.network, visits["node"])
+    left_out = skipped(problem, frame, routes)
+    return Plan(summary, vehicles, journeys, unserved, left_out, notices=list(problem.notices), places=places)
 
 
 @kernel
-def _walk(stops: Records, vehicles: int, order: Ints, odometer: Floats) -> None:
-    """List the stops route by route, and how far its vehicle has driven at each."""
-    place = 0
-    for vehicle in range(vehicles):
-        index, driven = 2 * vehicle, 0.0
+def _walk(stops: Records, vehicles: Records, visits: Records) -> int:
+    """List the stops route by route, and return their number. Vehicles at home have none."""
+    count = 0
+    for vehicle in range(len(vehicles)):
+        index, driven = NONE if vehicles[vehicle].at_home else 2 * vehicle, 0.0
         while index != NONE:
-            order[place], odometer[index] = index, driven
-            place, index, driven = place + 1, stops[index].next, driven + stops[index].length
+            stop, visit = stops[index], visits[count]
+            visit.stop, visit.vehicle, visit.rider, visit.role = index, vehicle, stop.rider, stop.role
+            visit.node = visits[count - 1].node if stop.node == OPEN_END else stop.node
+            visit.odometer = driven
+            count, index, driven = count + 1, stop.next, driven + stop.length
+    return count
 
 
-def _names(ids: list[str], rows: Ints) -> list[str]:
-    return [ids[row] for row in rows.tolist()]
+class _Names:
+    """Ids, as arrays that the routes' numbers index."""
+
+    def __init__(self, problem: Problem, frame: Frame) -> None:
+        self.nodes: Objects = np.array(problem.network.id, object)
+        self.vehicles: Objects = np.array(problem.vehicles.id, object)[frame.vehicle_rows]
+        self.riders: Objects = np.array([*problem.riders.id, None], object)  # NONE gives None
+
+
+def _runs(items: list, starts: Ints) -> list[list]:
+    bounds = [*starts.tolist(), len(items)]
+    return list(map(items.__getitem__, map(slice, bounds, bounds[1:])))
+
+
+def _route_ends(visits: Records) -> tuple[Ints, Ints]:
+    """Each route's first and last visit."""
+    ends = np.flatnonzero(visits["rider"] == NONE)
+    return ends[0::2], ends[1::2]
 
 
 def _routes(
-    problem: Problem, frame: Frame, stops: Records, order: Ints, times: Floats, distances: Floats
-) -> list[Route]:
-    rows = frame.vehicle_rows
-    nodes, actions = _names(problem.network.id, stops["node"][order]), _ACTIONS[stops["role"][order]].tolist()
-    riders = np.array([*problem.riders.id, None], object)[stops["rider"][order]].tolist()
-    listed = list(map(Stop, nodes, times[order].tolist(), actions, riders))
-    ends = np.cumsum(np.bincount(stops["vehicle"][order], minlength=len(rows))).tolist()
+    problem: Problem, frame: Frame, routes: Routes, names: _Names, visits: Records, times: Floats
+) -> tuple[list[Route], float]:
+    """And the distance beyond the drivers' direct trips."""
+    nodes, actions, riders = (
+        names.nodes[visits["node"]],
+        _ACTIONS[visits["role"]],
+        names.riders[visits["rider"]],
+    )
+    stops = records(Stop, nodes.tolist(), times.tolist(), actions.tolist(), riders.tolist())
+    first, last = _route_ends(visits)
+    vehicles, distances = visits["vehicle"][first], visits["odometer"][last]
+    rows = frame.vehicle_rows[vehicles]
     running = problem.vehicles.fixed_cost[rows] + problem.vehicles.unit_cost[rows] * distances
-    runs = [listed[start:end] for start, end in zip([0, *ends], ends, strict=False)]
-    return list(map(Route, _names(problem.vehicles.id, rows), runs, distances.tolist(), running.tolist()))
+    listed = records(
+        Route, names.vehicles[vehicles].tolist(), _runs(stops, first), distances.tolist(), running.tolist()
+    )
+    return listed, float((distances - routes.vehicles["direct_length"][vehicles]).sum())
 
 
 def _journeys(
-    problem: Problem, frame: Frame, routes: Routes, times: Floats, odometer: Floats
-) -> list[Journey]:
-    stops = routes.stops
-    boards = np.flatnonzero((stops["vehicle"] != NONE) & np.isin(stops["role"], (PICKUP, TRANSFER_IN)))
-    vehicles, riders = stops["vehicle"][boards], stops["rider"][boards]
-    waits = np.where(stops["role"][boards] == TRANSFER_IN, times[boards] - times[boards - 1], 0.0)
-    costs = (
-        routes.vehicles["unit_cost"][vehicles] * (odometer[boards + 1] - odometer[boards])
-        + routes.wait_price * waits
+    frame: Frame, routes: Routes, names: _Names, visits: Records, times: Floats
+) -> tuple[list[Journey], Durations]:
+    visit_of = np.full(len(routes.stops), NONE)
+    visit_of[visits["stop"]] = np.arange(len(visits))
+    by_rider = visit_of[2 * len(routes.vehicles) :]
+    by_rider = by_rider[by_rider != NONE]
+    boards, alights = by_rider[0::2], by_rider[1::2]
+    vehicles, riders, roles = (visits[name][boards] for name in ("vehicle", "rider", "role"))
+    transfers = np.flatnonzero(roles == TRANSFER_IN)
+    waits = times[boards[transfers]] - times[alights[transfers - 1]]
+    costs = routes.vehicles["unit_cost"][vehicles] * (
+        visits["odometer"][alights] - visits["odometer"][boards]
     )
-    legs = list(
-        map(
-            Leg,
-            _names(problem.vehicles.id, frame.vehicle_rows[vehicles]),
-            _names(problem.network.id, stops["node"][boards]),
-            _names(problem.network.id, stops["node"][boards + 1]),
-            (times[boards] + frame.time_origin).tolist(),
-            (times[boards + 1] + frame.time_origin).tolist(),
-        )
+    costs[transfers] += routes.prices.time_price * waits
+    columns = (
+        names.vehicles[vehicles],
+        names.nodes[visits["node"][boards]],
+        names.nodes[visits["node"][alights]],
     )
-    served, starts = np.unique(riders, return_index=True)
-    runs = [
-        legs[start:end] for start, end in zip(starts.tolist(), [*starts[1:].tolist(), None], strict=False)
-    ]
-    return list(
-        map(Journey, _names(problem.riders.id, served), np.bincount(riders, costs)[served].tolist(), runs)
+    legs = records(Leg, *(each.tolist() for each in (*columns, times[boards], times[alights])))
+    starts = np.flatnonzero(roles == PICKUP)
+    served = riders[starts]
+    own_costs = np.bincount(riders, costs)[served].tolist()
+    journeys = records(Journey, names.riders[served].tolist(), own_costs, _runs(legs, starts))
+
+    first, last = _route_ends(visits)
+    first, last = first[last > first + 1], last[last > first + 1]
+    rows = frame.vehicle_rows[visits["vehicle"][first]]
+    return journeys, Durations(
+        riders=served,
+        ride=times[alights[visits["role"][alights] == DROPOFF]] - times[boards[starts]],
+        direct_ride=routes.riders["direct_time"][served] * frame.clock.slowest_factor,
+        transferring=riders[transfers],
+        wait=waits,
+        vehicles=rows,
+        trip=times[last] - times[first],
+        direct_trip=frame.trip_times[rows],
     )

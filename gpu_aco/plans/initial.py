@@ -9,10 +9,9 @@ from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Journey, Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.roads.roads import Roads
-from gpu_aco.routes.build import Frame
-from gpu_aco.routes.edit import book_in_order
-from gpu_aco.routes.insertion import book_one
-from gpu_aco.routes.state import NONE, PROMISED, Routes, open_fleet
+from gpu_aco.routes.booking import book_each, book_in_order
+from gpu_aco.routes.build import Frame, promise
+from gpu_aco.routes.state import NONE, Routes, open_fleet
 
 
 class InitialJourneys(NamedTuple):
@@ -86,17 +85,16 @@ def _order_of_stops(
 
 
 def restore(
-    roads: Roads, routes: Routes, candidates: CandidateLists, journeys: InitialJourneys, promise: bool
+    roads: Roads, routes: Routes, candidates: CandidateLists, journeys: InitialJourneys, keep: bool
 ) -> None:
-    """Book each journey again, in its old place if it still fits there. Promised riders get no other."""
+    """Book each journey again, in its old place if it still fits there. Riders who `keep` it get no other."""
     journeys = journeys.only(np.flatnonzero(~routes.served[journeys.riders]))
     riders, itineraries = journeys.riders, journeys.itineraries
     roads.prepare(np.unique(itineraries[:, 1::2][itineraries[:, 1::2] != NONE]))
     fleet = open_fleet(routes, roads.oracle())
     book_in_order(fleet, *journeys)
-    for row in np.flatnonzero(~routes.served[riders]):
-        book_one(fleet, int(riders[row]), itineraries[row], True)
+    book_each(fleet, riders, itineraries)
     booked = riders[routes.served[riders]]
-    candidates.remember(routes, booked, wave=0)
-    if promise:
-        routes.riders["priority"][booked] = PROMISED
+    candidates.remember(routes, booked, stamp=0)
+    if keep:
+        promise(routes.riders, booked)

@@ -6,11 +6,16 @@ import numpy as np
 
 from gpu_aco.candidates.obstacles import Reason, mark_out_of_reach, most_seats
 from gpu_aco.candidates.state import SearchState
+from gpu_aco.model.arrays import Bools, Ints
+from gpu_aco.model.bulk import records
 from gpu_aco.model.plan import Omission, Plan
-from gpu_aco.model.problem import Problem
+from gpu_aco.model.problem import NO_VEHICLE, Problem
+from gpu_aco.routes.booking import try_each
 from gpu_aco.routes.build import Frame
+from gpu_aco.routes.state import NONE, Routes, open_fleet
 
 _DETAILS = {
+    Reason.drives: "drives their own vehicle",
     Reason.same_place: "the origin is the destination",
     Reason.unreachable: "no road leads from the origin to the destination",
     Reason.no_pickup: "no driver can get to the origin in time",
@@ -22,48 +27,104 @@ _DETAILS = {
 
 
 def unserved(search: SearchState) -> list[Omission]:
-    rows = np.flatnonzero(~search.routes.served)
-    known = search.candidates.known
-    mark_out_of_reach(search, rows[(search.obstacle[rows] == 0) & ~search.listed[rows] & ~known[rows]])
+    routes, problem = search.routes, search.problem
+    rows = np.flatnonzero(~routes.served)
+    known = _has_a_journey(search, rows)
+    marked = search.listed & ~search.candidates.known
+    mark_out_of_reach(search, rows[(search.obstacle[rows] == 0) & ~marked[rows] & ~known[rows]])
+    linked = rows[(routes.riders["next_linked"][rows] != NONE) & known[rows]]
     unsearched = ~search.listed | (search.may_transfer & ~search.transfers_searched & ~known)
-    reasons = np.select(
-        [search.obstacle > 0, unsearched, known],
-        [search.obstacle, Reason.out_of_time, Reason.crowded_out],
-        Reason.no_connection,
+    found = {
+        Reason.drives: routes.riders["own_vehicle"] != NONE,
+        Reason.linked_unserved: _fits(search, routes, linked)
+        | (known & _linked_to(routes, search.listed & ~known | (search.obstacle > 0))),
+        Reason.out_of_time: unsearched,
+        Reason.crowded_out: known,
+    }
+    reasons = np.select(list(found.values()), list(found), Reason.no_connection)
+    reasons = np.where((search.obstacle > 0) & (reasons != Reason.drives), search.obstacle, reasons)[rows]
+    named = [Reason(reason) for reason in reasons.tolist()]
+    details = [
+        _DETAILS.get(reason) or _detail(search, row, reason)
+        for row, reason in zip(rows.tolist(), named, strict=True)
+    ]
+    return records(
+        Omission, [problem.riders.id[row] for row in rows.tolist()], [each.name for each in named], details
     )
-    problem, seats = search.problem, most_seats(search.problem)
 
-    def detail(row: int, reason: Reason) -> str:
-        if reason == Reason.party_too_large:
-            return f"needs {problem.riders.demand[row]:g} seats; the largest vehicle has {seats:g}"
-        if reason == Reason.window_too_tight:
-            drive = problem.clock.show_duration(float(search.routes.riders["direct_time"][row]))
-            return f"even a private car, taking {drive}, would miss the rider's times"
-        return _DETAILS[reason]
 
-    found = zip(rows.tolist(), map(Reason, reasons[rows].tolist()), strict=True)
-    return [Omission(problem.riders.id[row], reason.name, detail(row, reason)) for row, reason in found]
+def _has_a_journey(search: SearchState, rows: Ints) -> Bools:
+    """Whose candidates include one that fits the empty routes. The search's quick tests err toward yes."""
+    empty = search.empty
+    if empty.metric and not len(empty.clock.periods):
+        return search.candidates.known
+    return _fits(search, empty, rows)
+
+
+def _fits(search: SearchState, routes: Routes, rows: Ints) -> Bools:
+    """Which of these riders could be booked on these routes, on one of their candidates."""
+    fits = np.zeros(len(routes.riders), np.bool_)
+    if len(rows):
+        riders, itineraries = search.candidates.of(rows)
+        added = try_each(open_fleet(routes.copy(), search.shared.roads.oracle()), riders, itineraries)
+        fits[riders[np.isfinite(added)]] = True
+    return fits
+
+
+def _linked_to(routes: Routes, marked: Bools) -> Bools:
+    """The riders whose linked group holds a marked one."""
+    ring = routes.riders["next_linked"]
+    found, rows = np.zeros(len(ring), np.bool_), np.flatnonzero(marked & (ring != NONE))
+    while len(rows := ring[rows][~found[ring[rows]]]):
+        found[rows] = True
+    return found
+
+
+def _detail(search: SearchState, row: int, reason: Reason) -> str:
+    problem, rider = search.problem, search.routes.riders[row]
+    if reason == Reason.party_too_large:
+        return f"needs {rider['demand']:g} seats; the largest vehicle has {most_seats(problem):g}"
+    if reason == Reason.no_suitable_vehicle:
+        amounts = zip(problem.capacity_names, problem.riders.further_demand[row].tolist(), strict=True)
+        wanted = sorted(problem.riders.needs[row]) + [f"room for {n:g} {kind}" for kind, n in amounts if n]
+        return f"no vehicle offers {' and '.join(wanted)}"
+    if reason == Reason.linked_unserved:
+        return f"could ride alone, but not everyone linked as {problem.riders.linked[row]!r} can be served"
+    drive = problem.clock.show_duration(float(rider["direct_time"]) * search.frame.clock.slowest_factor)
+    traffic = " with no traffic" if len(search.frame.clock.periods) else ""
+    return f"even a private car, taking {drive}{traffic}, would miss the rider's times"
 
 
 def carried_over(search: SearchState, plan: Plan | None) -> list[Omission]:
     """The unserved before any search. One whom an earlier plan searched for keeps the reason given there."""
-    searched = Reason.crowded_out.name, Reason.no_connection.name
+    searched = Reason.linked_unserved.name, Reason.crowded_out.name, Reason.no_connection.name
     earlier = {rider.id: rider for rider in plan.unserved if rider.reason in searched} if plan else {}
     return [
         earlier.get(now.id, now) if now.reason == Reason.out_of_time.name else now for now in unserved(search)
     ]
 
 
-def skipped(problem: Problem, frame: Frame) -> list[Omission]:
-    vehicles, show = problem.vehicles, problem.clock.show_duration
+def skipped(problem: Problem, frame: Frame, routes: Routes) -> list[Omission]:
+    """The vehicles whose drivers ride, and those that cannot make their own trip."""
+    vehicles, show, own = problem.vehicles, problem.clock.show_duration, problem.riders.own_vehicle
+    riding = np.flatnonzero((own != NO_VEHICLE) & routes.served[: len(own)])
+    owners = dict(zip(own[riding].tolist(), riding.tolist(), strict=True))
 
     def omission(row: int) -> Omission:
+        if row in owners:
+            return Omission(
+                vehicles.id[row], "driver_rides", f"its driver rides, as {problem.riders.id[owners[row]]}"
+            )
         if math.isinf(frame.trip_times[row]):
             return Omission(vehicles.id[row], Reason.unreachable.name, _DETAILS[Reason.unreachable])
-        allowed = vehicles.arrive_latest[row] - vehicles.depart_earliest[row]
-        detail = (
-            f"the driver's own trip takes {show(frame.trip_times[row])}; the windows allow {show(allowed)}"
-        )
+        takes, allowed = frame.trip_times[row], vehicles.arrive_latest[row] - vehicles.depart_earliest[row]
+        detail = f"the driver's own trip takes {show(takes)}; the windows allow {show(allowed)}"
+        if takes <= allowed:
+            cause = "in traffic it misses" if len(frame.clock.periods) else "no departure keeps both"
+            detail = f"the driver's own trip takes {show(takes)}, but {cause} the windows or max_detour"
         return Omission(vehicles.id[row], Reason.window_too_tight.name, detail)
 
-    return [omission(row) for row in np.flatnonzero(frame.vehicle_of_row < 0).tolist()]
+    return [
+        omission(row)
+        for row in sorted({*np.flatnonzero(frame.vehicle_of_row[:-1] == NONE).tolist(), *owners})
+    ]

@@ -1,13 +1,20 @@
-"""Insertion: finds the cheapest places in the routes for an itinerary's stops, and books it there."""
+"""Finds the cheapest places in the routes for an itinerary's stops, and books it there.
+
+The paper calls this trimming. Prices come from the routes' earliest and latest times, so the penalty in them
+is an estimate, and `attach` can still refuse an insertion.
+"""
 
 import math
 
-from gpu_aco.jit.decorators import inline, inner, kernel
-from gpu_aco.model.arrays import Floats, Ints, Record
+from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.edit import attach, count_legs
-from gpu_aco.routes.state import EPSILON, INSERTIONS, NONE, Fleet
-from gpu_aco.routes.undo import commit
+from gpu_aco.routes.further import has_further_room, suits
+from gpu_aco.routes.schedule import stop_time_before
+from gpu_aco.routes.state import DROPOFF, EPSILON, INSERTIONS, NONE, PICKUP, Fleet
+
+START = 0  # the row of Fleet.insertions that stands before the first leg
 
 
 @inline
@@ -23,6 +30,28 @@ def _slot_for(fleet: Fleet, start: int, count: int, cost: float) -> int:
 
 
 @inline
+def _has_room(fleet: Fleet, vehicle: Record, stop: Record, rider: Record) -> bool:
+    """For the rider, on the drive from this stop."""
+    if stop.free < rider.demand - EPSILON:
+        return False
+    return rider.further == NONE or has_further_room(
+        fleet.stops, fleet.riders, fleet.further, vehicle, stop, rider
+    )
+
+
+@inline
+def _drive_to_stop(fleet: Fleet, vehicle: Record, node: int, stop: Record) -> tuple[float, float]:
+    time, length = travel(fleet.oracle, node, stop.node)
+    return time * vehicle.pace + stop_time_before(vehicle, node, stop), length
+
+
+@inline
+def _drive_to_rider(fleet: Fleet, vehicle: Record, node: int, place: int) -> tuple[float, float]:
+    time, length = travel(fleet.oracle, node, place)
+    return time * vehicle.pace + vehicle.stop_time * (node != place), length
+
+
+@inline
 def list_insertions(
     fleet: Fleet,
     rider: Record,
@@ -35,10 +64,13 @@ def list_insertions(
 ) -> int:
     """Add the ways of fitting a leg after one insertion of the leg before, to the run after that one's.
 
-    The leg goes from `hub` to `next_hub`, where NONE stands for the rider's own end. Returns the run's count.
+    The leg goes from `hub` to `next_hub`, where NONE stands for the rider's own end. Only ways that cost
+    less than `bound` are added. Returns the run's count.
     """
-    stops, oracle, edit_state = fleet.stops, fleet.oracle, fleet.edit_state[0]
-    vehicle, before, service = fleet.vehicles[vehicle_index], fleet.insertions[parent], rider.service
+    stops, state, vehicle = fleet.stops, fleet.state[0], fleet.vehicles[vehicle_index]
+    if vehicle.boardings_left <= 0 or not suits(fleet.further, vehicle, rider):
+        return count
+    before, service = fleet.insertions[parent], rider.service
     source, opens, closes = hub, before.early + rider.min_wait, before.late + rider.max_wait
     if hub == NONE:
         source, opens, closes = rider.origin, rider.pickup_opens, rider.pickup_closes
@@ -46,72 +78,86 @@ def list_insertions(
     if next_hub == NONE:
         target, ends_from = rider.destination, rider.dropoff_opens
     closes, ends_by = min(closes, rider.dropoff_closes) + EPSILON, rider.dropoff_closes + EPSILON
-    demand = rider.demand - EPSILON
 
     after = stops[2 * vehicle_index]
     while after.next != NONE and after.early <= closes:
         stop, after = after, stops[after.next]
-        if stop.free < demand or after.late + EPSILON < opens:
+        if after.late + EPSILON < opens or not _has_room(fleet, vehicle, stop, rider):
             continue
-        time_in, length_in = travel(oracle, stop.node, source)
-        board = max(opens, stop.early + stop.service + time_in * vehicle.pace)
-        if not board <= min(closes, after.late + EPSILON):
-            continue
-        time_out, length_out = travel(oracle, source, after.node)
-        latest_board = min(closes, after.late - time_out * vehicle.pace - service + EPSILON)
+        time_in, length_in = _drive_to_rider(fleet, vehicle, stop.node, source)
+        board = max(opens, stop.early + stop.service + time_in)
+        latest_board = min(closes, after.late - service + EPSILON)
         if not board <= latest_board:
             continue
+        time_out, length_out = _drive_to_stop(fleet, vehicle, source, after)
+        added_time = time_in + service - stop.drive  # leaves out the drive from `here`, as `cost` does
+        reaches_next = (
+            board + time_out + service <= after.late + EPSILON and added_time + time_out <= stop.slack
+        )
+        if state.metric and not reaches_next:
+            continue
+        if state.metric:
+            latest_board = min(closes, after.late - time_out - service + EPSILON)
         wait = max(rider.min_wait, board - before.late) if hub != NONE else 0.0
         latest_start = min(before.latest_start, latest_board - wait - before.riding)
-        rate = edit_state.detour_cost + vehicle.unit_cost * stop.aboard
+        lost = stop.aboard * max(board - (stop.late + stop.service + time_in), 0.0)
+        if hub != NONE:
+            lost += wait + state.transfer_penalty
+        elif rider.wanted_role == PICKUP:
+            lost += closes - latest_board
 
         # Carry the rider on from stop to stop, trying the alighting after each. `cost` leaves out the
         # drive from `here`, whose end is not yet known.
-        cost = before.cost + edit_state.wait_price * wait + rate * length_in - stop.cost
-        here, here_id, leave, riding = source, stop.id, board + service, before.riding + wait + service
+        rate = state.detour_cost + vehicle.unit_cost * stop.aboard
+        cost = before.cost + state.time_price * lost + rate * (length_in - stop.length)
+        here, behind, leave, riding = source, stop, board + service, service
         onward, time_on, length_on = after, time_out, length_out
         while leave <= ends_by:
-            time_to, length_to = travel(oracle, here, target)
-            alight = max(ends_from, leave + time_to * vehicle.pace)
+            time_to, length_to = _drive_to_rider(fleet, vehicle, here, target)
+            alight = max(ends_from, leave + time_to)
             if alight <= min(ends_by, onward.late + EPSILON):
-                time_from, length_from = travel(oracle, target, onward.node)
-                late = min(ends_by, onward.late - time_from * vehicle.pace - service + EPSILON)
-                ridden = riding + time_to * vehicle.pace
-                total = cost + (rate + vehicle.unit_cost) * length_to + rate * length_from
-                in_time = max(ridden, alight - latest_start) <= rider.max_ride + EPSILON
-                if alight <= late and total < bound and in_time:
-                    slot = _slot_for(fleet, (parent // INSERTIONS + 1) * INSERTIONS, count, total)
+                time_from, length_from = _drive_to_stop(fleet, vehicle, target, onward)
+                late = min(ends_by, onward.late - time_from - service + EPSILON)
+                ridden = before.riding + wait + riding + time_to
+                fits = (alight <= late) & (added_time + time_to + service + time_from <= behind.slack)
+                if fits and max(ridden, alight - latest_start) <= rider.max_ride + EPSILON:
+                    unhurried = latest_board + riding + time_to  # the alighting, with no idle time
+                    if next_hub == NONE and rider.wanted_role == DROPOFF:
+                        lost = ends_by - min(late, unhurried)
+                    else:
+                        lost = max(alight - unhurried, 0.0)
+                    total = cost + (rate + vehicle.unit_cost) * length_to + rate * length_from
+                    total += state.time_price * lost
+                    run = (parent // INSERTIONS + 1) * INSERTIONS
+                    slot = _slot_for(fleet, run, count, total) if total < bound else NONE
                     if slot != NONE:
                         count = min(count + 1, INSERTIONS)
                         found = fleet.insertions[slot]
-                        found.parent, found.board_after, found.alight_after = parent, stop.id, here_id
+                        found.parent, found.board_after, found.alight_after = parent, stop.id, behind.id
                         found.cost, found.early, found.late = total, alight, late
                         found.riding, found.latest_start = ridden, latest_start
-            if onward.next == NONE or onward.free < demand:
+            if onward.next == NONE or not reaches_next or not _has_room(fleet, vehicle, onward, rider):
                 break
-            cost += (rate + vehicle.unit_cost) * length_on - onward.cost
-            leave = max(onward.early, leave + time_on * vehicle.pace) + onward.service
-            riding += time_on * vehicle.pace + onward.service
-            rate = edit_state.detour_cost + vehicle.unit_cost * onward.aboard
-            here, here_id, time_on, length_on = (
-                onward.node,
-                onward.id,
-                onward.drive / vehicle.pace,
-                onward.length,
-            )
-            onward = stops[onward.next]
+            cost += (rate + vehicle.unit_cost) * length_on
+            if cost >= bound:
+                break
+            rate = state.detour_cost + vehicle.unit_cost * onward.aboard
+            cost -= rate * onward.length
+            leave = max(onward.early, leave + time_on) + onward.service
+            riding += time_on + onward.service
+            here, behind, time_on, length_on = onward.node, onward, onward.drive, onward.length
+            added_time, onward = -onward.drive, stops[onward.next]
     return count
 
 
 @inner
-def _place(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float) -> tuple[int, int]:
-    """Find insertions that cost less than `bound`. Returns the range of those that end the journey.
-
-    Their times come from the routes' earliest and latest times, so `attach` can still refuse one.
-    """
+def _list_journeys(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float) -> tuple[int, int]:
+    """Find insertions that cost less than `bound`. Returns the range of those that end the journey."""
     rider, legs = fleet.riders[rider_index], count_legs(itinerary)
-    root = fleet.insertions[0]
-    root.cost, root.riding, root.latest_start = 0.0, 0.0, math.inf
+    if rider.own_vehicle != NONE and fleet.stops[fleet.stops[2 * rider.own_vehicle].next].rider != NONE:
+        return 0, 0
+    start = fleet.insertions[START]
+    start.cost, start.riding, start.latest_start = 0.0, 0.0, math.inf
     count = 1
     for leg in range(legs):
         parents, count = count, 0
@@ -124,8 +170,8 @@ def _place(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float) -> tup
 
 @inline
 def price(fleet: Fleet, rider: int, itinerary: Ints, bound: float) -> float:
-    """What an itinerary would add to the cost; inf if it does not fit, or only at `bound` or more."""
-    start, end = _place(fleet, rider, itinerary, bound)
+    """What an itinerary would add to the objective; inf if it does not fit, or only at `bound` or more."""
+    start, end = _list_journeys(fleet, rider, itinerary, bound)
     cost = math.inf
     for slot in range(start, end):
         cost = min(cost, fleet.insertions[slot].cost)
@@ -135,7 +181,7 @@ def price(fleet: Fleet, rider: int, itinerary: Ints, bound: float) -> float:
 @inner
 def book(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
     """Book an itinerary at its cheapest insertion that holds."""
-    start, end = _place(fleet, rider, itinerary, math.inf)
+    start, end = _list_journeys(fleet, rider, itinerary, math.inf)
     first_stop = fleet.riders[rider].first_stop
     for _ in range(start, end):
         slot = start
@@ -143,7 +189,7 @@ def book(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
             if fleet.insertions[other].cost < fleet.insertions[slot].cost:
                 slot = other
         fleet.insertions[slot].cost = math.inf
-        while slot != 0:
+        while slot != START:
             insertion = fleet.insertions[slot]
             board = first_stop + 2 * (slot // INSERTIONS - 1)
             at_once = insertion.alight_after == insertion.board_after
@@ -153,19 +199,3 @@ def book(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
         if attach(fleet, rider, itinerary):
             return True
     return False
-
-
-@kernel
-def price_each(fleet: Fleet, riders: Ints, itineraries: Ints, costs: Floats) -> None:
-    """Price each row's itinerary for that row's rider, booking nothing."""
-    for row in range(len(riders)):
-        costs[row] = price(fleet, riders[row], itineraries[row], math.inf)
-
-
-@kernel
-def book_one(fleet: Fleet, rider: int, itinerary: Ints, for_good: bool) -> bool:
-    """Book an itinerary if it fits: for good, or until `take_back`."""
-    booked = book(fleet, rider, itinerary)
-    if for_good:
-        commit(fleet)
-    return booked

@@ -9,9 +9,9 @@ from gpu_aco.routes.state import Fleet
 @inline
 def uniform(fleet: Fleet) -> float:
     """A number in [0, 1)."""
-    edit_state = fleet.edit_state[0]
-    edit_state.random += np.uint64(0x9E3779B97F4A7C15)
-    bits = edit_state.random
+    state = fleet.state[0]
+    state.random += np.uint64(0x9E3779B97F4A7C15)
+    bits = state.random
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(bits >> np.uint64(11))) * 2.0**-53

@@ -1,54 +1,70 @@
-"""The undo log, which lets the search try a change and take it back."""
+"""The undo logs, which let the search try a change and take it back."""
 
-from gpu_aco.jit.decorators import inline, kernel
+from typing import NamedTuple
+
+from gpu_aco.jit.decorators import inline
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.state import Fleet
 
-Mark = tuple[int, float]
+
+class Mark(NamedTuple):
+    """A state to which `roll_back` can return."""
+
+    stops: int  # the lengths of the logs
+    vehicles: int
+    objective: float
 
 
 @inline
 def mark(fleet: Fleet) -> Mark:
-    """Start an edit, and return the point to which `roll_back` can return."""
-    edit_state = fleet.edit_state[0]
-    edit_state.edit += 1
-    return edit_state.log_length, edit_state.cost
+    """Start an edit."""
+    state = fleet.state[0]
+    state.edit += 1
+    return Mark(state.logged_stops, state.logged_vehicles, state.objective)
 
 
 @inline
 def has_room(fleet: Fleet) -> bool:
-    """Whether the log can take one more edit, however far it spreads."""
-    return fleet.edit_state[0].log_length + len(fleet.stops) <= len(fleet.log)
+    """Whether the logs can take one more edit, however far it spreads."""
+    state = fleet.state[0]
+    return (state.logged_stops + len(fleet.stops) <= len(fleet.stop_log)) & (
+        state.logged_vehicles + len(fleet.vehicles) <= len(fleet.vehicle_log)
+    )
 
 
 @inline
 def save(fleet: Fleet, stop: Record) -> None:
-    """Call before changing a stop."""
-    edit_state = fleet.edit_state[0]
-    if stop.logged != edit_state.edit:
-        fleet.log[edit_state.log_length] = stop
-        edit_state.log_length += 1
-        stop.logged = edit_state.edit
+    """Call before changing a stop. Until the first `mark`, nothing is saved."""
+    state = fleet.state[0]
+    if stop.logged != state.edit:
+        fleet.stop_log[state.logged_stops] = stop
+        state.logged_stops += 1
+        stop.logged = state.edit
+
+
+@inline
+def save_vehicle(fleet: Fleet, vehicle: Record) -> None:
+    state = fleet.state[0]
+    if vehicle.logged != state.edit:
+        fleet.vehicle_log[state.logged_vehicles] = vehicle
+        state.logged_vehicles += 1
+        vehicle.logged = state.edit
 
 
 @inline
 def roll_back(fleet: Fleet, to: Mark) -> None:
     """Undo every edit since a mark."""
-    edit_state = fleet.edit_state[0]
-    while edit_state.log_length > to[0]:
-        edit_state.log_length -= 1
-        old = fleet.log[edit_state.log_length]
-        fleet.stops[old.id] = old
-    edit_state.cost = to[1]
-
-
-@kernel
-def take_back(fleet: Fleet, cost: float) -> None:
-    """Undo every edit that is not final. `cost` is what the ledger then held."""
-    roll_back(fleet, (0, cost))
+    state = fleet.state[0]
+    for entry in range(state.logged_stops - 1, to.stops - 1, -1):
+        stop = fleet.stop_log[entry]
+        fleet.stops[stop.id] = stop
+    for entry in range(state.logged_vehicles - 1, to.vehicles - 1, -1):
+        vehicle = fleet.vehicle_log[entry]
+        fleet.vehicles[vehicle.id] = vehicle
+    state.logged_stops, state.logged_vehicles, state.objective = to
 
 
 @inline
 def commit(fleet: Fleet) -> None:
     """Make every edit so far final."""
-    fleet.edit_state[0].log_length = 0
+    fleet.state[0].logged_stops = fleet.state[0].logged_vehicles = 0

@@ -1,36 +1,39 @@
 """The best routes so far, and how the search came to them."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Milestone
-from gpu_aco.routes.score import Score, score
+from gpu_aco.routes.score import Score, Timed, served_by_class, timed
 from gpu_aco.routes.state import Routes
 
 
 class Incumbent:
-    def __init__(self, routes: Routes, rider_class: Ints, tell: Callable[[Milestone], None]) -> None:
-        self._rider_class, self._tell = rider_class, tell
-        self.routes, self.score = routes, score(routes, rider_class)
+    def __init__(self, routes: Routes, rider_class: Ints, on_milestone: Callable[[Milestone], None]) -> None:
+        self._rider_class, self._on_milestone = rider_class, on_milestone
+        self.best = timed(routes, rider_class)
         self.milestones: list[Milestone] = []
 
-    def update(self, routes: Routes, wave: int) -> None:
-        """Keep these routes if they are the best yet. They must not change afterwards."""
-        self._enter(routes, wave, score(routes, self._rider_class))
+    @property
+    def score(self) -> Score:
+        return self.best.score
 
-    @contextmanager
-    def updating(self, routes: Routes, wave: int, pool: ThreadPoolExecutor) -> Iterator[None]:
-        """The same, on another thread while the caller goes on."""
-        figures = pool.submit(score, routes, self._rider_class)
-        yield
-        self._enter(routes, wave, figures.result())
+    def rival(self, routes: Routes) -> Timed:
+        """These routes with their timetable and score; the incumbent if they serve fewer. For any thread."""
+        if routes is self.best.routes or served_by_class(routes, self._rider_class) < self.score[:2]:
+            return self.best
+        return timed(routes, self._rider_class)
 
-    def _enter(self, routes: Routes, wave: int, figures: Score) -> None:
-        if figures.beats(self.score):
-            self.routes, self.score = routes, figures
+    def update(self, rival: Timed, wave: int) -> None:
+        """Keep a rival that is the best yet. Its routes must not change afterwards."""
+        self.replace(rival if rival.score.beats(self.score) else self.best, wave)
+
+    def offer(self, routes: Routes, wave: int) -> None:
+        self.update(self.rival(routes), wave)
+
+    def replace(self, best: Timed, wave: int) -> None:
+        self.best = best
         if self.milestones and self.milestones[-1].wave == wave:
             self.milestones.pop()
-        self.milestones.append(Milestone(wave, *self.score))
-        self._tell(self.milestones[-1])
+        self.milestones.append(Milestone(wave, *self.score[:3]))
+        self._on_milestone(self.milestones[-1])

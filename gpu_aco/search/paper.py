@@ -1,4 +1,4 @@
-"""The paper's method: class 1 is seated first, and then class 2, one rider at a time in the order given."""
+"""The paper's method: class 1 is booked first, and then class 2, one rider at a time in the order given."""
 
 import numpy as np
 
@@ -7,13 +7,11 @@ from gpu_aco.candidates.lists import booked_itineraries
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.executor import Resources
-from gpu_aco.model.arrays import Ints
 from gpu_aco.roads.roads import Roads
-from gpu_aco.routes.edit import unbook
-from gpu_aco.routes.insertion import book_one, price_each
+from gpu_aco.routes.booking import book_each, price_each, unbook
 from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
 from gpu_aco.search.incumbent import Incumbent
-from gpu_aco.search.rounds import seat
+from gpu_aco.search.rounds import insert_unserved
 
 _SAMPLED_NODES, _SAMPLED_PAIRS = 512, 4096
 _MILESTONES = 100
@@ -29,48 +27,62 @@ def paper_radius(roads: Roads, seed: int) -> float:
     return float(np.quantile(lengths, 0.25)) if len(lengths) else 0.0
 
 
-def _seat_class_1(search: SearchState, resources: Resources) -> Routes:
-    """Class-2 riders of an earlier plan that may be changed step aside, if more of class 1 then fit."""
-    routes, priority = (
-        seat(search, search.routes, CLASS_1, resources.deadline),
-        search.routes.riders["priority"],
+def _book_class_1(search: SearchState, resources: Resources) -> Routes:
+    """Class-2 riders of an initial plan that may be changed step aside, if more of class 1 then fit."""
+    deadline, priority = resources.deadline, search.routes.riders["priority"]
+    routes = insert_unserved(search, search.routes, CLASS_1, deadline, search.seed())
+    movable = np.flatnonzero(
+        routes.served
+        & (priority == CLASS_2)
+        & (routes.riders["next_linked"] == NONE)
+        & ~routes.riders["frozen"]
     )
-    movable = np.flatnonzero(routes.served & (priority == CLASS_2))
     if not len(movable):
         return routes
     cleared, oracle = routes.copy(), search.shared.roads.oracle()
     unbook(open_fleet(cleared, oracle), movable)
-    cleared = seat(search, cleared, CLASS_1, resources.deadline)
+    cleared = insert_unserved(search, cleared, CLASS_1, deadline, search.seed())
     if (cleared.served == routes.served)[priority == CLASS_1].all():
         return routes
-    fleet = open_fleet(cleared, oracle)
-    movable = movable[~cleared.served[movable]]
-    for rider, itinerary in zip(movable.tolist(), booked_itineraries(routes, movable), strict=True):
-        book_one(fleet, rider, itinerary, True)
+    book_each(open_fleet(cleared, oracle), movable, booked_itineraries(routes, movable))
     return cleared
 
 
 def run_paper(
     search: SearchState, transfer_search: TransferSearch, resources: Resources, incumbent: Incumbent
 ) -> None:
-    list_first(search, resources)
-    routes = search.routes = _seat_class_1(search, resources)
-    incumbent.update(routes.copy(), wave=0)
+    list_first(search, np.ones(len(search.routes.riders), np.bool_), resources)
+    routes = search.routes = _book_class_1(search, resources)
+    incumbent.offer(routes.copy(), wave=0)
     fleet, may_transfer = open_fleet(routes, search.shared.roads.oracle()), search.may_transfer
-    queue = np.flatnonzero((routes.riders["priority"] == CLASS_2) & (search.obstacle == 0) & ~routes.served)
+    priority, ring = routes.riders["priority"], routes.riders["next_linked"]
+    queue = np.flatnonzero(((priority == CLASS_2) | (ring != NONE)) & (search.obstacle == 0) & ~routes.served)
 
-    def book_first(rider: int, itineraries: Ints) -> bool:
-        return any(book_one(fleet, rider, itinerary, True) for itinerary in itineraries)
+    def is_served(rider: int) -> bool:
+        return bool(routes.stops["vehicle"][routes.riders["first_stop"][rider]] != NONE)
+
+    def book(rider: int) -> bool:
+        """The cheapest direct ride, or else the colony's best journey that fits."""
+        riders, rides = search.candidates.of(np.array([rider]))
+        if book_each(fleet, riders, rides[np.argsort(price_each(fleet, riders, rides), kind="stable")]).any():
+            return True
+        if not may_transfer[rider]:
+            return False
+        proposals = transfer_search.propose(routes, np.array([rider]))
+        booked = book_each(fleet, *proposals)
+        search.candidates.offer(proposals.riders[booked], proposals.itineraries[booked], stamp=0)
+        return bool(booked.any())
 
     for turn, rider in enumerate(queue.tolist()):
         if resources.deadline.passed():
             search.listed[queue[turn:]] = False
             break
-        vehicles = search.candidates.direct[rider]
-        direct, costs = vehicles[vehicles != NONE, None], np.empty(np.count_nonzero(vehicles != NONE))
-        price_each(fleet, np.full(len(direct), rider), direct, costs)
-        if not book_first(rider, direct[np.argsort(costs, kind="stable")]) and may_transfer[rider]:
-            book_first(rider, transfer_search.propose(routes, queue[turn : turn + 1]).itineraries)
+        group = [rider]
+        while ring[group[-1]] not in (NONE, rider):
+            group.append(int(ring[group[-1]]))
+        group = [member for member in group if not is_served(member)]
+        if not all(book(member) for member in group):
+            unbook(fleet, np.array(group))
         if turn % (1 + len(queue) // _MILESTONES) == 0:
-            incumbent.update(routes.copy(), wave=turn + 1)
-    incumbent.update(routes, wave=int(search.listed[queue].sum()))
+            incumbent.offer(routes.copy(), wave=turn + 1)
+    incumbent.offer(routes, wave=int(search.listed[queue].sum()))

@@ -79,9 +79,7 @@ class SolveParams:
 
     def applied_to(self, problem: Problem) -> Problem:
         """The problem under these limits. Waits are only shortened, so the plan holds for the original."""
-        if not isinstance(problem, Problem):
-            raise InputError(f"expected a Problem, as `gpu_aco.read` returns, not a {type(problem).__name__}")
-        settings = problem.settings
+        settings = checked(problem).settings
         if self.max_transfers is not None:
             settings = replace(settings, max_transfers=int(self.max_transfers))
         if self.max_wait is not None:
@@ -103,6 +101,12 @@ class SolveParams:
             two_way=self.search != "one-way",
             **{"radius": math.inf if radius is None else radius, **given},
         )
+
+
+def checked(problem: Problem) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, as `gpu_aco.read` returns, not a {type(problem).__name__}")
+    return problem
 
 
 def _check_number(name: str, value: Any, kind: type, least: float, most: float) -> None:

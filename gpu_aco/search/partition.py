@@ -1,25 +1,65 @@
-"""Cuts the fleet into parts that share no vehicle or rider, and puts the improved parts back together.
+"""Divides the fleet into parts that share no vehicle or rider, so that all can be improved at once.
 
 A rider whose journey spans two parts stays put for the round. The slack of their time lags is shared out as
 plain windows, so whatever each part does, the whole still has a schedule.
 """
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.candidates.lists import CandidateLists, booked_itineraries
-from gpu_aco.model.arrays import Bools, Floats, Ints
-from gpu_aco.routes.state import NONE, Routes, take
+from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
+from gpu_aco.candidates.state import SearchState
+from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.model.arrays import Bools, Floats, Ints, Records
+from gpu_aco.model.problem import OPEN_END
+from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
+from gpu_aco.routes.rng import below
+from gpu_aco.routes.state import NONE, Fleet, Routes, take, view_fleet
+
+_TYPICAL_DRIVES = 4  # the slack of a stop with no deadline, for sharing out
+_SAMPLED_DRIVES = 999
+_SAMPLED_LANDMARKS = 6
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A small fleet of its own, numbered from 0, with the itineraries that stay inside it."""
+class Partition(NamedTuple):
+    """Parts are numbered from 0."""
 
-    routes: Routes
-    owners: Ints  # (candidates,) riders, rising
-    itineraries: Ints  # (candidates, itinerary)
+    of_vehicle: Ints  # int16
+    of_rider: Ints  # int16; NONE for a rider who stays put
+
+
+def whole_fleet(routes: Routes, lists: CandidateLists, active: Bools) -> Partition:
+    """One part, in which the `active` riders can be booked or moved."""
+    movable = active & lists.known & ~routes.riders["frozen"]
+    return Partition(np.zeros(len(routes.vehicles), np.int16), np.where(movable, 0, NONE).astype(np.int16))
+
+
+def partition_fleet(
+    search: SearchState, routes: Routes, active: Bools, depth: int, random: np.random.Generator
+) -> Partition:
+    """2 ** depth parts, different at each call."""
+    partition = Partition(bisect(_positions(search, random), depth, random), np.empty(len(active), np.int16))
+    fleet = view_fleet(routes, search.shared.roads.oracle())
+    fleet.state["random"] = random.integers(2**63)
+    _place_riders(
+        fleet, search.candidates, active, partition, np.empty(search.candidates.pool.shape[2], np.int32)
+    )
+    return partition
+
+
+def _positions(search: SearchState, random: np.random.Generator) -> Floats:
+    """Vehicles that could serve the same riders lie close: they have like times, and like ends as seen from
+    a few landmarks. The weight of time against place changes each round, and so do the landmarks."""
+    vehicles, landmarks = search.empty.vehicles, search.landmarks
+    times = landmarks.times[0][:, random.integers(len(landmarks.nodes), size=_SAMPLED_LANDMARKS)]
+    times = np.where(np.isfinite(times), times, 0) * np.float32(vehicles["pace"][0])
+    destination = np.where(vehicles["destination"] == OPEN_END, vehicles["origin"], vehicles["destination"])
+    starts, ends = times[landmarks.location_of[vehicles["origin"]]], times[landmarks.location_of[destination]]
+    if (search.empty.riders["next_linked"] != NONE).any() and random.random() < 0.5:
+        return starts + ends  # keeps a trip out together with the trip back
+    middle = vehicles["leaves"] + vehicles["direct_time"] / 2
+    return np.hstack([starts, ends, (middle * random.uniform(0, 4)).astype(np.float32)[:, None]])
 
 
 def bisect(positions: Floats, depth: int, random: np.random.Generator) -> Ints:
@@ -30,128 +70,89 @@ def bisect(positions: Floats, depth: int, random: np.random.Generator) -> Ints:
         for group in groups:
             # The line between two members tends to follow the group's longest extent.
             ends = positions[random.choice(group, 2, replace=False)]
-            order = np.argsort((positions[group] * (ends[0] - ends[1])).sum(axis=1), kind="stable")
-            halves += np.array_split(group[order], 2)
+            along = np.einsum("ij,j->i", positions[group], ends[0] - ends[1])
+            halves += np.array_split(group[np.argsort(along, kind="stable")], 2)
         groups = halves
-    labels = np.zeros(len(positions), np.int32)
+    labels = np.zeros(len(positions), np.int16)
     for label, group in enumerate(groups):
         labels[group] = label
     return labels
 
 
-class _Numbering:
-    """Things sorted into parts, and each one's number within its part. NONE maps to NONE."""
-
-    def __init__(self, part: Ints, count: int) -> None:
-        order = np.argsort(part.astype(np.int16), kind="stable")
-        bounds = np.searchsorted(part[order], np.arange(count + 1))
-        self.members = [order[bounds[index] : bounds[index + 1]] for index in range(count)]
-        self.part = np.append(part, NONE).astype(np.int32)
-        self.local = np.full(len(part) + 1, NONE, np.int32)
-        for members in self.members:
-            self.local[members] = np.arange(len(members))
+@inline
+def part_of(partition: Partition, itinerary: Ints) -> int:
+    """The part that holds all of an itinerary's vehicles; NONE if no one part does."""
+    part = partition.of_vehicle[itinerary[0]]
+    for leg in range(1, count_legs(itinerary)):
+        if partition.of_vehicle[itinerary[2 * leg]] != part:
+            return NONE
+    return part
 
 
-class Partition:
-    """One way of cutting the fleet."""
+@kernel
+def _place_riders(
+    fleet: Fleet, lists: CandidateLists, active: Bools, partition: Partition, itinerary: Ints
+) -> None:
+    """Served riders go with their vehicles, and the others with one of their candidates.
 
-    def __init__(
-        self,
-        routes: Routes,
-        candidates: CandidateLists,
-        part_of_vehicle: Ints,
-        active: Bools,
-        random: np.random.Generator,
-    ) -> None:
-        """Only `active` riders can be booked or moved."""
-        self._routes, self._options = routes, candidates
-        self.count = int(part_of_vehicle.max(initial=0)) + 1
-        self._vehicles = _Numbering(part_of_vehicle, self.count)
-        self._riders = _Numbering(np.where(active, self._place_riders(random), NONE), self.count)
-        stops = routes.stops
-        by_vehicle, by_rider = self._vehicles.part[stops["vehicle"]], self._riders.part[stops["rider"]]
-        self._stops = _Numbering(np.where(by_vehicle == NONE, by_rider, by_vehicle), self.count)
-        self._lean = random.uniform(0.2, 0.8)
+    Riders who are not `active` stay put, as do those whose own vehicle is in another part.
+    """
+    of_vehicle, of_rider = partition
+    for index in range(len(fleet.riders)):
+        rider, part, count = fleet.riders[index], NONE, count_candidates(lists, index)
+        if not active[index] or rider.frozen or count == 0:
+            part = NONE
+        elif is_booked(fleet, index):
+            part = of_vehicle[fleet.stops[rider.first_stop].vehicle]
+            for leg in range(1, booked_legs(fleet, rider)):
+                part = part if of_vehicle[fleet.stops[rider.first_stop + 2 * leg].vehicle] == part else NONE
+        else:
+            wanted = NONE if rider.own_vehicle == NONE else of_vehicle[rider.own_vehicle]
+            if NONE < rider.next_linked < index:
+                wanted = max(wanted, of_rider[rider.next_linked])
+            first = below(fleet, count)
+            for candidate in range(first, first + count):
+                copy_candidate(lists, index, candidate % count, itinerary)
+                found = part_of(partition, itinerary)
+                if found != NONE and (wanted == NONE or found == wanted):
+                    part = found
+                    break
+        of_rider[index] = part if rider.own_vehicle == NONE or of_vehicle[rider.own_vehicle] == part else NONE
 
-    def _place_riders(self, random: np.random.Generator) -> Ints:
-        """Served riders go with their vehicles, and the others with one of their candidates."""
-        candidates, rows = self._options, np.arange(len(self._routes.riders))
-        vehicles = booked_itineraries(self._routes, rows)[:, ::2]
-        part = self._common_part(vehicles)
-        waiting = rows[vehicles[:, 0] == NONE]
-        open_to = np.hstack(
-            [
-                self._vehicles.part[candidates.direct[waiting]],
-                self._common_part(candidates.pool[waiting, :, ::2]),
-            ]
+
+class Boundary:
+    """The stops whose time lag leaves their part. Making it replaces each such lag by a window."""
+
+    def __init__(self, routes: Routes, partition: Partition, random: np.random.Generator) -> None:
+        stops, clock = routes.stops, routes.clock
+        riders = routes.riders[(partition.of_rider == NONE) & (routes.riders["max_legs"] > 1)]
+        sizes = 2 * riders["max_legs"]
+        rows = np.repeat(riders["first_stop"] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        rows = rows[stops["paired"][rows] != NONE]
+        parts = (partition.of_vehicle[stops["vehicle"][each]] for each in (rows, stops["paired"][rows]))
+        self._rows = rows = rows[np.not_equal(*parts)]
+        self._stops, self._saved = stops, take(stops, rows)
+        own, other = self._saved, take(stops, self._saved["paired"])
+        self.vehicles = np.unique(own["vehicle"]).astype(np.int64)
+
+        # A blend of the earliest and the latest schedule is valid, but in traffic.
+        share = random.uniform(0.2, 0.8) * (not len(clock.periods))
+        cap = _TYPICAL_DRIVES * np.median(routes.riders["direct_time"][:_SAMPLED_DRIVES].clip(max=1e9))
+
+        def valid_times(stops: Records) -> Floats:
+            return clock.real(stops["early"] + share * np.clip(stops["late"] - stops["early"], 0, cap))
+
+        time = valid_times(own)
+        apart = time - valid_times(other)
+        opens = clock.reading(time - np.maximum(other["max_lag"] + apart, 0) / 2)
+        closes = clock.reading(time + np.maximum(own["max_lag"] - apart, 0) / 2)
+        stops["opens"][rows], stops["closes"][rows] = (
+            np.maximum(own["opens"], opens),
+            np.minimum(own["closes"], closes),
         )
-        draw = (open_to != NONE) * (1 + random.random(open_to.shape, np.float32))
-        part[waiting] = open_to[np.arange(len(waiting)), draw.argmax(axis=1)]
-        return part
-
-    def _common_part(self, vehicles: Ints) -> Ints:
-        """The part that holds all the vehicles along the last axis; NONE if no one part does."""
-        part = self._vehicles.part[vehicles[..., 0]]
-        for leg in range(1, vehicles.shape[-1]):
-            part[(vehicles[..., leg] != NONE) & (self._vehicles.part[vehicles[..., leg]] != part)] = NONE
-        return part
-
-    def part(self, index: int) -> Part:
-        """Copy one part out."""
-        whole, local_stop = self._routes, self._stops.local
-        stops = take(whole.stops, self._stops.members[index])
-        self._pin(stops, index)
-        stops["id"] = np.arange(len(stops))
-        for link in ("next", "previous", "paired"):
-            stops[link] = np.where(stops["vehicle"] == NONE, NONE, local_stop[stops[link]])
-        stops["vehicle"], stops["rider"] = (
-            self._vehicles.local[stops["vehicle"]],
-            self._riders.local[stops["rider"]],
-        )
-        riders = take(whole.riders, self._riders.members[index])
-        riders["first_stop"] = local_stop[riders["first_stop"]]
-        vehicles = take(whole.vehicles, self._vehicles.members[index])
-        return Part(
-            replace(whole, stops=stops, vehicles=vehicles, riders=riders), *self._inner_options(index)
-        )
-
-    def _pin(self, stops: np.ndarray, index: int) -> None:
-        """Replace each time lag that leaves the part by a window around one valid schedule."""
-        rows = np.flatnonzero((stops["paired"] != NONE) & (self._stops.part[stops["paired"]] != index))
-        own, other = take(stops, rows), take(self._routes.stops, stops["paired"][rows])
-        time = self._valid_times(own)
-        apart = time - self._valid_times(other)
-        stops["opens"][rows] = np.maximum(own["opens"], time - np.maximum(apart - own["min_lag"], 0) / 2)
-        stops["closes"][rows] = np.minimum(own["closes"], time + np.maximum(own["max_lag"] - apart, 0) / 2)
         stops["paired"][rows] = NONE
 
-    def _valid_times(self, stops: np.ndarray) -> Floats:
-        """A blend of two valid schedules is valid. The cap keeps it finite where there is no deadline."""
-        cap = np.median(self._routes.stops["drive"][: 2 * len(self._routes.vehicles) : 2][:999])
-        return stops["early"] + self._lean * np.clip(stops["late"] - stops["early"], 0, 4 * cap)
-
-    def _inner_options(self, index: int) -> tuple[Ints, Ints]:
-        riders = self._riders.members[index]
-        direct = self._vehicles.part[self._options.direct[riders]] == index
-        pooled = self._common_part(self._options.pool[riders, :, ::2]) == index
-        owners, itineraries = self._options.listed(riders, direct, pooled)
-        itineraries[:, ::2] = self._vehicles.local[itineraries[:, ::2]]
-        return owners, itineraries
-
-    def merge(self, into: Routes, index: int, improved: Routes) -> None:
-        """Write one improved part into a copy of the whole, which must then be retimed."""
-        whole = self._routes
-        members, vehicles, riders = (
-            each.members[index] for each in (self._stops, self._vehicles, self._riders)
-        )
-        stops, stop_ids = take(improved.stops), np.append(members, NONE)
-        for link in ("id", "next", "previous", "paired"):
-            stops[link] = stop_ids[stops[link]]
-        stops["vehicle"] = np.append(vehicles, NONE)[stops["vehicle"]]
-        held = np.flatnonzero(stops["rider"] == NONE)
-        stops["rider"] = np.append(riders, NONE)[stops["rider"]]
-        for field in ("rider", "paired", "opens", "closes"):
-            stops[field][held] = whole.stops[field][members[held]]
-        raw = f"V{stops.itemsize}"
-        into.stops.view(raw)[members] = stops.view(raw)
-        into.riders["absences"][riders] = improved.riders["absences"]
+    def release(self) -> None:
+        """Bring the time lags back. The boundary's vehicles must then be retimed."""
+        for field in ("paired", "opens", "closes"):
+            self._stops[field][self._rows] = self._saved[field]

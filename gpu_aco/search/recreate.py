@@ -1,60 +1,118 @@
-"""Cheapest insertion: seats a rider on the best of their candidates."""
+"""Recreate: cheapest insertion of riders on their candidates, with linked riders all served or none."""
 
 import math
 
+from gpu_aco.candidates.lists import count_candidates
 from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Record
+from gpu_aco.routes.edit import count_legs, detach, is_booked
 from gpu_aco.routes.insertion import book, price
-from gpu_aco.routes.rng import uniform
-from gpu_aco.routes.state import NONE, Fleet
-from gpu_aco.search.candidate_index import CandidateIndex
+from gpu_aco.routes.rng import below, uniform
+from gpu_aco.routes.state import NONE, PROMISED, Fleet
+from gpu_aco.search.part import LIST_PLACES, Part, holds, load_candidate, push
 
 _ATTEMPTS = 4  # candidates tried, when the full check refuses what looked as if it would fit
 
 
-@inner
-def insert(
-    fleet: Fleet, candidates: CandidateIndex, rider: int, blink: float, transfer_chance: float
-) -> bool:
-    """Book the cheapest candidate that fits.
+@inline
+def _count_joint(part: Part, rider: Record) -> int:
+    """How many of the step's joint itineraries the rider may take."""
+    state = part.state[0]
+    if state.joint_count == 0 or rider.max_legs < count_legs(part.joint[0]) or rider.priority == PROMISED:
+        return 0
+    for leg in range(1, count_legs(part.joint[0])):
+        if part.joint[0, 2 * leg - 1] == rider.origin or part.joint[0, 2 * leg - 1] == rider.destination:
+            return 0
+    return state.joint_count
 
-    Each candidate is overlooked with chance `blink`. If a direct ride fits, transfers are still priced
-    with chance `transfer_chance`, since they are seldom cheaper.
+
+@inner
+def insert(fleet: Fleet, part: Part, rider: int, blink: float, transfer_chance: float, bound: float) -> bool:
+    """Book the cheapest candidate that fits, if it adds less than `bound` to the objective.
+
+    Each is overlooked with chance `blink`. If a direct ride fits, transfers are priced with `transfer_chance`.
     """
-    guest = candidates.ranges[rider]
+    direct, own = part.lists.lengths[rider].direct, count_candidates(part.lists, rider)
+    end = own + _count_joint(part, fleet.riders[rider])
     refused_cost, refused = -math.inf, NONE
     for _ in range(_ATTEMPTS):
-        best_cost, best = math.inf, NONE
-        for candidate in range(guest.start, guest.end):
-            if candidate == guest.direct_end and best != NONE and uniform(fleet) >= transfer_chance:
-                break
-            if best != NONE and uniform(fleet) < blink:
+        best_cost, best, candidate = bound, NONE, -1
+        while candidate + 1 < end:
+            candidate += 1
+            if candidate == direct < own and best != NONE and uniform(fleet) >= transfer_chance:
+                candidate = own - 1
                 continue
-            cost = price(fleet, rider, candidates.itineraries[candidate], best_cost)
+            if not load_candidate(part, rider, candidate) or (best != NONE and uniform(fleet) < blink):
+                continue
+            cost = price(fleet, rider, part.itinerary, best_cost)
             if cost < best_cost and (cost > refused_cost or (cost == refused_cost and candidate > refused)):
                 best_cost, best = cost, candidate
         if best == NONE:
             return False
-        if book(fleet, rider, candidates.itineraries[best]):
+        if load_candidate(part, rider, best) and book(fleet, rider, part.itinerary):
             return True
         refused_cost, refused = best_cost, best
     return False
 
 
 @inline
-def is_booked(fleet: Fleet, rider: int) -> bool:
-    return fleet.stops[fleet.riders[rider].first_stop].vehicle != NONE
+def _all_alike(fleet: Fleet, rider: int) -> bool:
+    """Whether the riders linked to this one are all served if it is, and all unserved if it is not."""
+    member, alike = fleet.riders[rider].next_linked, True
+    while member != rider:
+        alike &= is_booked(fleet, member) == is_booked(fleet, rider)
+        member = fleet.riders[member].next_linked
+    return alike
+
+
+@inner
+def mend_link(fleet: Fleet, part: Part, rider: int) -> bool:
+    """Book the rest of a rider's linked group, or else unbook it all. False if neither can be done."""
+    state, member = part.state[0], fleet.riders[rider].next_linked
+    while member != rider:
+        if part.partition.of_rider[member] != part.number and part.partition.of_rider[member] != NONE:
+            return is_booked(fleet, rider) == holds(state.removed, rider)  # another thread has that member
+        member = fleet.riders[member].next_linked
+    for books in (True, False):
+        member = rider
+        while not _all_alike(fleet, rider):
+            member = fleet.riders[member].next_linked
+            if is_booked(fleet, member) == books:
+                continue
+            if (
+                part.partition.of_rider[member] != part.number
+                or max(state.added.count, state.removed.count) == LIST_PLACES
+            ):
+                break
+            if not (insert(fleet, part, member, 0.0, 1.0, math.inf) if books else detach(fleet, member)):
+                break
+            if not (holds(state.removed, member) or holds(state.added, member)):
+                push(state.added if books else state.removed, member, NONE)
+    return _all_alike(fleet, rider)
 
 
 @inline
-def update_waiting(fleet: Fleet, candidates: CandidateIndex, rider: int) -> None:
-    """Put a rider on the waiting list, or take them off it, as the routes now stand."""
-    guest, waiting = candidates.ranges[rider], candidates.waiting
-    if is_booked(fleet, rider):
-        if guest.queue_place != NONE:
-            moved = waiting[waiting[0]]
-            waiting[guest.queue_place], candidates.ranges[moved].queue_place = moved, guest.queue_place
-            waiting[0] -= 1
-            guest.queue_place = NONE
-    elif guest.queue_place == NONE:
-        waiting[0] += 1
-        waiting[waiting[0]], guest.queue_place = rider, waiting[0]
+def order_removed(fleet: Fleet, part: Part, sorted_share: float) -> None:
+    """Shuffle the removed riders. In some steps, then sort them: by trip, demand, window or absences."""
+    removed = part.state[0].removed
+    for place in range(removed.count - 1, 0, -1):
+        other = below(fleet, place + 1)
+        removed.riders[place], removed.riders[other] = removed.riders[other], removed.riders[place]
+    if uniform(fleet) >= sorted_share:
+        return
+    rule = uniform(fleet)
+    for place in range(1, removed.count):
+        rider, slot = removed.riders[place], place
+        key = _sort_key(fleet.riders[rider], rule)
+        while slot and _sort_key(fleet.riders[removed.riders[slot - 1]], rule) > key:
+            removed.riders[slot], slot = removed.riders[slot - 1], slot - 1
+        removed.riders[slot] = rider
+
+
+@inline
+def _sort_key(rider: Record, rule: float) -> float:
+    if rule < 0.4:
+        return -rider.direct_time
+    if rule < 0.6:
+        return rider.dropoff_closes - rider.pickup_opens - rider.direct_time
+    return rider.pickup_opens if rule < 0.8 else -rider.dropoff_closes

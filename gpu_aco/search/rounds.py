@@ -1,138 +1,183 @@
-"""One round of improvement: cut the fleet, rebuild all parts at once, and join them again."""
+"""One round of ruin and recreate, on all threads or workers at once.
+
+A large fleet is divided into parts, which are improved in place. A small one is improved whole, by several
+independent searches, of which the best is kept.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources, WorkerContext
-from gpu_aco.model.arrays import Floats, Ints
-from gpu_aco.routes.schedule import retime
-from gpu_aco.routes.state import NONE, Fleet, Routes, open_fleet
-from gpu_aco.search.candidate_index import CandidateIndex, index_candidates
-from gpu_aco.search.partition import Part, Partition, bisect
-from gpu_aco.search.ruin_recreate import new_scratch, ruin_and_recreate
+from gpu_aco.model.arrays import Bools, Ints, Records
+from gpu_aco.roads.oracle import Oracle
+from gpu_aco.routes.schedule import retime, retime_vehicles
+from gpu_aco.routes.state import NONE, Fleet, Routes, as_bytes, forget_edits, open_fleet, take
+from gpu_aco.search.part import Part, new_part
+from gpu_aco.search.partition import Boundary, Partition, partition_fleet, whole_fleet
+from gpu_aco.search.ruin_recreate import Snapshot, ruin_and_recreate
+from gpu_aco.search.tuning import Tuning, tuning_for
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
-_SMALLEST_PART_FOR_A_WORKER = 512  # vehicles; smaller parts lose too many candidates
+_SMALLEST_PART_FOR_A_WORKER = 512  # smaller parts lose too many candidates
+_REPEATABLE_WORKERS = 2  # the number for which the work is divided, where the machine must not matter
 _NOBODY = np.empty(0, np.int64)
-_SAMPLED_LANDMARKS = 6
-_SLICE = 128  # steps or insertions between looks at the deadline
+_STEPS_AT_ONCE, _NEWCOMERS_AT_ONCE = 256, 2048  # between looks at the deadline
 
 
-@dataclass(frozen=True)
-class Effort:
-    """What each part is to do."""
+class Effort(NamedTuple):
+    """What a round is to do."""
 
-    steps_per_rider: float
-    temperature: float  # at the start of the round; it cools from there
+    priority: int  # riders of a later one stay as they are
+    steps: int  # in all
+    hottest: float  # the temperature at the start
+    coldest: float  # and at the end
+
+
+@dataclass(eq=False)
+class _Round:
+    """What all tasks of a round share."""
+
+    routes: Routes
+    lists: CandidateLists
+    partition: Partition
+    boundary: Ints  # vehicles whose windows have just changed
+    effort: Effort  # for each task
+    tuning: Tuning
     seed: int
     deadline: Deadline
+    is_copy: bool = False  # as on a worker of a cluster, which must then send its changes back
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"is_copy": True}
 
 
-def seat(search: SearchState, routes: Routes, priority: int, deadline: Deadline) -> Routes:
-    """Seat the waiting riders up to this priority who fit. The fleet stays whole, so every candidate is open."""
-    routes, candidates = routes.copy(), search.candidates
-    waiting = np.flatnonzero(~routes.served & (routes.riders["priority"] <= priority))
-    owners, itineraries = candidates.listed(
-        waiting, candidates.direct[waiting] != NONE, candidates.last_seen[waiting] != NONE
-    )
-    fleet = open_fleet(routes, search.shared.roads.oracle(), search.seed())
-    _seat_waiting(fleet, index_candidates(routes, waiting[owners], itineraries), search.random, deadline)
-    return routes
+class _Changes(NamedTuple):
+    """The records of one part, and their rows."""
+
+    stops: Records
+    vehicles: Records
+    riders: Ints
+    absences: Ints
 
 
-def improve(
-    search: SearchState,
-    routes: Routes,
-    priority: int,
-    steps_per_rider: float,
-    temperature: float,
-    resources: Resources,
+def insert_unserved(
+    search: SearchState, routes: Routes, priority: int, deadline: Deadline, seed: int
 ) -> Routes:
-    """Seat and move the riders up to this priority."""
-    effort, executor = (
-        Effort(steps_per_rider, temperature, search.seed(), resources.deadline),
-        resources.executor,
+    """Book the unserved riders up to this priority who fit. The fleet stays whole, so every candidate is open."""
+    routes = routes.copy()
+    partition = whole_fleet(routes, search.candidates, _up_to(routes, priority) & ~routes.served)
+    fleet = open_fleet(routes, search.shared.roads.oracle(), seed)
+    _insert_newcomers(
+        fleet, new_part(routes, search.candidates, partition, 0), np.random.default_rng(seed), deadline
     )
-    partition = Partition(
-        routes,
-        search.candidates,
-        _parts(search, resources),
-        routes.riders["priority"] <= priority,
-        search.random,
-    )
-    tasks = enumerate(resources.pool.map(partition.part, range(partition.count)))
-    joined = routes.copy()
-    for index, improved in enumerate(executor.map(_improve_part, effort, tasks)):
-        partition.merge(joined, index, improved)
-    # Each part keeps its windows only to within float noise, which could in principle add up.
-    return joined if retime(joined) else routes
-
-
-def _parts(search: SearchState, resources: Resources) -> Ints:
-    count = len(search.routes.vehicles)
-    if count < 2 * _SMALLEST_PART:
-        return np.zeros(count, np.int32)
-    workers = (
-        1 if resources.repeatable else min(resources.executor.workers, count // _SMALLEST_PART_FOR_A_WORKER)
-    )
-    depth = max(1, math.ceil(math.log2(count / _LARGEST_PART)), workers.bit_length() - 1)
-    return bisect(_positions(search), depth, search.random)
-
-
-def _positions(search: SearchState) -> Floats:
-    """Vehicles that could serve the same riders lie close: they have like times, and like ends as seen from
-    a few landmarks. The weight of time against place changes each round, and so do the landmarks."""
-    vehicles, landmarks, random = search.routes.vehicles, search.landmarks, search.random
-    marks = random.integers(len(landmarks.nodes), size=_SAMPLED_LANDMARKS)
-    ends = [
-        landmarks.times[0, landmarks.location_of[vehicles[end]][:, None], marks]
-        for end in ("origin", "destination")
-    ]
-    places = np.hstack(ends) * vehicles["pace"].mean()
-    times = (vehicles["leaves"] + search.frame.trip_times[search.frame.vehicle_rows] / 2)[:, None]
-    return np.nan_to_num(np.hstack([places, times * random.uniform(0, 4)]), posinf=0.0)
-
-
-def _improve_part(context: WorkerContext, effort: Effort, task: tuple[int, Part]) -> Routes:
-    index, part = task
-    routes = part.routes.copy()  # a cluster may hand the same object to a second attempt
-    if not len(routes.riders) or effort.deadline.passed() or not retime(routes):
-        return part.routes
-    random = np.random.default_rng([effort.seed, index])
-    fleet = open_fleet(routes, context.shared.roads.oracle(), int(random.integers(2**63)))
-    candidates, scratch = index_candidates(routes, part.owners, part.itineraries), new_scratch()
-
-    _seat_waiting(fleet, candidates, random, effort.deadline)
-
-    riders = len(routes.riders)
-    steps = round(effort.steps_per_rider * (riders + min(2 * riders + 200, 2000)))  # small parts take extra
-    for done in range(0, steps, _SLICE):
-        if effort.deadline.passed():
-            break
-        ruin_and_recreate(
-            fleet,
-            candidates,
-            scratch,
-            _NOBODY,
-            min(_SLICE, steps - done),
-            effort.temperature * (1 - done / steps),
-        )
     return routes
 
 
-def _seat_waiting(
-    fleet: Fleet, candidates: CandidateIndex, random: np.random.Generator, deadline: Deadline
-) -> None:
-    """The longest trips choose first, since the fewest vehicles can take them."""
-    waiting, scratch = (
-        random.permutation(candidates.waiting[1 : 1 + candidates.waiting[0]].astype(np.int64)),
-        new_scratch(),
+def improve(search: SearchState, routes: Routes, effort: Effort, resources: Resources, seed: int) -> Routes:
+    """New routes, after a round."""
+    random, vehicles = np.random.default_rng(seed), len(routes.vehicles)
+    workers = _REPEATABLE_WORKERS if resources.repeatable else resources.executor.workers
+    active, lists, tuning = _up_to(routes, effort.priority), search.candidates, tuning_for(routes)
+    if vehicles < 2 * _SMALLEST_PART:
+        partition, each = whole_fleet(routes, lists, active), effort._replace(steps=effort.steps // 2)
+        shared = _Round(routes, lists, partition, _NOBODY, each, tuning, seed, resources.deadline)
+        return max(
+            resources.executor.map(_improve_whole, shared, range(workers)), key=lambda result: result[0]
+        )[1]
+
+    workers = min(workers, vehicles // _SMALLEST_PART_FOR_A_WORKER)
+    depth = max(1, math.ceil(math.log2(vehicles / _LARGEST_PART)), workers.bit_length() - 1)
+    improved, each = routes.copy(), effort._replace(steps=effort.steps >> depth)
+    partition = partition_fleet(search, improved, active, depth, random)
+    boundary = Boundary(improved, partition, random)
+    forget_edits(improved)
+    shared = _Round(improved, lists, partition, boundary.vehicles, each, tuning, seed, resources.deadline)
+    results = list(resources.executor.map(_improve_part, shared, range(1 << depth)))
+    for _, changes in results:
+        if changes is not None:
+            as_bytes(improved.stops)[changes.stops["id"]] = as_bytes(changes.stops)
+            as_bytes(improved.vehicles)[changes.vehicles["id"]] = as_bytes(changes.vehicles)
+            improved.riders["absences"][changes.riders] = changes.absences
+    boundary.release()
+    # Each part keeps its windows only to within float noise, which could in principle add up.
+    return improved if all(timed for timed, _ in results) and retime(improved, boundary.vehicles) else routes
+
+
+def _up_to(routes: Routes, priority: int) -> Bools:
+    """The riders up to a priority, and those who are linked to them."""
+    chosen, ring = routes.riders["priority"] <= priority, routes.riders["next_linked"]
+    rows = np.flatnonzero(chosen & (ring != NONE))
+    while len(rows := ring[rows][~chosen[ring[rows]]]):
+        chosen[rows] = True
+    return chosen
+
+
+def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[bool, _Changes | None]:
+    """Whether the part still had a schedule once its boundary was fixed, and what must be sent back."""
+    routes, of_vehicle = shared.routes, shared.partition.of_vehicle
+    fleet, random = _open(routes, context.shared.roads.oracle(), shared.seed, number)
+    if not retime_vehicles(fleet, shared.boundary[of_vehicle[shared.boundary] == number], False):
+        return False, None
+    part = new_part(routes, shared.lists, shared.partition, number)
+    _search(fleet, part, shared, _no_snapshot(fleet), random)
+    if not shared.is_copy:
+        return True, None
+    stops = routes.stops
+    by_rider = np.append(shared.partition.of_rider, NONE)[stops["rider"]]
+    own = np.where(stops["vehicle"] == NONE, by_rider, of_vehicle[stops["vehicle"]]) == number
+    records = take(stops, np.flatnonzero(own)), take(routes.vehicles, np.flatnonzero(of_vehicle == number))
+    return True, _Changes(*records, part.riders, routes.riders["absences"][part.riders])
+
+
+def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple[tuple[int, float], Routes]:
+    """The best routes that one search passes through, and how much better they are."""
+    routes = shared.routes.copy()
+    forget_edits(routes)
+    fleet, random = _open(routes, context.shared.roads.oracle(), shared.seed, number)
+    part, best = (
+        new_part(routes, shared.lists, shared.partition, 0),
+        Snapshot(take(routes.stops), take(routes.vehicles)),
     )
-    waiting = waiting[np.lexsort([-fleet.riders["direct_time"][waiting], fleet.riders["priority"][waiting]])]
-    for start in range(0, len(waiting), 8 * _SLICE):
+    _search(fleet, part, shared, best, random)
+    state = part.state[0]
+    return (state["best_gain"], -state["best_objective"]), replace(routes, **best._asdict())
+
+
+def _open(routes: Routes, oracle: Oracle, seed: int, number: int) -> tuple[Fleet, np.random.Generator]:
+    random = np.random.default_rng([seed, number])
+    return open_fleet(routes, oracle, int(random.integers(2**63)), shared=True), random
+
+
+def _no_snapshot(fleet: Fleet) -> Snapshot:
+    return Snapshot(fleet.stops[:0], fleet.vehicles[:0])
+
+
+def _search(fleet: Fleet, part: Part, shared: _Round, best: Snapshot, random: np.random.Generator) -> None:
+    if not len(part.riders):
+        return
+    effort = shared.effort
+    _insert_newcomers(fleet, part, random, shared.deadline)
+    for done in range(0, effort.steps + 1, _STEPS_AT_ONCE):
+        steps = 0 if shared.deadline.passed() else min(_STEPS_AT_ONCE, effort.steps - done)
+        temperature = effort.hottest + (effort.coldest - effort.hottest) * done / max(effort.steps, 1)
+        ruin_and_recreate(fleet, part, shared.tuning, best, _NOBODY, steps, temperature)
+        if not steps:
+            break
+
+
+def _insert_newcomers(fleet: Fleet, part: Part, random: np.random.Generator, deadline: Deadline) -> None:
+    """The longest trips choose first, since the fewest vehicles can take them."""
+    riders = fleet.riders
+    rows = random.permutation(part.riders[fleet.stops["vehicle"][riders["first_stop"][part.riders]] == NONE])
+    rows = rows[np.lexsort([-riders["direct_time"][rows], riders["priority"][rows]])]
+    for start in range(0, len(rows), _NEWCOMERS_AT_ONCE):
         if not deadline.passed():
-            ruin_and_recreate(fleet, candidates, scratch, waiting[start : start + 8 * _SLICE], 0, 0.0)
+            ruin_and_recreate(
+                fleet, part, Tuning(), _no_snapshot(fleet), rows[start:][:_NEWCOMERS_AT_ONCE], 0, 0.0
+            )

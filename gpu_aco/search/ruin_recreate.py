@@ -1,131 +1,70 @@
-"""Ruin and recreate: tears up a few neighbouring bookings and makes them again, so that one rider can
-make room for another.
+"""Ruin and recreate: removes a few related bookings and makes them again, so that one rider can make room
+for another.
 
-A step never serves fewer riders of a priority unless it serves more of a higher one. Between plans that
-serve as many, it seats those who have been hardest to seat, since the others can be found a place again.
-Between plans that serve the same riders, it anneals the cost.
+A step never serves fewer riders of a priority unless it serves more of an earlier one. Between plans that
+serve as many, it serves those with the most absences, since the others are easier to place again. Between
+plans that serve the same riders, it anneals the objective.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from gpu_aco.jit.decorators import inline, kernel
-from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.edit import booked_legs, count_legs, detach
+from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
 from gpu_aco.routes.insertion import book
 from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import MAX_LEGS, NONE, PICKUP, PRIORITIES, TRANSFER_IN, Fleet
+from gpu_aco.routes.state import NONE, PRIORITIES, Fleet
 from gpu_aco.routes.undo import commit, mark, roll_back
-from gpu_aco.search.candidate_index import CandidateIndex
-from gpu_aco.search.recreate import insert, is_booked, update_waiting
+from gpu_aco.search.part import Part, list_hopefuls, load_candidate, push, update_standing
+from gpu_aco.search.recreate import insert, mend_link, order_removed
+from gpu_aco.search.ruin import add_target, ruin, target_candidate
+from gpu_aco.search.tuning import Tuning
 
-_UNSERVED_SEED = 0.8  # the share of steps that start from an unserved rider, if 1 in 50 or more is one
-_MOST_TARGETED = 6  # a step goes on to further vehicles until it has removed up to this many riders
-_DIRECT_FIRST = 0.2  # the chance that a ruin follows a rider's direct candidates alone
-_PUSH_IN, _MOVE = (
-    0.85,
-    0.3,
-)  # the chance that the focus, if unserved or if served, gets its candidate before all
-_BLINK, _TRANSFER_CHANCE = 0.02, 0.2  # as in `insert`
-_OUTSIDERS_TRIED = 16
-_MOST_LOST = 2  # a step gives up when this many riders of a priority have found no seat
-_MOST_REMOVED = 32
-_MOST_VEHICLES = 2 * MAX_LEGS + _MOST_REMOVED
-_MOST_OUTSIDERS = 128
+_PRIORITY_BITS = 15  # in a gain, a rider outweighs 2 ** this of the next priority
 
 
-class Scratch(NamedTuple):
-    """Short lists that one step fills. In each, [0] counts the entries that follow."""
+class Snapshot(NamedTuple):
+    """Where the best routes of a round are kept. Empty arrays keep none."""
 
-    vehicles: Ints  # whose riders are to be removed
-    removed: Ints  # riders
-    outsiders: Ints  # candidates of unserved riders that use those vehicles
-    seated: Ints  # riders who were unserved when the step began
-
-
-def new_scratch() -> Scratch:
-    sizes = _MOST_VEHICLES, _MOST_REMOVED, _MOST_OUTSIDERS, _MOST_OUTSIDERS + 1
-    return Scratch._make(np.zeros(size + 1, np.int64) for size in sizes)
+    stops: Records
+    vehicles: Records
 
 
 @inline
-def _push(entries: Ints, value: int) -> None:
-    if entries[0] + 1 < len(entries):
-        entries[0] += 1
-        entries[entries[0]] = value
+def _choose_seed(fleet: Fleet, part: Part, tuning: Tuning) -> int:
+    """Any rider, or the one with fewer absences of two who are unserved."""
+    unserved = part.state[0].unserved_count
+    if uniform(fleet) >= tuning.unserved_seeds * min(
+        1.0, unserved * tuning.unserved_weight / len(part.riders)
+    ):
+        return part.riders[below(fleet, len(part.riders))]
+    one, other = part.unserved[below(fleet, unserved)], part.unserved[below(fleet, unserved)]
+    return other if fleet.riders[other].absences < fleet.riders[one].absences else one
 
 
 @inline
-def _push_shuffled(fleet: Fleet, entries: Ints, value: int) -> None:
-    _push(entries, value)
-    place = 1 + below(fleet, entries[0])
-    entries[entries[0]], entries[place] = entries[place], entries[entries[0]]
+def _choose_targets(fleet: Fleet, part: Part, tuning: Tuning, seed: int) -> int:
+    """The seed rider's vehicles, and those of one candidate, which it returns."""
+    rider = fleet.riders[seed]
+    for leg in range(booked_legs(fleet, rider)):
+        add_target(part, seed, fleet.stops[rider.first_stop + 2 * leg].vehicle)
+    member = NONE if is_booked(fleet, seed) else rider.next_linked
+    while member != NONE and member != seed and part.partition.of_rider[member] == part.number:
+        target_candidate(fleet, part, tuning, member)
+        member = fleet.riders[member].next_linked
+    return target_candidate(fleet, part, tuning, seed)
 
 
 @inline
-def _add_vehicle(vehicles: Ints, vehicle: int) -> None:
-    for place in range(1, vehicles[0] + 1):
-        if vehicles[place] == vehicle:
-            return
-    _push(vehicles, vehicle)
-
-
-@inline
-def _add_some_option(fleet: Fleet, candidates: CandidateIndex, vehicles: Ints, rider: int) -> int:
-    """Choose one of a rider's candidates, and list its vehicles for ruin."""
-    guest = candidates.ranges[rider]
-    end = guest.direct_end if guest.direct_end > guest.start and uniform(fleet) < _DIRECT_FIRST else guest.end
-    candidate = guest.start + below(fleet, end - guest.start)
-    for leg in range(count_legs(candidates.itineraries[candidate])):
-        _add_vehicle(vehicles, candidates.itineraries[candidate, 2 * leg])
-    return candidate
-
-
-@inline
-def _ruin(fleet: Fleet, candidates: CandidateIndex, scratch: Scratch) -> int:
-    """Remove riders from the listed vehicles, and from vehicles that those riders could move to.
-
-    Returns how many of the listed vehicles it got to.
-    """
-    vehicles, removed = scratch.vehicles, scratch.removed
-    needed, target = vehicles[0], 1 + below(fleet, _MOST_TARGETED)
-    share = 1.0 if uniform(fleet) < 0.5 else 0.5
-    visited = 0
-    while visited < vehicles[0] and (visited < needed or removed[0] < target):
-        visited += 1
-        depart = fleet.stops[2 * vehicles[visited]]
-        first = removed[0] + 1
-        stop = fleet.stops[depart.next]
-        while stop.next != NONE:
-            boards = stop.role == PICKUP or stop.role == TRANSFER_IN
-            if boards and stop.rider != NONE and uniform(fleet) < share:
-                _push(removed, stop.rider)
-            stop = fleet.stops[stop.next]
-        kept = first
-        for place in range(first, removed[0] + 1):
-            rider = removed[place]
-            if is_booked(fleet, rider) and detach(fleet, rider):
-                removed[kept] = rider
-                kept += 1
-                _add_some_option(fleet, candidates, vehicles, rider)
-        removed[0] = kept - 1
-    for place in range(removed[0], 1, -1):
-        other = 1 + below(fleet, place)
-        removed[place], removed[other] = removed[other], removed[place]
-    return visited
-
-
-@inline
-def _list_outsiders(fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, ruined: int) -> None:
-    for place in range(1, ruined + 1):
-        start, end = candidates.uses[scratch.vehicles[place]], candidates.uses[scratch.vehicles[place] + 1]
-        stride = 1 + (end - start) // (4 * _OUTSIDERS_TRIED)
-        for use in range(start + below(fleet, stride), end, stride):
-            if candidates.ranges[candidates.owners[candidates.uses[use]]].queue_place != NONE:
-                _push_shuffled(fleet, scratch.outsiders, candidates.uses[use])
-    scratch.outsiders[0] = min(scratch.outsiders[0], _OUTSIDERS_TRIED)
+def _share_transfer(part: Part) -> None:
+    """Open the itinerary in hand and its reverse to the removed riders, so that several can meet at one hub."""
+    itinerary = part.itinerary
+    state, last = part.state[0], 2 * count_legs(itinerary) - 2
+    for column in range(part.joint.shape[1]):
+        part.joint[0, column] = itinerary[column] if column <= last else NONE
+        part.joint[1, column] = itinerary[last - column] if column <= last else NONE
+    state.joint_count = 2 if last else 0
 
 
 @inline
@@ -134,118 +73,157 @@ def _waits_in(fleet: Fleet, rider: int, priority: int) -> bool:
 
 
 @inline
-def _recreate(
-    fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, priority: int, gained: int, decided: bool
-) -> int:
-    """Insert one priority's riders, removed ones first. Returns `gained` plus the change in its count."""
-    for place in range(1, scratch.removed[0] + 1):
-        rider = scratch.removed[place]
-        if _waits_in(fleet, rider, priority) and not insert(
-            fleet, candidates, rider, _BLINK, _TRANSFER_CHANCE
-        ):
-            gained -= 1
-            if gained <= -_MOST_LOST and not decided:
-                return gained
-    for place in range(1, scratch.outsiders[0] + 1):
-        candidate = scratch.outsiders[place]
-        rider = candidates.owners[candidate]
-        if _waits_in(fleet, rider, priority) and book(fleet, rider, candidates.itineraries[candidate]):
-            _push(scratch.seated, rider)
-            gained += 1
-    return gained
+def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
+    """Insert the removed riders and the hopefuls, by priority. False as soon as the step is sure to fail.
 
-
-@inline
-def _absence_gain(fleet: Fleet, scratch: Scratch) -> int:
-    """How many more absences the newly seated riders have had than those who lost their seats."""
-    absences = 0
-    for place in range(1, scratch.seated[0] + 1):
-        absences += fleet.riders[scratch.seated[place]].absences
-    for place in range(1, scratch.removed[0] + 1):
-        if not is_booked(fleet, scratch.removed[place]):
-            absences -= fleet.riders[scratch.removed[place]].absences
-    return absences
-
-
-@inline
-def _choose_seed(fleet: Fleet, candidates: CandidateIndex) -> int:
-    """Any rider, or the more hopeful of two who are waiting."""
-    waiting = candidates.waiting[0]
-    if uniform(fleet) >= _UNSERVED_SEED * min(1.0, waiting * 50 / len(fleet.riders)):
-        return below(fleet, len(fleet.riders))
-    one, other = candidates.waiting[1 + below(fleet, waiting)], candidates.waiting[1 + below(fleet, waiting)]
-    return other if fleet.riders[other].absences < fleet.riders[one].absences else one
-
-
-@inline
-def _step(fleet: Fleet, candidates: CandidateIndex, scratch: Scratch, temperature: float) -> None:
-    for entries in (scratch.vehicles, scratch.removed, scratch.outsiders, scratch.seated):
-        entries[0] = 0
-    seed_rider = _choose_seed(fleet, candidates)
-    rider, start = fleet.riders[seed_rider], mark(fleet)
-    was_booked = is_booked(fleet, seed_rider)
-    for leg in range(booked_legs(fleet, rider)):
-        _add_vehicle(scratch.vehicles, fleet.stops[rider.first_stop + 2 * leg].vehicle)
-    candidate = _add_some_option(fleet, candidates, scratch.vehicles, seed_rider)
-    ruined = _ruin(fleet, candidates, scratch)
-
-    jumped_queue = False
-    if not is_booked(fleet, seed_rider) and uniform(fleet) < (_MOVE if was_booked else _PUSH_IN):
-        jumped_queue = book(fleet, seed_rider, candidates.itineraries[candidate]) and not was_booked
-        if jumped_queue:
-            _push(scratch.seated, seed_rider)
-        elif not was_booked:
-            roll_back(fleet, start)
-            return
-    _list_outsiders(fleet, candidates, scratch, ruined)
-
-    verdict = 0  # the change in the count of the lowest priority that changed
+    Where no rider can be gained, so that only the objective counts, it must end below `limit`.
+    """
+    state, decided = part.state[0], False
+    removed, hopefuls, added = state.removed, state.hopefuls, state.added
     for priority in range(PRIORITIES):
-        gained = _recreate(
-            fleet,
-            candidates,
-            scratch,
-            priority,
-            int(jumped_queue and rider.priority == priority),
-            verdict > 0,
-        )
-        verdict = verdict or gained
-        if verdict < 0:
-            break
-    if verdict == 0:
-        verdict = _absence_gain(fleet, scratch)
-    if verdict == 0:
-        verdict = (
-            1 if fleet.edit_state[0].cost - start[1] <= -temperature * math.log(1.0 - uniform(fleet)) else -1
-        )
+        gained = added.count if added.count and fleet.riders[added.riders[0]].priority == priority else 0
+        for place in range(removed.count):
+            rider, bound = removed.riders[place], limit - fleet.state[0].objective
+            if _waits_in(fleet, rider, priority) and not insert(
+                fleet, part, rider, tuning.blink, tuning.transfer_chance, bound
+            ):
+                gained -= 1
+                if limit < math.inf or (gained <= -tuning.most_lost and not decided):
+                    return False
+        for place in range(hopefuls.count):
+            rider = hopefuls.riders[place]
+            if (
+                _waits_in(fleet, rider, priority)
+                and load_candidate(part, rider, hopefuls.values[place])
+                and book(fleet, rider, part.itinerary)
+            ):
+                push(added, rider, NONE)
+                gained += 1
+        if gained < 0 and not decided and tuning.may_lose == 0:
+            return False
+        decided |= gained > 0
+    return True
 
-    if verdict < 0:
-        roll_back(fleet, start)
+
+@inline
+def _mend_links(fleet: Fleet, part: Part) -> bool:
+    state, mended = part.state[0], True
+    for entries in (state.added, state.removed):
+        for place in range(entries.count):
+            if mended and fleet.riders[entries.riders[place]].next_linked != NONE:
+                mended = mend_link(fleet, part, entries.riders[place])
+    return mended
+
+
+@inline
+def _balance(fleet: Fleet, part: Part) -> tuple[int, int]:
+    """What the step gained: riders, weighted by priority, and their absences."""
+    state, gain, absences = part.state[0], 0, 0
+    for entries, was_booked in ((state.added, 0), (state.removed, 1)):
+        for place in range(entries.count):
+            rider = fleet.riders[entries.riders[place]]
+            change = int(is_booked(fleet, entries.riders[place])) - was_booked
+            gain += change << _PRIORITY_BITS * (PRIORITIES - 1 - rider.priority)
+            absences += change * rider.absences
+    return gain, absences
+
+
+@inline
+def _begin(part: Part) -> None:
+    state = part.state[0]
+    state.targets.count = state.removed.count = state.hopefuls.count = state.added.count = 0
+    state.joint_count = 0
+
+
+@inline
+def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
+    _begin(part)
+    state, seed, start = part.state[0], _choose_seed(fleet, part, tuning), mark(fleet)
+    limit, was_booked = start.objective - temperature * math.log(1.0 - uniform(fleet)), is_booked(fleet, seed)
+    candidate = _choose_targets(fleet, part, tuning, seed)
+    ruined, accepted = ruin(fleet, part, tuning), True
+
+    if (
+        candidate != NONE
+        and not is_booked(fleet, seed)
+        and uniform(fleet) < (tuning.move if was_booked else tuning.push_in)
+    ):
+        load_candidate(part, seed, candidate)
+        if not book(fleet, seed, part.itinerary):
+            accepted = was_booked
+        elif not was_booked:
+            push(state.added, seed, NONE)
+        if uniform(fleet) < tuning.joint:
+            _share_transfer(part)
+    if accepted:
+        order_removed(fleet, part, tuning.sorted_share)
+        list_hopefuls(fleet, part, ruined, tuning.hopefuls)
+        can_gain = state.hopefuls.count + state.added.count > 0
+        accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(
+            fleet, part
+        )
+    if accepted:
+        gain, absences = _balance(fleet, part)
+        accepted = gain > 0 or (
+            gain == 0 and (absences > 0 or (absences == 0 and fleet.state[0].objective <= limit))
+        )
+        accepted |= tuning.may_lose > 0 and gain < 0 and absences > 0
+        state.gain += gain * accepted
+
+    if accepted:
+        for entries in (state.removed, state.added):
+            for place in range(entries.count):
+                update_standing(fleet, part, entries.riders[place])
     else:
-        for entries in (scratch.removed, scratch.seated):
-            for place in range(1, entries[0] + 1):
-                update_waiting(fleet, candidates, entries[place])
-    if not is_booked(fleet, seed_rider):
-        rider.absences += 1
+        roll_back(fleet, start)
+    commit(fleet)
+    if not is_booked(fleet, seed):
+        fleet.riders[seed].absences += 1
+
+
+@inline
+def _insert_newcomer(fleet: Fleet, part: Part, rider: int) -> None:
+    _begin(part)
+    start = mark(fleet)
+    if not is_booked(fleet, rider) and insert(fleet, part, rider, 0.0, 1.0, math.inf):
+        push(part.state[0].added, rider, NONE)
+        gain = _balance(fleet, part)[0] if _mend_links(fleet, part) else 0
+        if gain > 0:
+            part.state[0].gain += gain
+        else:
+            roll_back(fleet, start)
+    commit(fleet)
+
+
+@inline
+def _keep_if_best(fleet: Fleet, part: Part, best: Snapshot) -> None:
+    state, objective = part.state[0], fleet.state[0].objective
+    if state.gain > state.best_gain or (
+        state.gain == state.best_gain and objective < state.best_objective - 1e-9
+    ):
+        state.best_gain, state.best_objective = state.gain, objective
+        for index in range(len(best.stops)):
+            best.stops[index] = fleet.stops[index]
+        for index in range(len(best.vehicles)):
+            best.vehicles[index] = fleet.vehicles[index]
 
 
 @kernel
 def ruin_and_recreate(
-    fleet: Fleet,
-    candidates: CandidateIndex,
-    scratch: Scratch,
-    newcomers: Ints,
-    steps: int,
-    temperature: float,
+    fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, newcomers: Ints, steps: int, temperature: float
 ) -> None:
-    """Seat the newcomers who fit, in order, then take steps of ruin and recreate.
+    """Insert the newcomers who fit, in order, then take steps of ruin and recreate.
 
-    `temperature` is the rise in cost that a step accepts with chance 1/e.
+    Newcomers must all come before the first step. `temperature` is the rise in the objective that a step
+    accepts with chance 1/e.
     """
     for rider in newcomers:
-        insert(fleet, candidates, rider, 0.0, 1.0)
-        update_waiting(fleet, candidates, rider)
-        commit(fleet)
-    for _ in range(steps):
-        _step(fleet, candidates, scratch, temperature)
-        commit(fleet)
+        _insert_newcomer(fleet, part, rider)
+    if steps and not part.state[0].started:
+        part.state[0].started = True
+        for rider in part.riders:
+            update_standing(fleet, part, rider)
+    for step in range(steps + 1):
+        if step:
+            _step(fleet, part, tuning, temperature)
+        _keep_if_best(fleet, part, best)

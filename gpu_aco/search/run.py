@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from gpu_aco.candidates.ants import ColonySearch
+from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import ExactTransferSearch
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.cluster import ClusterExecutor, connected
@@ -15,10 +16,16 @@ from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.build import make_plan
+from gpu_aco.plans.links import stranded_riders
 from gpu_aco.plans.reasons import unserved
+from gpu_aco.roads.planned import as_planned
+from gpu_aco.routes.booking import unbook
+from gpu_aco.routes.score import timed
+from gpu_aco.routes.state import open_fleet
 from gpu_aco.search.incumbent import Incumbent
+from gpu_aco.search.needless import without_needless_transfers
 from gpu_aco.search.paper import paper_radius, run_paper
-from gpu_aco.search.params import SolveParams
+from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.setup import InitialPlan, prepare_search
 from gpu_aco.search.waves import run_waves
 
@@ -32,11 +39,12 @@ def run(
     printer: ProgressPrinter,
 ) -> Plan:
     if earlier:
+        problem = as_planned(checked(problem), earlier.plan, going_on=True)
         choices = choices.going_on_from(earlier.plan, problem)
     problem, threads = choices.applied_to(problem), choices.thread_count
     backend, fallback = choose_backend(choices.backend if client is None else "numpy", threads)
     if fallback:
-        printer.falling_back(fallback)
+        printer.using_cpu(fallback)
     with ExitStack() as stack:
         stack.enter_context(watching(deadline, printer.compiling))
         stack.enter_context(printer.progress(deadline))
@@ -64,8 +72,8 @@ def run(
         elif len(search.routes.vehicles):
             run_waves(search, transfer_search, choices.waves, resources, incumbent)
 
-        search.routes = incumbent.routes
-        plan = make_plan(problem, search.frame, incumbent.routes, unserved(search))
+        _finish(search, incumbent, resources)
+        plan = make_plan(problem, search.frame, incumbent.best, unserved(search))
     summary = replace(
         plan.summary,
         backend="+".join(sorted(search.backends or {backend.name})),
@@ -75,3 +83,16 @@ def run(
         interrupted=deadline.interrupted,
     )
     return replace(plan, summary=summary, progress=incumbent.milestones)
+
+
+def _finish(search: SearchState, incumbent: Incumbent, resources: Resources) -> None:
+    """Leave no linked group partly served, and no needless transfer."""
+    best = incumbent.best
+    if len(stranded := stranded_riders(search.problem, best.routes)):
+        routes = best.routes.copy()
+        unbook(open_fleet(routes, search.shared.roads.oracle()), stranded)
+        best = timed(routes, search.problem.riders.rider_class)
+    best = without_needless_transfers(search, best, resources)
+    if best is not incumbent.best:
+        incumbent.replace(best, incumbent.milestones[-1].wave)
+    search.routes = best.routes

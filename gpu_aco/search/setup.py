@@ -1,4 +1,4 @@
-"""Readies a search: roads, empty routes, standing bookings and the index."""
+"""Readies a search: roads, empty routes, the bookings made so far and the index."""
 
 from os import PathLike
 from typing import NamedTuple
@@ -20,9 +20,6 @@ from gpu_aco.routes.build import build_routes
 from gpu_aco.routes.schedule import retime
 from gpu_aco.spatial.index import build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
-
-_DIRECT_OPTIONS = 32
-_POOL = 32
 
 
 class InitialPlan(NamedTuple):
@@ -54,11 +51,11 @@ def prepare_search(
     retime(empty)
     routes = empty.copy()
     obstacle = own_obstacles(problem, routes)
-    candidates = CandidateLists.empty(routes, _DIRECT_OPTIONS, _POOL)
+    candidates = CandidateLists.empty(routes)
     journeys = initial_journeys(problem, frame, routes, earlier.plan) if earlier else None
     keep_bookings(problem, frame, roads, routes, candidates, journeys)
     if earlier and journeys:
-        restore(roads, routes, candidates, journeys, promise=not earlier.allow_changes)
+        restore(roads, routes, candidates, journeys, keep=not earlier.allow_changes)
 
     landmarks = Landmarks(problem.network, roads, routes, int(random.integers(2**31)))
     shared = SharedData(roads, build_spatial_index(routes, landmarks), landmarks.nodes)

@@ -9,21 +9,20 @@ from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources
 from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.edit import unbook
-from gpu_aco.routes.insertion import price_each
+from gpu_aco.routes.booking import price_each, unbook
 from gpu_aco.routes.state import CLASS_1, CLASS_2, Routes, open_fleet, view_fleet
 from gpu_aco.search.cooling import cooling_schedule
 from gpu_aco.search.incumbent import Incumbent
-from gpu_aco.search.rounds import improve, seat
+from gpu_aco.search.rounds import Effort, improve, insert_unserved
 
 _CLASS_1_SHARE = 0.25  # of the time limit, at most, in which class 1 has the fleet to itself
 _CLASS_1_GAIN = 0.001  # a round that serves no more than this share more has stalled
 _CLASS_1_STEPS, _STEPS = 3.0, 1.0  # of ruin and recreate, for each rider in a round
 _HOT, _COLD = 0.1, 0.005  # as shares of a rider's mean cost
-_LONGEST = 0.1  # the share of class 2 that is searched for before any of it is seated
+_LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
 _SERVED_SEARCHED = 128, 0.03  # a number and a share of the served riders get colonies in each wave
 _LEFT_OUT = 0.2  # the share of class 2 that every other wave's ants do not see
-_EASY_GAINS = 16, 0.2  # while the ants alone seat this number and share of the waiting, nothing is ruined
+_EASY_GAINS = 16, 0.2  # while the ants alone place this number and share of the unserved, nothing is ruined
 
 
 def run_waves(
@@ -33,47 +32,57 @@ def run_waves(
     resources: Resources,
     incumbent: Incumbent,
 ) -> None:
-    deadline = resources.deadline
+    deadline, everyone = resources.deadline, np.ones(len(search.routes.riders), np.bool_)
     with deadline.grace():
-        list_first(search, resources)
-        search.routes = seat(search, search.routes, CLASS_1, deadline)
-        incumbent.update(seat(search, search.routes, CLASS_2, deadline), wave=0)
+        list_first(search, everyone, resources)
+        search.routes = insert_unserved(search, search.routes, CLASS_1, deadline, search.seed())
+        incumbent.offer(insert_unserved(search, search.routes, CLASS_2, deadline, search.seed()), wave=0)
     if deadline.passed() or not (search.candidates.known.any() or search.may_transfer.any()):
         return
     _improve_class_1(search, resources, incumbent)
     _add_proposals(search, transfer_search, search.routes, _longest_trips(search), wave=0)
-    search.routes = seat(search, search.routes, CLASS_2, Deadline(None))  # even if told to stop by now
+    search.routes = insert_unserved(search, search.routes, CLASS_2, Deadline(None), search.seed())
 
     wave = 0
     for wave, cooled in enumerate(cooling_schedule(waves, deadline, incumbent), 1):
-        with incumbent.updating(search.routes, wave - 1, resources.pool):
-            list_further(search, wave, resources)
-            _take_proposals(search, transfer_search, wave)
+        rival = resources.pool.submit(incumbent.rival, search.routes)
+        list_further(search, everyone, resources)
+        _take_proposals(search, transfer_search, wave)
+        incumbent.update(rival.result(), wave - 1)
         waiting = ~search.routes.served
-        search.routes = seat(search, search.routes, CLASS_2, deadline)
+        search.routes = insert_unserved(search, search.routes, CLASS_2, deadline, search.seed())
         seated = np.count_nonzero(search.routes.served[waiting])
         if seated <= _EASY_GAINS[0] + _EASY_GAINS[1] * waiting.sum() and not deadline.passed():
             temperature = _HOT * (_COLD / _HOT) ** cooled * _mean_cost(search, incumbent)
-            search.routes = improve(search, search.routes, CLASS_2, _STEPS, temperature, resources)
-    incumbent.update(search.routes, wave)
+            effort = Effort(CLASS_2, _steps(search, _STEPS), temperature, 0.0)
+            search.routes = improve(search, search.routes, effort, resources, search.seed())
+    incumbent.offer(search.routes, wave)
+
+
+def _steps(search: SearchState, each: float) -> int:
+    riders = int(search.candidates.known.sum())
+    return round(each * (riders + min(2 * riders + 400, 4000)))
 
 
 def _improve_class_1(search: SearchState, resources: Resources, incumbent: Incumbent) -> None:
-    """Improve class 1 alone until it stalls. A small fleet's rounds are cheap, so it gets more patience."""
-    contested = (search.routes.riders["priority"] == CLASS_1) & search.candidates.known
+    """Improve class 1 alone until it stalls. A small fleet's rounds are cheap, so it gets more of them."""
+    contested = (search.routes.riders["priority"] <= CLASS_1) & search.candidates.known
     until = (1 - _CLASS_1_SHARE) * resources.deadline.left if resources.deadline.left < np.inf else 0
-    passes, stalled = min(8, 1 + 8000 // len(contested)), 0
-    while stalled < passes and resources.deadline.left > until and not search.routes.served[contested].all():
+    patience, stalled = min(8, 1 + 8000 // len(contested)), 0
+    while (
+        stalled < patience and resources.deadline.left > until and not search.routes.served[contested].all()
+    ):
         before, temperature = search.routes.served.sum(), _HOT * _mean_cost(search, incumbent)
-        search.routes = improve(search, search.routes, CLASS_1, _CLASS_1_STEPS, temperature, resources)
-        incumbent.update(search.routes, wave=0)
+        effort = Effort(CLASS_1, _steps(search, _CLASS_1_STEPS / 2), temperature, 0.0)
+        search.routes = improve(search, search.routes, effort, resources, search.seed())
+        incumbent.offer(search.routes, wave=0)
         stalled = 0 if search.routes.served.sum() > (1 + _CLASS_1_GAIN) * before else stalled + 1
 
 
 def _mean_cost(search: SearchState, incumbent: Incumbent) -> float:
     """Of a served rider. It sets the scale of the temperature."""
     served, vehicles = incumbent.score.served_1 + incumbent.score.served_2, search.routes.vehicles
-    return abs(incumbent.score.cost) / served if served else float(vehicles["direct_length"].mean())
+    return abs(incumbent.score.objective) / served if served else float(vehicles["direct_length"].mean())
 
 
 def _take_proposals(search: SearchState, transfer_search: TransferSearch, wave: int) -> None:
@@ -104,8 +113,7 @@ def _add_proposals(
     if not len(rows):
         return
     riders, itineraries = transfer_search.propose(view, rows)
-    costs = np.empty(len(riders))
-    price_each(view_fleet(search.empty, search.shared.roads.oracle()), riders, itineraries, costs)
+    costs = price_each(view_fleet(search.empty, search.shared.roads.oracle()), riders, itineraries)
     sound = np.flatnonzero(costs < np.inf)[::-1]  # the best last, where a full pool keeps them
     search.candidates.offer(riders[sound], itineraries[sound], 2 * wave)
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
-from gpu_aco.routes.state import Routes
+from gpu_aco.model.problem import OPEN_END
+from gpu_aco.routes.state import NONE, Routes
 from gpu_aco.spatial.landmarks import Landmarks
 
 ROUNDING = 1e-6  # the relative error allowed for times in float32
@@ -29,6 +30,10 @@ ZONE = np.dtype(
 VISIT = np.dtype([("vehicle", "i4"), ("early", "f4"), ("late", "f4"), ("overdue", "f4")])
 
 
+# A vehicle can end its trip in time only if it could be at this landmark by `due`; NONE: wherever it is.
+ROUTE_END = np.dtype([("landmark", "i4"), ("due", "f4"), ("pace", "f4")])
+
+
 class SpatialIndex(NamedTuple):
     """The last zone holds every vehicle. It serves places that lie in no other."""
 
@@ -37,6 +42,8 @@ class SpatialIndex(NamedTuple):
     location_of: Ints  # these three are those of Landmarks
     nearest: Ints
     times: Floats
+    route_ends: Records  # (vehicles,) ROUTE_END
+    metric: bool  # as Roads.metric. If not, the landmarks bound nothing, and only the last zone is used
 
 
 def build_spatial_index(routes: Routes, landmarks: Landmarks) -> SpatialIndex:
@@ -47,9 +54,17 @@ def build_spatial_index(routes: Routes, landmarks: Landmarks) -> SpatialIndex:
     zones = np.zeros(count + 1, ZONE)
     np.maximum.at(zones["radius"], zone, np.where(np.isfinite(around), around, 0))
 
-    each = min(count, max(_MOST_VISITS // max(len(vehicles), 1), 16)) + 1
+    each = min(count, max(_MOST_VISITS // max(len(vehicles), 1), 16)) * routes.metric + 1
     visits, zone_of = np.empty(len(vehicles) * each, VISIT), np.empty(len(vehicles) * each, np.uint16)
-    index = SpatialIndex(zones, visits, landmarks.location_of, landmarks.nearest, landmarks.times)
+    index = SpatialIndex(
+        zones,
+        visits,
+        landmarks.location_of,
+        landmarks.nearest,
+        landmarks.times,
+        _route_ends(routes, landmarks),
+        routes.metric,
+    )
     listed = _list_visits(index, vehicles, each - 1, zone_of, np.empty(count, np.float32))
     order = np.argsort(zone_of[:listed], kind="stable")
     zones["end"] = np.cumsum(np.bincount(zone_of[:listed], minlength=count + 1))
@@ -60,6 +75,17 @@ def build_spatial_index(routes: Routes, landmarks: Landmarks) -> SpatialIndex:
         run[:] = run.take(np.argsort(run.view(VISIT)["early"], kind="stable"))
         run.view(VISIT)["overdue"] = np.maximum.accumulate(run.view(VISIT)["late"])
     return index._replace(visits=visits.view(VISIT))
+
+
+def _route_ends(routes: Routes, landmarks: Landmarks) -> Records:
+    vehicles, ends = routes.vehicles, np.empty(len(routes.vehicles), ROUTE_END)
+    location = landmarks.location_of[vehicles["destination"]]
+    beyond = landmarks.times[0, location, landmarks.nearest[location]]
+    bounded = np.isfinite(beyond) & (vehicles["destination"] != OPEN_END) & routes.metric
+    due = vehicles["due"] + np.where(bounded, beyond, 0) * vehicles["pace"] * (1 + ROUNDING)
+    ends["landmark"], ends["pace"] = np.where(bounded, landmarks.nearest[location], NONE), vehicles["pace"]
+    ends["due"] = due + ROUNDING * np.abs(due)
+    return ends
 
 
 def with_locations(index: SpatialIndex, landmarks: Landmarks) -> SpatialIndex:
@@ -126,7 +152,7 @@ def visits_between(index: SpatialIndex, node: int, opens: float, closes: float) 
         index.times[0, location, landmark] + index.times[1, location, landmark]
         <= index.zones[landmark].radius
     )
-    zone = index.zones[landmark if inside else len(index.zones) - 1]
+    zone = index.zones[landmark if inside and index.metric else len(index.zones) - 1]
     low, high = zone.start, zone.end
     while low < high:
         middle = (low + high) // 2
@@ -152,4 +178,8 @@ def at_least(index: SpatialIndex, direction: int, location: int, place: int) -> 
     """A quick lower bound on the time, at speed 1, from a location to a place (0) or back from it (1)."""
     landmark = index.nearest[place]
     whole, beyond = index.times[direction, location, landmark], index.times[direction, place, landmark]
-    return max(whole * (1 - ROUNDING) - beyond * (1 + ROUNDING), 0.0) if beyond < math.inf else 0.0
+    return (
+        max(whole * (1 - ROUNDING) - beyond * (1 + ROUNDING), 0.0)
+        if beyond < math.inf and index.metric
+        else 0.0
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.network import Network
+from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.state import NONE, Routes
 
@@ -25,16 +26,24 @@ class Landmarks:
     def __init__(self, network: Network, roads: Roads, routes: Routes, seed: int) -> None:
         ends = [each[end] for each in (routes.vehicles, routes.riders) for end in ("origin", "destination")]
         places = np.unique(np.concatenate([*ends, routes.stops["node"][routes.stops["vehicle"] != NONE]]))
+        places = places[places != OPEN_END]
         count = int(np.clip(_TABLE_BYTES // (8 * len(places) + 1), FEWEST_LANDMARKS, MOST_LANDMARKS))
         self.nodes: Ints = _choose(network, roads, routes, places, count, seed)  # of the landmarks
         self.is_hub: Bools = network.transfer[self.nodes]
-        self.location_of: Ints = np.full(len(network), NONE, np.int32)
+        self.location_of: Ints = np.full(
+            len(network) + 1, NONE, np.int32
+        )  # by node; the last is for OPEN_END
         self.locations = 0
         self.times: Floats = np.empty(
             (2, 0, len(self.nodes)), np.float32
         )  # as Transfer graph.times; spare rows follow
         self.nearest: Ints = np.empty(0, np.int32)  # each location's landmark, by the time there and back
-        self.add(roads, np.concatenate([self.nodes, np.setdiff1d(places, self.nodes)]))
+        others = np.setdiff1d(places, self.nodes)
+        self._make_room(len(self.nodes) + 1 + len(others))
+        self.add(roads, self.nodes)
+        self.location_of[OPEN_END], self.nearest[self.locations] = self.locations, 0  # its times are all 0
+        self.locations += 1
+        self.add(roads, others)
 
     @cached_property
     def longest_drive(self) -> float:
@@ -44,9 +53,9 @@ class Landmarks:
 
     def add(self, roads: Roads, nodes: Ints) -> None:
         """Make locations of these distinct nodes, unless they are already."""
-        missing = int(nodes.max(initial=0)) + 1 - len(self.location_of)
+        missing = int(nodes.max(initial=0)) + 2 - len(self.location_of)
         if missing > 0:
-            self.location_of = np.append(self.location_of, np.full(missing, NONE, np.int32))
+            self.location_of = np.insert(self.location_of, -1, np.full(missing, NONE, np.int32))
         nodes = nodes[self.location_of[nodes] == NONE]
         self._make_room(self.locations + len(nodes))
         roads.prepare(nodes)

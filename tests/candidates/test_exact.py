@@ -5,10 +5,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from gpu_aco.candidates.direct import list_direct
+from gpu_aco.candidates.direct import Listing
+from gpu_aco.candidates.direct_lists import vehicles_for
 from gpu_aco.candidates.exact import ExactSearch, list_hubs
-from gpu_aco.routes.edit import unbook
-from gpu_aco.routes.insertion import price_each
+from gpu_aco.routes.booking import price_each, unbook
 from gpu_aco.routes.state import NONE, open_fleet
 from gpu_aco.search.setup import InitialPlan, prepare_search
 from tests.random_instances import random_problem, relay_problem
@@ -16,9 +16,7 @@ from tests.search.cases import solved
 
 
 def prices(fleet, rider, itineraries):
-    costs = np.empty(len(itineraries))
-    price_each(fleet, np.full(len(costs), rider), np.ascontiguousarray(itineraries, np.int32), costs)
-    return costs
+    return price_each(fleet, np.full(len(itineraries), rider), itineraries)
 
 
 def brute_force(fleet, rider, hubs):
@@ -68,9 +66,7 @@ def test_the_direct_list_holds_just_the_vehicles_that_fit():
         search = prepare_search(random_problem(seed, booked=False, vehicles=(6, 9)), 0, 1)
         fleet = open_fleet(search.routes, search.shared.roads.oracle())
         vehicles, count = np.arange(len(fleet.vehicles)), len(fleet.riders)
-        found, complete = np.empty((count, 16), np.int32), np.empty(count, np.bool_)
-        where = search.shared.index, fleet.oracle, fleet.vehicles, fleet.riders
-        list_direct(*where, 99, 0.3, found, complete, np.empty(16))
+        found, _ = vehicles_for(search.shared.index, fleet, np.arange(count), 16, Listing(99, 99, 0.3))
         for rider in np.flatnonzero(search.obstacle == 0):
             assert set(found[rider]) - {NONE} == set(
                 vehicles[prices(fleet, rider, vehicles[:, None]) < np.inf]

@@ -3,7 +3,6 @@
 A - B - C - D - E     Each road takes 10, and is 10 long.
 """
 
-
 import numpy as np
 import pytest
 

@@ -12,7 +12,7 @@ from gpu_aco.search.setup import InitialPlan, prepare_search
 from tests.random_instances import random_problem, relay_problem
 from tests.search.cases import on_a_line, rider, solved, vehicle
 
-AIMS = [(TRANSFER_OUT, TRANSFER_IN), (PICKUP, DROPOFF)]  # waits at transfers first, then whole journeys
+AIMS = [(PICKUP, DROPOFF), (TRANSFER_OUT, TRANSFER_IN)]  # riders' lost time first, then waits at transfers
 
 
 def least_durations(stops):
@@ -33,11 +33,14 @@ def least_durations(stops):
 
 
 def weights(stops, start, end):
-    return (stops["vehicle"] != NONE) * ((stops["role"] == end).astype(float) - (stops["role"] == start))
+    too_early = stops["prefers_late"] & (stops["rider"] != NONE) & (start == PICKUP)
+    return (stops["vehicle"] != NONE) * (
+        (stops["role"] == end).astype(float) - (stops["role"] == start) - too_early
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_waits_and_then_rides_are_as_short_as_the_routes_allow(seed):
+def test_lost_time_and_then_waits_are_as_short_as_the_routes_allow(seed):
     instance = relay_problem(seed) if seed % 3 else random_problem(seed, booked=False, vehicles=(3, 6))
     routes = prepare_search(instance, 0, 1, InitialPlan(solved(instance, waves=1), False)).routes
     if len(routes.vehicles):

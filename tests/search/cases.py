@@ -62,4 +62,8 @@ def contents(plan):
 
 
 def rank(plan):
-    return plan.summary.served["1"], plan.summary.served["2"], -round(plan.summary.cost, 6)
+    return (
+        plan.summary.served["1"],
+        plan.summary.served["2"],
+        -round(plan.summary.cost + plan.summary.penalty, 6),
+    )

@@ -3,8 +3,8 @@
 import pytest
 
 from gpu_aco import InputError
-from tests.random_instances import KINDS, random_problem, relay_problem
-from tests.search.cases import MODES, contents, mode_name, solved
+from tests.random_instances import KINDS, random_problem, relay_problem, ruled_problem
+from tests.search.cases import MODES, contents, itineraries, mode_name, solved
 
 pytestmark = [pytest.mark.filterwarnings("error")]
 
@@ -19,6 +19,19 @@ def test_plans_for_random_instances_are_valid(kind, mode):
         except InputError as error:
             assert "cannot all be kept" in str(error)
     assert served
+
+
+@pytest.mark.parametrize("mode", MODES, ids=mode_name)
+@pytest.mark.parametrize("relay", [False, True])
+def test_plans_under_all_the_rules_together_are_valid(mode, relay):
+    served, first = 0, 100 * MODES.index(mode)
+    for seed in range(first, first + 20):
+        instance = ruled_problem(seed, relay=relay)
+        plan = solved(instance, waves=1, seed=seed, **mode)
+        again = solved(instance, waves=1, from_plan=plan, **mode)
+        assert itineraries(plan).items() <= itineraries(again).items()
+        served += len(plan.riders)
+    assert served > 10
 
 
 @pytest.mark.parametrize("mode", MODES, ids=mode_name)

@@ -3,7 +3,7 @@
 import pytest
 
 import gpu_aco
-from gpu_aco.search import rounds
+from gpu_aco.search import partition
 
 
 @pytest.mark.parametrize(("effort", "parts"), [({"time_limit": 3600}, 4), ({"waves": 1}, 2)])
@@ -14,6 +14,6 @@ def test_the_number_of_parts_on_four_threads(monkeypatch, effort, parts):
     def bisect(positions, depth, random):
         raise Seen(2**depth)
 
-    monkeypatch.setattr(rounds, "bisect", bisect)
+    monkeypatch.setattr(partition, "bisect", bisect)
     with pytest.raises(Seen, match=f"^{parts}$"):
         gpu_aco.solve(gpu_aco.generate(2048), threads=4, quiet=True, **effort)

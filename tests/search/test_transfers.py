@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 import gpu_aco
-from gpu_aco.candidates.exact import Exact
+from gpu_aco.candidates.exact import ExactSearch
 from tests.instances import problem
 from tests.search.cases import (
     MODES,
@@ -102,7 +102,7 @@ def test_the_papers_example(mode):
 
 
 def test_the_default_mode_never_searches_exactly(monkeypatch):
-    monkeypatch.delattr(Exact, "search")
+    monkeypatch.delattr(ExactSearch, "search")
     instance = on_a_line(relay(2), [rider("r", "A", "C"), rider("crowded", "A", "C")])
     summary = solved(instance).summary
     assert summary.transfers == 1 and summary.ant_moves > 0

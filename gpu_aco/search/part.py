@@ -1,0 +1,177 @@
+"""What ruin and recreate knows of one part of the fleet: its riders, who is unserved, and the step in hand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
+from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Ints, Record, Records
+from gpu_aco.routes.edit import count_legs, is_booked
+from gpu_aco.routes.rng import below
+from gpu_aco.routes.state import MAX_LEGS, NONE, Fleet, Routes, new_records
+from gpu_aco.search.partition import Partition, part_of
+
+LIST_PLACES = 96
+_SPARE_USES = 1 << 16
+
+# A short list of riders. `values` holds a vehicle or a candidate for each, as the list's comment says.
+RIDER_LIST = np.dtype([("count", "i8"), ("riders", "i4", LIST_PLACES), ("values", "i4", LIST_PLACES)])
+PART_STATE = np.dtype(
+    [
+        ("targets", RIDER_LIST),  # vehicles to ruin, each near the trip of a rider
+        ("removed", RIDER_LIST),  # riders who were served when the step began
+        ("hopefuls", RIDER_LIST),  # candidates of unserved riders that use the ruined vehicles
+        ("added", RIDER_LIST),  # riders who were unserved when the step began, and have been booked
+        ("joint_count", "i8"),
+        ("started", "?"),  # the unserved riders have been listed
+        ("unserved_count", "i8"),
+        ("use_count", "i8"),
+        ("gain", "i8"),  # riders served since the round began, weighted by priority
+        ("best_gain", "i8"),
+        ("best_objective", "f8"),
+    ],
+    align=True,
+)
+# A candidate of an unserved rider, in the linked list of one of its vehicles.
+USE = np.dtype([("rider", "i4"), ("candidate", "i4"), ("spell", "i4"), ("next", "i4")])
+# A spell is one stretch of steps in which a rider is unserved. Uses from earlier spells are stale.
+STANDING = np.dtype([("slot", "i4"), ("spell", "i4")])
+
+
+class Part(NamedTuple):
+    """For one thread."""
+
+    number: int
+    partition: Partition
+    lists: CandidateLists
+    riders: Ints  # those of this part
+    unserved: Ints  # the first `unserved_count` are those of `riders` who are
+    standing: Records  # (all riders,) STANDING: the slot in `unserved`, or NONE
+    first_use: Ints  # (all vehicles,)
+    uses: Records  # USE
+    itinerary: Ints  # the candidate in hand
+    joint: Ints  # the first `joint_count` rows are itineraries that every removed rider may also take
+    state: Records  # PART_STATE, one record
+
+
+def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number: int) -> Part:
+    """Nobody is listed as unserved yet."""
+    riders = np.flatnonzero(partition.of_rider == number)
+    standing, state = np.zeros(len(routes.riders), STANDING), new_records(1, PART_STATE)
+    standing["slot"], state.view(np.uint8)[:] = NONE, 0
+    each = lists.direct.shape[1] + lists.pool.shape[1] * MAX_LEGS
+    uses = np.empty(min(len(riders) * each, 2**26) + _SPARE_USES, USE)  # pages never reached take no memory
+    first_use = np.full(len(routes.vehicles), NONE, np.int32)
+    # Rows as long as a cache line, so that no other thread's data shares one.
+    scratch = new_records(3 * 16, np.dtype(np.int32)).reshape(3, 16)
+    itinerary, joint = scratch[0, : lists.pool.shape[2]], scratch[1:]
+    return Part(
+        number,
+        partition,
+        lists,
+        riders,
+        np.empty_like(riders),
+        standing,
+        first_use,
+        uses,
+        itinerary,
+        joint,
+        state,
+    )
+
+
+@inline
+def push(entries: Record, rider: int, value: int) -> None:
+    """Add to a RIDER_LIST, unless it is full."""
+    if entries.count < LIST_PLACES:
+        entries.riders[entries.count], entries.values[entries.count] = rider, value
+        entries.count += 1
+
+
+@inline
+def holds(entries: Record, rider: int) -> bool:
+    found = False
+    for place in range(entries.count):
+        found |= entries.riders[place] == rider
+    return found
+
+
+@inline
+def load_candidate(part: Part, rider: int, candidate: int) -> bool:
+    """Put a candidate in `part.itinerary`. False if it uses a vehicle of another part.
+
+    The step's joint itineraries are numbered after the rider's own candidates.
+    """
+    own = count_candidates(part.lists, rider)
+    if candidate < own:
+        copy_candidate(part.lists, rider, candidate, part.itinerary)
+    for column in range(0 if candidate < own else len(part.itinerary)):
+        part.itinerary[column] = part.joint[candidate - own, column]
+    return part_of(part.partition, part.itinerary) == part.number
+
+
+@inner
+def draw_candidate(fleet: Fleet, part: Part, rider: int, direct_only: bool) -> int:
+    """Load one of the rider's candidates inside the part, and return its number; NONE if there is none."""
+    direct = part.lists.lengths[rider].direct
+    count = direct if direct_only and direct else count_candidates(part.lists, rider)
+    candidate = below(fleet, count)
+    for _ in range(count):
+        if load_candidate(part, rider, candidate):
+            return candidate
+        candidate = candidate + 1 if candidate + 1 < count else 0
+    return NONE
+
+
+@inline
+def _list_uses(part: Part, rider: int) -> None:
+    """Once `uses` is full, further riders are tried only as seeds."""
+    state = part.state[0]
+    for candidate in range(count_candidates(part.lists, rider)):
+        if load_candidate(part, rider, candidate) and state.use_count + MAX_LEGS <= len(part.uses):
+            for leg in range(count_legs(part.itinerary)):
+                use, vehicle = part.uses[state.use_count], part.itinerary[2 * leg]
+                use.rider, use.candidate, use.spell = rider, candidate, part.standing[rider].spell
+                use.next, part.first_use[vehicle] = part.first_use[vehicle], state.use_count
+                state.use_count += 1
+
+
+@inner
+def update_standing(fleet: Fleet, part: Part, rider: int) -> None:
+    """List a rider as unserved, or no longer, as the routes now stand."""
+    state, standing = part.state[0], part.standing[rider]
+    if is_booked(fleet, rider):
+        if standing.slot != NONE:
+            state.unserved_count -= 1
+            moved = part.unserved[state.unserved_count]
+            part.unserved[standing.slot], part.standing[moved].slot = moved, standing.slot
+            standing.slot, standing.spell = NONE, standing.spell + 1
+    elif standing.slot == NONE:
+        part.unserved[state.unserved_count], standing.slot = rider, state.unserved_count
+        state.unserved_count += 1
+        _list_uses(part, rider)
+
+
+@inline
+def list_hopefuls(fleet: Fleet, part: Part, vehicles: int, most: int) -> None:
+    """Draw up to `most` candidates of unserved riders that use the first few target vehicles."""
+    state, seen = part.state[0], 0
+    hopefuls = state.hopefuls
+    for target in range(vehicles):
+        vehicle, before = state.targets.values[target], NONE
+        index, left = part.first_use[vehicle], 4 * most
+        while index != NONE and left:
+            use = part.uses[index]
+            if use.spell == part.standing[use.rider].spell:
+                seen, left, before = seen + 1, left - 1, index
+                place = below(fleet, seen)
+                if seen <= most:
+                    push(hopefuls, hopefuls.riders[place], hopefuls.values[place])
+                if place < most:
+                    hopefuls.riders[place], hopefuls.values[place] = use.rider, use.candidate
+            elif before == NONE:
+                part.first_use[vehicle] = use.next
+            else:
+                part.uses[before].next = use.next
+            index = use.next
