@@ -1,15 +1,17 @@
 """`solve`, the way in from Python."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.progress import ProgressPrinter
+from gpu_aco.io.additions import read_duration
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Milestone, Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.search.params import SolveParams
+from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.run import run
 from gpu_aco.search.setup import InitialPlan
 
@@ -25,7 +27,7 @@ def solve(
     search: str = "two-way",
     method: str = "joint",
     max_transfers: int | None = None,
-    max_wait: float | None = None,
+    max_wait: float | str | timedelta | None = None,
     from_plan: Plan | FilePath | None = None,
     allow_changes: bool = False,
     client: Any = None,
@@ -52,7 +54,7 @@ def solve(
     search: how journeys with transfers are found: "two-way" or "one-way" ants, or "exact".
     method: "joint" improves the whole fleet in waves, and "paper" books one rider at a time.
     max_transfers: replaces the instance's setting.
-    max_wait: shortens the instance's longest wait at a transfer.
+    max_wait: shortens the instance's longest wait at a transfer. It may be written as "10 min".
     from_plan: an earlier plan, or its file. Its riders keep their vehicles and transfer points, unless
         `allow_changes` is true.
     client: a Dask client, or a scheduler's address, whose workers share the search.
@@ -62,6 +64,8 @@ def solve(
     """
     colony = dict(ants=ants, iterations=iterations, rho=rho, radius=radius)
     colony |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
+    if isinstance(max_wait, str | timedelta):
+        max_wait = read_duration(checked(problem), max_wait, "max_wait")
     choices = SolveParams(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )

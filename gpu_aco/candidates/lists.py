@@ -1,4 +1,4 @@
-"""Each rider's candidates: vehicles that could take them directly, and a pool of itineraries with transfers."""
+"""Each rider's candidates: vehicles that could take them directly, and a pool with transfers."""
 
 from typing import NamedTuple
 

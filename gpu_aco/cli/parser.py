@@ -41,6 +41,16 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
+def seconds(text: str) -> float:
+    """A wall time, in seconds unless it names its unit."""
+    try:
+        return float(text)
+    except ValueError:
+        from gpu_aco.io.additions import read_seconds  # loads NumPy
+
+        return read_seconds(text, "--time-limit")
+
+
 def _instance(add: Callable[..., Any]) -> None:
     add("instance", metavar="INSTANCE", help="a folder of tables, or a workbook")
     add("--network", metavar="FILE", help="the roads, as OpenStreetMap, GraphML or TNTP")
@@ -63,7 +73,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--geojson", metavar="FILE", help="routes and journeys along their roads")
 
     add = parser.add_argument_group("effort", "With no limit, it stops when gains dry up.").add_argument
-    add("--time-limit", type=float, metavar="SECONDS", help="wall time, reading and set-up included")
+    add("--time-limit", type=seconds, metavar="SECONDS", help='wall time, reading included; or as "2 min"')
     add("--waves", type=int, metavar="N", help="a fixed effort: the same seed gives the same plan")
     add("--seed", type=int, default=0, metavar="N", help="(0)")
     add("--threads", type=int, metavar="N", help="(all cores)")
@@ -76,7 +86,7 @@ def _solve(parser: ArgumentParser) -> None:
     )
     add("--method", choices=["joint", "paper"], default="joint", help="(joint)")
     add("--max-transfers", type=int, metavar="N", help="replaces the instance's setting")
-    add("--max-wait", type=float, metavar="TIME", help="shortens the longest wait at a transfer")
+    add("--max-wait", metavar="TIME", help='shortens the longest wait at a transfer, as in 600 or "10 min"')
     add("--from", dest="from_plan", metavar="PLAN", help="go on from a plan, keeping its bookings")
     add("--allow-changes", action="store_true", help="let the riders of that plan be moved")
 
@@ -105,6 +115,8 @@ def _generate(parser: ArgumentParser) -> None:
     add("--nodes", type=int, metavar="N", help="the size of the made-up city (900)")
     add("--network", metavar="FILE", help="real roads instead, as TNTP, OpenStreetMap or GraphML")
     add("--trips", metavar="FILE", help="the TNTP trip table of that network")
+    add("--map-length-unit", metavar="UNIT", help="for a TNTP network that states none, such as km")
+    add("--map-time-unit", metavar="UNIT", help="likewise, such as min")
     add("--force", action="store_true", help="replace an instance that the folder holds")
     add("--seed", type=int, default=0, metavar="N", help="(0)")
 

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from gpu_aco.cli.parser import COLONY_FLAGS
@@ -11,6 +11,7 @@ from gpu_aco.cli.status import DONE, INTERRUPTED
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline, watching
 from gpu_aco.execution.progress import ProgressPrinter
+from gpu_aco.io.additions import read_duration
 from gpu_aco.model.files import is_stdout
 from gpu_aco.outputs.account import account
 from gpu_aco.outputs.export import ensure_exportable, export
@@ -21,7 +22,8 @@ from gpu_aco.search.setup import InitialPlan
 
 def run(options: Namespace) -> int:
     given: dict[str, Any] = vars(options) | {
-        "colony": {name: getattr(options, name) for name in COLONY_FLAGS}
+        "colony": {name: getattr(options, name) for name in COLONY_FLAGS},
+        "max_wait": None,  # read below, in the instance's unit
     }
     choices = SolveParams(
         **{each.name: given[each.name] for each in fields(SolveParams) if each.name in given}
@@ -30,6 +32,8 @@ def run(options: Namespace) -> int:
     exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}
 
     problem = read_instance(options)
+    if options.max_wait is not None:
+        choices = replace(choices, max_wait=read_duration(problem, options.max_wait, "--max-wait"))
     ensure_exportable(problem, output=options.output, **exports)
     earlier = InitialPlan.of(options.from_plan, options.allow_changes)
     warm_up(choices, deadline, printer)

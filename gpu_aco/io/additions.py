@@ -87,13 +87,18 @@ def read_time(problem: Problem, value: object, name: str) -> float:
     raise InputError(f"{name} {quote(text)} must be written as the instance's times are, such as {example}")
 
 
-def read_duration(problem: Problem, value: object, name: str) -> float:
-    """A length of time in the problem's own unit: a plain number, or such as '10 min'. It may be inf."""
-    findings, text = Findings(), cell_text(value).strip()
-    column = schema.Column("duration", schema.LIMIT, required=True)
-    table = Table(grid_from_row("the option", {name: text}), {name: column}, findings)
+def read_seconds(value: object, name: str) -> float:
+    """A length of time: a plain number as it is, or such as '10 min' in seconds. It may be inf."""
+    findings, column = Findings(), schema.Column("duration", schema.LIMIT, required=True)
+    table = Table(grid_from_row("the option", {name: cell_text(value).strip()}), {name: column}, findings)
     duration = float(numbers(table, name)[0])
     findings.stop_if_faulty()
+    return duration
+
+
+def read_duration(problem: Problem, value: object, name: str) -> float:
+    """The same in the problem's own unit, so a unit may be named only where that is the second."""
+    text, duration = cell_text(value).strip(), read_seconds(value, name)
     if has_unit(text) and not in_seconds(problem):
         raise InputError(
             f"{name} {quote(text)} has a unit, but the instance's times have none."

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from gpu_aco.io import rules, windows
-from gpu_aco.io.additions import with_rider as with_rider
 from gpu_aco.io.dates import with_dates
 from gpu_aco.io.findings import Findings
 from gpu_aco.io.maps.reading import read_map, settle_units

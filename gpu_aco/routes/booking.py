@@ -49,7 +49,7 @@ def book_in_order(fleet: Fleet, riders: Ints, itineraries: Ints, follows: Ints) 
 
 
 def move_each(fleet: Fleet, riders: Ints, itineraries: Ints, always: bool = False) -> Bools:
-    """Move booked riders to these itineraries in turn, where that lowers the objective. Returns which rows did."""
+    """Move booked riders to these itineraries in turn, where that lowers the objective. Says which did."""
     added = _run(fleet, _MOVE, _KEEP if always else _KEEP_IF_BETTER, riders, itineraries)
     return added < (math.inf if always else -EPSILON)
 

@@ -202,7 +202,7 @@ def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -
 
 
 def _set_windows(problem: Problem, clock: RouteClock, rows: slice, max_ride: Floats, riders: Records) -> None:
-    """Each end of the journey also bounds the other. A rider whom no private car suits gets an empty window."""
+    """Each end of the journey also bounds the other. An impossible trip gets an empty window."""
     given, service = problem.riders, riders["service"]
     bounds = given.pickup_earliest, given.pickup_latest, given.dropoff_earliest, given.dropoff_latest
     pickup_opens, pickup_closes, dropoff_opens, dropoff_closes = (

@@ -15,7 +15,7 @@ _CHECKED_STOPS = 400_000  # doubtful moves are timed exactly until this many sto
 
 
 def without_needless_transfers(search: SearchState, best: Timed, resources: Resources) -> Timed:
-    """No other rider is moved. The search's bounds on lost time decide, but for moves that they leave in doubt."""
+    """No other rider is moved. Bounds on lost time decide, and the timetable where they leave doubt."""
     rows = transferring_riders(best.routes)
     rows = rows[(best.routes.riders["priority"][rows] != PROMISED) & ~best.routes.riders["frozen"][rows]]
     if not len(rows):

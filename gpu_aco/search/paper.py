@@ -1,5 +1,9 @@
 """The paper's method: class 1 is booked first, and then class 2, one rider at a time in the order given."""
 
+import math
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from gpu_aco.candidates.direct_lists import list_first
@@ -7,6 +11,8 @@ from gpu_aco.candidates.lists import booked_itineraries
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.executor import Resources
+from gpu_aco.model.plan import Plan
+from gpu_aco.model.problem import Problem, in_seconds, transfer_limits
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_each, price_each, unbook
 from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
@@ -15,6 +21,29 @@ from gpu_aco.search.rounds import insert_unserved
 
 _SAMPLED_NODES, _SAMPLED_PAIRS = 512, 4096
 _MILESTONES = 100
+_LONGEST_WAIT = 30.0
+
+
+def with_paper_wait(problem: Problem, roads: Roads, initial: Plan | None) -> Problem:
+    """The problem with the paper's longest wait, if it sets none. That undoes no journey of an initial plan.
+
+    The paper's 30 is taken as minutes. Where the unit is unknown, it is at least a mean direct trip.
+    """
+    if problem.settings.max_wait < math.inf or not transfer_limits(problem).any():
+        return problem
+    wait = 60 * _LONGEST_WAIT
+    if not in_seconds(problem):
+        times = roads.pairs(problem.riders.origin, problem.riders.destination)[0]
+        times = times[np.isfinite(times)] / (problem.vehicles.speed.max(initial=0.0) or 1.0)
+        wait = max(_LONGEST_WAIT, float(times.mean()) if len(times) else 0.0)
+    journeys = initial.riders if initial else []
+    wait = max([wait, *(b.board - a.alight for journey in journeys for a, b in pairwise(journey.legs))])
+    notice = (
+        f"the paper's method waits at most {problem.clock.show_duration(wait)} at a transfer; set max_wait"
+    )
+    return replace(
+        problem, settings=replace(problem.settings, max_wait=wait), notices=(*problem.notices, notice)
+    )
 
 
 def paper_radius(roads: Roads, seed: int) -> float:

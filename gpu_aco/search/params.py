@@ -4,7 +4,6 @@ import math
 import os
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,7 +12,6 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 
-_PAPER_WAIT = 30.0
 _MOST_FROM_A_NEST = 256  # keeps the sum of their deposits inside int32
 _WORDS = {
     "backend": ("auto", "numpy", "cupy"),
@@ -49,7 +47,6 @@ class SolveParams:
     max_transfers: int | None = None
     max_wait: float | None = None
     colony: dict[str, Any] = field(default_factory=dict)  # fields of Params
-    paper_wait: float = _PAPER_WAIT  # the paper's method's longest wait, where nothing else sets one
 
     def __post_init__(self) -> None:
         if self.seed is None:
@@ -70,12 +67,11 @@ class SolveParams:
         return int(self.threads or usable or 1)
 
     def going_on_from(self, plan: Plan, problem: Problem) -> "SolveParams":
-        """Widen the limits that were left to their defaults, so that they undo none of a plan's journeys."""
+        """Widen a limit that was left to its default, so that it undoes none of a plan's journeys."""
         limit, earlier = self.max_transfers, plan.summary.max_transfers
         if limit is None and (earlier or 0) > self.applied_to(problem).settings.max_transfers:
             limit = earlier
-        waits = (b.board - a.alight for journey in plan.riders for a, b in pairwise(journey.legs))
-        return replace(self, max_transfers=limit, paper_wait=max([self.paper_wait, *waits]))
+        return replace(self, max_transfers=limit)
 
     def applied_to(self, problem: Problem) -> Problem:
         """The problem under these limits. Waits are only shortened, so the plan holds for the original."""
@@ -84,8 +80,6 @@ class SolveParams:
             settings = replace(settings, max_transfers=int(self.max_transfers))
         if self.max_wait is not None:
             settings = replace(settings, max_wait=min(settings.max_wait, float(self.max_wait)))
-        elif self.method == "paper" and settings.max_wait == math.inf:
-            settings = replace(settings, max_wait=self.paper_wait)
         return replace(problem, settings=settings)
 
     def params(self, radius: float | None) -> ColonyParams:

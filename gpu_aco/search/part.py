@@ -1,4 +1,4 @@
-"""What ruin and recreate knows of one part of the fleet: its riders, who is unserved, and the step in hand."""
+"""What ruin and recreate knows of one part: its riders, who is unserved, and the step in hand."""
 
 from typing import NamedTuple
 

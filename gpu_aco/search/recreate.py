@@ -30,7 +30,7 @@ def _count_joint(part: Part, rider: Record) -> int:
 def insert(fleet: Fleet, part: Part, rider: int, blink: float, transfer_chance: float, bound: float) -> bool:
     """Book the cheapest candidate that fits, if it adds less than `bound` to the objective.
 
-    Each is overlooked with chance `blink`. If a direct ride fits, transfers are priced with `transfer_chance`.
+    Each is overlooked with chance `blink`. If a direct ride fits, `transfer_chance` is that of going on.
     """
     direct, own = part.lists.lengths[rider].direct, count_candidates(part.lists, rider)
     end = own + _count_joint(part, fleet.riders[rider])

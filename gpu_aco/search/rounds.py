@@ -69,7 +69,7 @@ class _Changes(NamedTuple):
 def insert_unserved(
     search: SearchState, routes: Routes, priority: int, deadline: Deadline, seed: int
 ) -> Routes:
-    """Book the unserved riders up to this priority who fit. The fleet stays whole, so every candidate is open."""
+    """Book the unserved riders up to this priority who fit. The fleet is not divided."""
     routes = routes.copy()
     partition = whole_fleet(routes, search.candidates, _up_to(routes, priority) & ~routes.served)
     fleet = open_fleet(routes, search.shared.roads.oracle(), seed)

@@ -58,7 +58,7 @@ def _choose_targets(fleet: Fleet, part: Part, tuning: Tuning, seed: int) -> int:
 
 @inline
 def _share_transfer(part: Part) -> None:
-    """Open the itinerary in hand and its reverse to the removed riders, so that several can meet at one hub."""
+    """Open the itinerary in hand and its reverse to the removed riders, so that several use one hub."""
     itinerary = part.itinerary
     state, last = part.state[0], 2 * count_legs(itinerary) - 2
     for column in range(part.joint.shape[1]):

@@ -19,12 +19,13 @@ from gpu_aco.plans.build import make_plan
 from gpu_aco.plans.links import stranded_riders
 from gpu_aco.plans.reasons import unserved
 from gpu_aco.roads.planned import as_planned
+from gpu_aco.roads.roads import build_roads
 from gpu_aco.routes.booking import unbook
 from gpu_aco.routes.score import timed
 from gpu_aco.routes.state import open_fleet
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.needless import without_needless_transfers
-from gpu_aco.search.paper import paper_radius, run_paper
+from gpu_aco.search.paper import paper_radius, run_paper, with_paper_wait
 from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.setup import InitialPlan, prepare_search
 from gpu_aco.search.waves import run_waves
@@ -50,7 +51,10 @@ def run(
         stack.enter_context(printer.progress(deadline))
         if client is not None:
             client = stack.enter_context(connected(client))
-        search = prepare_search(problem, choices.seed, threads, earlier)
+        roads = build_roads(problem.network, problem.settings.road_factor, threads)
+        if choices.method == "paper" and choices.max_wait is None:
+            problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
+        search = prepare_search(problem, choices.seed, threads, earlier, roads=roads)
         deadline.keep_back(len(problem.vehicles) + len(problem.riders))
 
         pool = stack.enter_context(ThreadPoolExecutor(threads))

@@ -15,7 +15,7 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.bookings import keep_bookings
 from gpu_aco.plans.initial import initial_journeys, restore
-from gpu_aco.roads.roads import build_roads
+from gpu_aco.roads.roads import Roads, build_roads
 from gpu_aco.routes.build import build_routes
 from gpu_aco.routes.schedule import retime
 from gpu_aco.spatial.index import build_spatial_index
@@ -42,11 +42,16 @@ class InitialPlan(NamedTuple):
 
 
 def prepare_search(
-    problem: Problem, seed: int, threads: int, earlier: InitialPlan | None = None, head_start: float = 0.0
+    problem: Problem,
+    seed: int,
+    threads: int,
+    earlier: InitialPlan | None = None,
+    head_start: float = 0.0,
+    roads: Roads | None = None,
 ) -> SearchState:
     """A search in which the instance's bookings, and those of an earlier plan that still hold, are made."""
     random = np.random.default_rng(seed)
-    roads = build_roads(problem.network, problem.settings.road_factor, threads)
+    roads = roads or build_roads(problem.network, problem.settings.road_factor, threads)
     empty, frame = build_routes(problem, roads, head_start)
     retime(empty)
     routes = empty.copy()
