@@ -31,6 +31,13 @@ def is_zero(points: Floats) -> Bools:
     return (points == 0).all(axis=1)
 
 
+def are_plausible(points: Floats, centre: Floats) -> bool:
+    """A quick test that spares `check_geocodes` its pass over all other places."""
+    return not len(points) or bool(
+        ((metres_between(points, centre) < _DOUBTFUL / 2) & ~is_zero(points)).all()
+    )
+
+
 def check_geocodes(columns: Sequence[Column], trusted: Floats, absurd: float) -> None:
     """Fault the columns' failed points, and give notice of doubtful ones. `trusted` are other places."""
     everything = np.vstack([trusted, *(column.points for column in columns)])

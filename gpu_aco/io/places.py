@@ -162,15 +162,17 @@ class Places:
         return nodes
 
     def _check_geocodes(self) -> None:
-        if self._added and self._network.xy is not None:
-            count = len(self._network)
-            columns = [
-                geocodes.Column(
-                    table, f"{given.end}_", np.where((nodes >= count)[:, None], given.point, np.nan)
-                )
-                for table, given, nodes in self._located
-            ]
-            geocodes.check_geocodes(columns, self._network.xy, geocodes.ABSURD_TRIP)
+        xy, columns = self._network.xy, []
+        if (
+            xy is None
+            or self._centre is None
+            or geocodes.are_plausible(np.array(list(self._added)), self._centre)
+        ):
+            return
+        for table, given, nodes in self._located:
+            new_points = np.where((nodes >= len(xy))[:, None], given.point, np.nan)
+            columns.append(geocodes.Column(table, f"{given.end}_", new_points))
+        geocodes.check_geocodes(columns, xy, geocodes.ABSURD_TRIP)
 
     def _new_names(self) -> dict[int, str]:
         """A place's name is in origin_name, or in origin beside coordinates. A node takes the first few."""

@@ -84,12 +84,13 @@ def street_name(tags: Tags) -> str:
 
 def with_transfer_rules(network: Network, earlier: EarlierRoads) -> Network:
     """No transfer at a barrier, where nobody may stop, or in a private area. Keeps an unlike `earlier`."""
-    transfer = network.through & network.stopping_allowed
+    assert network.edges is not None
+    on_road = np.isin(np.arange(len(network)), (network.edges.tail, network.edges.head))
+    transfer = on_road & network.through & network.stopping_allowed
     if network.has_private_roads:
         from gpu_aco.roads.connectivity import private_areas  # loads SciPy
 
         transfer &= ~np.logical_or(*private_areas(network))
-    assert network.edges is not None
     is_same = (
         not network.has_private_roads
         and all(
@@ -97,7 +98,7 @@ def with_transfer_rules(network: Network, earlier: EarlierRoads) -> Network:
             for end in ("tail", "head")
         )
         and np.array_equal(earlier.through, network.through)
-        and np.array_equal(earlier.transfer, transfer)
+        and np.array_equal(earlier.transfer & on_road, transfer)
     )
     return replace(network, transfer=transfer, earlier=None if is_same else earlier)
 

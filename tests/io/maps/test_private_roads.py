@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from gpu_aco import check, solve
 from gpu_aco.io.instance import from_tables
 from gpu_aco.roads import roads as road_kinds
 from gpu_aco.roads.roads import build_roads
@@ -75,5 +76,7 @@ def test_a_home_by_the_street_is_not_put_on_a_neighbours_drive(tmp_path):
 
 def test_the_case_of_a_workplace_behind_a_gate():
     problem = read_case("gate")
-    assert drives(problem) == [2573]
+    plan = solve(problem, waves=1)
+    assert drives(problem) == [2573] and len(plan.vehicles) == 2 and len(plan.riders) == 1
+    assert check(problem, plan) == []
     assert "the destination is behind the private gate at node '31' (50.00000, 8.04050)" in notices(problem)

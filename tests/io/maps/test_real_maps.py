@@ -9,7 +9,7 @@ from gpu_aco.io.instance import from_tables, read
 from gpu_aco.io.maps.reading import read_map
 from gpu_aco.roads.roads import build_roads
 from tests.instances import shared_instance
-from tests.io.samples import refusal
+from tests.io.samples import CASES, refusal
 
 
 @pytest.mark.parametrize(
@@ -54,3 +54,17 @@ def test_an_osmnx_file_has_the_roads_that_networkx_finds_in_it():
 def test_a_table_with_its_own_column_names_is_told_what_to_rename():
     message = refusal(from_tables, [], shared_instance("raw/Ridesharing_S_1.csv"))
     assert "'Latesttime'. Did you mean dropoff_latest?" in message and "the column id is missing" in message
+
+
+def test_every_stop_of_the_delft_commute_is_on_a_named_street_where_a_car_may_stop():
+    path = shared_instance("raw/Delft.graphml")
+    problem, barred = read(CASES / "delft-commute", network=path), set()
+    for a, b, data in nx.read_graphml(path).edges(data=True):
+        if "motorway" in data["highway"] or "tunnel" in data:
+            barred |= {a, b}
+    network, riders = problem.network, problem.riders
+    stops = np.concatenate([riders.origin, riders.destination, np.flatnonzero(network.transfer)])
+    assert barred and barred.isdisjoint(network.id[node] for node in stops)
+    assert not network.edges.no_stopping[np.isin(network.edges.tail, stops)].any()
+    assert all(any(map(str.isalpha, name)) for name in network.names(stops))
+    assert np.isfinite(build_roads(network).pairs(riders.origin, riders.destination)[0]).all()

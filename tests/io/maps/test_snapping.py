@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from gpu_aco import solve
 from gpu_aco.io.additions import with_rider
 from gpu_aco.io.instance import from_tables
 from gpu_aco.model.sphere import metres_between
@@ -78,6 +79,8 @@ def test_a_map_with_nowhere_to_stop_is_refused(on_map):
 def test_the_case_of_a_home_over_a_tunnel():
     problem = read_case("tunnel")
     assert origins(problem) == ["16"] and lengths(problem) == pytest.approx([1072], abs=1)
+    summary = solve(problem, waves=1).summary
+    assert summary.served["1"] == 1 and summary.detour_distance == pytest.approx(0, abs=1e-6)
 
 
 def test_a_road_that_cannot_be_left_is_taken_only_if_much_nearer(on_map):
