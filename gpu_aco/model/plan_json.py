@@ -8,39 +8,27 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from gpu_aco.model import plan_parts as parts
 from gpu_aco.model import plan_schema as schema
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.json_writing import json_list, json_text
-from gpu_aco.model.plan_parts import (
-    Change,
-    Harsh,
-    Journey,
-    Leg,
-    Milestone,
-    Omission,
-    Place,
-    PlanFields,
-    Route,
-    Stop,
-    Summary,
-)
 
-_NOWHERE = Place()
+_NOWHERE = parts.Place()
 
 _Record = TypeVar("_Record", bound=tuple[object, ...])
 
 
-def json_pieces(plan: PlanFields) -> Iterator[bytes]:
+def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
     """A plan as UTF-8, a piece at a time, with a line for each vehicle and rider."""
     places, promised = plan.places, plan.promised
 
-    def route(name: str, stops: list[Stop], distance: float, running_cost: float) -> schema.Route:
+    def route(name: str, stops: list[parts.Stop], distance: float, running_cost: float) -> schema.Route:
         located: list[Any] = [stop + places.get(stop.node, _NOWHERE) for stop in stops] if places else stops
         return schema.Route(name, list(starmap(schema.Stop, located)), distance, running_cost)
 
-    def journey(name: str, cost: float, legs: list[Leg]) -> schema.Journey:
+    def journey(name: str, cost: float, legs: list[parts.Leg]) -> schema.Journey:
         return schema.Journey(name, cost, list(starmap(schema.Leg, legs)), promised.get(name))
 
     summary = {name: value for name, value in vars(plan.summary).items() if value is not None}
@@ -64,29 +52,32 @@ def _section(name: str, to_object: Callable[..., object], rows: Iterable[tuple[A
 
 
 @collector_paused()
-def from_file(path: FilePath) -> PlanFields:
+def from_file(path: FilePath) -> parts.PlanFields:
     """Raises InputError if the file is not a plan."""
     try:
         document = schema.decode(Path(path).read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    stops, legs = _maker(Stop), _maker(Leg)
+    stops, legs = _maker(parts.Stop), _maker(parts.Leg)
     last_at_node = {
         stop.node: stop
         for route in document.vehicles
         for stop in route.stops
         if stop.name is not None or stop.lat is not None
     }
-    return PlanFields(
+    return parts.PlanFields(
         _summary(document.summary),
-        [Route(each.id, stops(each.stops), each.distance, each.running_cost) for each in document.vehicles],
-        [Journey(each.id, each.cost, legs(each.legs)) for each in document.riders],
-        _maker(Omission)(document.unserved),
-        _maker(Omission)(document.skipped_vehicles),
-        [Milestone(int(m.wave), int(m.served_1), int(m.served_2), m.cost) for m in document.progress],
+        [
+            parts.Route(each.id, stops(each.stops), each.distance, each.running_cost)
+            for each in document.vehicles
+        ],
+        [parts.Journey(each.id, each.cost, legs(each.legs)) for each in document.riders],
+        _maker(parts.Omission)(document.unserved),
+        _maker(parts.Omission)(document.skipped_vehicles),
+        [parts.Milestone(int(m.wave), int(m.served_1), int(m.served_2), m.cost) for m in document.progress],
         document.notices,
-        _maker(Change)(document.changes),
-        {node: Place(stop.name, stop.lat, stop.lon) for node, stop in last_at_node.items()},
+        _maker(parts.Change)(document.changes),
+        {node: parts.Place(stop.name, stop.lat, stop.lon) for node, stop in last_at_node.items()},
         {each.id: each.promised for each in document.riders if each.promised is not None},
     )
 
@@ -97,12 +88,12 @@ def _maker(kind: type[_Record]) -> Callable[[list[Any]], list[_Record]]:
     return lambda objects: [tuple.__new__(kind, fields_of(each)) for each in objects]
 
 
-def _summary(read: schema.Summary) -> Summary:
+def _summary(read: schema.Summary) -> parts.Summary:
     fields = msgspec.structs.asdict(read)
     for name in ("riders", "served"):
         fields[name] = {"1": int(fields[name].first), "2": int(fields[name].second)}
     for name in ("transfers", "ant_moves", "max_transfers"):
         fields[name] = None if fields[name] is None else int(fields[name])
     if read.harsh is not None:
-        fields["harsh"] = [Harsh(h.kind, int(h.number), h.threshold, h.remedy) for h in read.harsh]
-    return Summary(**fields)
+        fields["harsh"] = [parts.Harsh(h.kind, int(h.number), h.threshold, h.remedy) for h in read.harsh]
+    return parts.Summary(**fields)

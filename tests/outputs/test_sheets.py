@@ -1,8 +1,10 @@
 """The report's sheets, in headless Chromium."""
 
+import dataclasses
 import re
 import zipfile
 
+from gpu_aco.model.clock import Clock
 from tests.outputs.examples import on_a_map, with_further_rules
 from tests.worked_example import example
 
@@ -56,3 +58,11 @@ def test_the_further_rules_are_told(visit, tmp_path):
     assert "see the sheet of rider solo" in sheets["Driver of vehicle idle"]
     assert "Your vehicle idle stays at home" in sheets["Rider solo"]
     assert "see the sheet of vehicle v2" in sheets["Rider left"]
+
+
+def test_a_date_is_given_at_the_first_stop_and_on_a_later_day(visit, tmp_path):
+    instance, plan = example(tmp_path)
+    clock = Clock("timestamp", in_seconds=True, offset=-45)  # midnight falls at the plan's time 45
+    page = visit(dataclasses.replace(instance, clock=clock), plan, "#rider=hopper&sheet")
+    times = [text.split("-00:00")[0] for text in page.locator(".sheet time").all_inner_texts()]
+    assert times == ["1969-12-31\n23:59", "23:59", "23:59", "1970-01-01\n00:00"]

@@ -36,11 +36,14 @@ function vehicleDetails(vehicle) {
     bars: rider.legs.filter((leg) => vehicleOf(leg) === vehicle).map((leg) => ({ ...leg, colour: colours.route })),
   }));
   const driver = { label: element("span", {}, "driver"), bars: [{ ...vehicle, colour: colours.direct }] };
-  const alone = hasOwnTrip(vehicle) ? ["Alone (own trip): ", element("b", {}, vehicle.directDistance)] : ["Has no destination of its own"];
+  const alone = hasOwnTrip(vehicle)
+    ? ["Alone (own trip): ", element("b", {}, vehicle.directDistance)]
+    : ["Has no destination of its own"];
+  const planned = [`Planned, with ${plural(aboard.size, "rider")}: `, element("b", {}, vehicle.distance)];
   return [
     ...heading,
     element("p", {}, ...alone),
-    element("p", {}, `Planned, with ${plural(aboard.size, "rider")}: `, element("b", {}, vehicle.distance), ` · takes ${vehicle.duration}`),
+    element("p", {}, ...planned, ` · takes ${vehicle.duration}`),
     timeline(vehicle.first, vehicle.last, [driver, ...rows]),
     itinerary(vehicleVisits(vehicle, link)),
   ];

@@ -15,9 +15,19 @@ const whole = (number) => number.toLocaleString("en", { maximumFractionDigits: 0
 const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
-/** A stop's time, without its seconds. A timestamp takes two lines, the date over the time of day. */
-const timeOf = (stop) => element("time", { title: stops.shown[stop] }, minuteOf(stop).replace(/^(\d+-\d+-\d+) /, "$1\n"));
-const minuteOf = (stop) => stops.shown[stop].replace(/(\d:\d\d):\d\d/, "$1").replace(/(\d)T(\d)/, "$1 $2");
+const TIMESTAMP = /^(?<day>\d+-\d+-\d+)[T ](?<minute>\d\d:\d\d)(?<zone>.*)$/;
+
+/** A stop's time, without its seconds. On the day of the stop `since`, a timestamp needs no date or zone. */
+function minuteOf(stop, since) {
+  const shown = stops.shown[stop].replace(/(\d:\d\d):\d\d/, "$1");
+  const { day, minute, zone } = shown.match(TIMESTAMP)?.groups ?? {};
+  if (!day) return shown;
+  return stop !== since && stops.shown[since]?.startsWith(day) ? minute : `${day} ${minute}${zone}`;
+}
+
+/** The same as an element. A date goes on a line above the time of day. */
+const timeOf = (stop, since) =>
+  element("time", { title: stops.shown[stop] }, minuteOf(stop, since).replace(/^(\d+-\d+-\d+) /, "$1\n"));
 
 /** The address of a rider's or a vehicle's view. */
 const address = (kind, item) => `#${new URLSearchParams({ [kind]: item.id })}`;

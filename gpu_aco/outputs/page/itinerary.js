@@ -10,6 +10,7 @@ const VISIT_KINDS = {
 };
 
 const plainly = (kind, item) => `${kind} ${item.id}`;
+const firstStop = (visits) => visits[0].events[0].stop;
 const numbered = (visits) => visits.map((visit, i) => ({ streets: [], ...visit, number: i + 1 }));
 
 function riderVisits(rider, mention = plainly) {
@@ -53,7 +54,8 @@ function driverWords(vehicle, stop, mention) {
   if (stop === vehicle.last) return [hasOwnTrip(vehicle) ? "Arrive" : "The route ends here"];
   const rider = data.riders[stops.rider[stop]];
   const who = [mention("rider", rider), rider.party ? ` (${rider.party})` : ""];
-  const other = (words, at) => (at === undefined ? [] : [words, mention("vehicle", vehicleAt(at)), ` at ${minuteOf(at)}`]);
+  const other = (words, at) =>
+    (at === undefined ? [] : [words, mention("vehicle", vehicleAt(at)), ` at ${minuteOf(at, vehicle.first)}`]);
   const leg = rider.legs.findIndex(({ first, last }) => first === stop || last === stop);
   return stops.action[stop] === "board"
     ? ["Pick up ", ...who, ...other(", who comes in ", rider.legs[leg - 1]?.last)]
@@ -71,8 +73,10 @@ function itinerary(visits) {
   const item = ({ number, node, colour, events, streets }) => {
     const { name, degrees } = places[node];
     const isElsewhere = streets.some((street) => !name.includes(data.map.streetNames[street]));
-    const onMap = () => element("a", { className: "degrees", href: mapAddress(degrees), target: "_blank", rel: "noreferrer" }, degrees);
-    const event = ({ stop, words }) => element("div", { className: "event" }, timeOf(stop), element("span", {}, ...words));
+    const onMap = () =>
+      element("a", { className: "degrees", href: mapAddress(degrees), target: "_blank", rel: "noreferrer" }, degrees);
+    const event = ({ stop, words }) =>
+      element("div", { className: "event" }, timeOf(stop, firstStop(visits)), element("span", {}, ...words));
     return element(
       "li",
       {},
@@ -94,6 +98,6 @@ function itineraryText(visits) {
   return visits.flatMap(({ number, node, events }) => [
     "",
     `${number}. ${places[node].name}${places[node].degrees ? ` (${places[node].degrees})` : ""}`,
-    ...events.map(({ stop, words }) => `${minuteOf(stop)} ${words.join("")}`),
+    ...events.map(({ stop, words }) => `${minuteOf(stop, firstStop(visits))} ${words.join("")}`),
   ]);
 }

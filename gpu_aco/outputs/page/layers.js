@@ -1,7 +1,8 @@
 // What the map shows: the whole fleet, one rider or one vehicle. A legend entry is [symbol, colour, words].
 
 function legendOf(layer) {
-  const key = ([symbol, colour, words]) => element("span", {}, element("b", { style: `color: ${colour}` }, symbol), words);
+  const key = ([symbol, colour, words]) =>
+    element("span", {}, element("b", { style: `color: ${colour}` }, symbol), words);
   return layer.legend.map(key);
 }
 

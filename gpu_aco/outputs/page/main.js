@@ -10,12 +10,13 @@ const map = new PanZoomMap($("map"), $("zoom"));
 
 function showOnMap(chosen) {
   const layer = chosen ? VIEWS[chosen.kind].layer(chosen.item) : fleetLayer();
+  const sheet = chosen && `${address(chosen.kind, chosen.item)}&sheet`;
   const links = () =>
     element(
       "div",
       { className: "row" },
       element("a", { href: "#all" }, "← All riders and vehicles"),
-      element("a", { id: "open-sheet", className: "button", href: `${address(chosen.kind, chosen.item)}&sheet` }, "Sheet"),
+      element("a", { id: "open-sheet", className: "button", href: sheet }, "Sheet"),
     );
   $("details").replaceChildren(...(chosen ? [links(), ...VIEWS[chosen.kind].details(chosen.item)] : []));
   $("details").hidden = !chosen;

@@ -7,7 +7,10 @@ const NUMBER_RADIUS = 10;
 const NUMBER_MOVES = [24, 34, 48]; // how far a number may move from its stop
 const LONGEST_SCALE_BAR = 120;
 
-const boxAround = ([x, y], across, down = across) => ({ left: x - across, right: x + across, top: y - down, bottom: y + down });
+function boxAround([x, y], across, down = across) {
+  return { left: x - across, right: x + across, top: y - down, bottom: y + down };
+}
+
 const onward = ([x, y], angle, distance) => [x + distance * Math.cos(angle), y + distance * Math.sin(angle)];
 const gapBetween = ([x1, y1], [x2, y2]) => Math.hypot(x2 - x1, y2 - y1);
 
@@ -18,7 +21,8 @@ class Room {
   }
 
   cells({ left, right, top, bottom }) {
-    const [columns, rows] = [[left, right], [top, bottom]].map((ends) => range(...ends.map((n) => Math.floor(n / CELL))));
+    const spanned = (from, to) => range(Math.floor(from / CELL), Math.floor(to / CELL));
+    const [columns, rows] = [spanned(left, right), spanned(top, bottom)];
     return columns.flatMap((column) => rows.map((row) => `${column} ${row}`));
   }
 
@@ -38,7 +42,8 @@ class Room {
 class Pen {
   constructor(context, view, width, height) {
     // Numbers and names keep off one another. Streets' names keep off the routes as well.
-    Object.assign(this, { context, view, width, height, room: new Room(width, height), routes: new Room(width, height) });
+    Object.assign(this, { room: new Room(width, height), routes: new Room(width, height) });
+    Object.assign(this, { context, view, width, height });
     Object.assign(context, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
   }
 
@@ -155,7 +160,8 @@ class Pen {
       Object.assign(this.context, { font: `700 12px ${FONT}`, fillStyle: "white" });
       this.context.fillText(number, spot[0], spot[1] + 1);
     }
-    for (const [node, spot] of new Map(placed.map(({ node, spot }) => [node, spot]))) this.label(spot, places[node].name);
+    const spotOfNode = new Map(placed.map(({ node, spot }) => [node, spot]));
+    for (const [node, spot] of spotOfNode) this.label(spot, places[node].name);
   }
 
   /** Beside the spot, and off the routes if it can be. With no room, it waits until the map is zoomed in. */

@@ -11,11 +11,13 @@ const inWords = ({ reason }) => data.reasons[reason] ?? reason;
 function riderSheet(rider) {
   const [title, visits] = [`Rider ${rider.id}`, riderVisits(rider)];
   const changes = (rider.changes ?? []).map((change) => `Changed: ${change}`);
-  if (rider.reason === "drives") return { title, visits, lines: [`You drive: see the sheet of vehicle ${rider.ownVehicle}.`] };
-  if (isLeftOut(rider)) return { title, visits, lines: [`There is no ride for this trip: ${inWords(rider)}.`, ...changes] };
+  const staying = (...lines) => ({ title, visits, lines });
+  if (rider.reason === "drives") return staying(`You drive: see the sheet of vehicle ${rider.ownVehicle}.`);
+  if (isLeftOut(rider)) return staying(`There is no ride for this trip: ${inWords(rider)}.`, ...changes);
   const { legs } = rider;
   const lines = [
-    `Be at stop 1 (${places[rider.from].name}) by ${minuteOf(legs[0].first)}. You arrive at ${minuteOf(legs.at(-1).last)}, ` +
+    `Be at stop 1 (${places[rider.from].name}) by ${minuteOf(legs[0].first)}. ` +
+      `You arrive at ${minuteOf(legs.at(-1).last, legs[0].first)}, ` +
       `with ${legs.length > 1 ? plural(legs.length - 1, "transfer") : "no transfer"}.`,
     ...(rider.party ? [`Booked with ${rider.party}.`] : []),
     ...(rider.ownVehicle ? [`Your vehicle ${rider.ownVehicle} stays at home.`] : []),
@@ -26,15 +28,16 @@ function riderSheet(rider) {
 
 function vehicleSheet(vehicle) {
   const title = `Driver of vehicle ${vehicle.id}`;
+  const staying = (...lines) => ({ title, visits: [], lines });
   if (vehicle.reason === "driver_rides") {
-    return { title, visits: [], lines: [`Leave the vehicle at home. You ride: see the sheet of rider ${vehicle.owners?.join(" and ")}.`] };
+    return staying(`Leave the vehicle at home. You ride: see the sheet of rider ${vehicle.owners?.join(" and ")}.`);
   }
-  if (isLeftOut(vehicle)) return { title, visits: [], lines: [`This trip is not in the plan: ${vehicle.detail || inWords(vehicle)}.`] };
+  if (isLeftOut(vehicle)) return staying(`This trip is not in the plan: ${vehicle.detail || inWords(vehicle)}.`);
   const riders = ridersOf(vehicle);
   const lines = [
-    `Start at ${minuteOf(vehicle.first)} and finish at ${minuteOf(vehicle.last)}, ` +
+    `Start at ${minuteOf(vehicle.first)} and finish at ${minuteOf(vehicle.last, vehicle.first)}, ` +
       `with ${riders ? plural(riders, "rider") : "no riders"}. Driving: ${vehicle.distance}.`,
-    ...(vehicle.stopTime && riders ? [`The times allow ${vehicle.stopTime} at each stop, before anyone boards or alights.`] : []),
+    ...(vehicle.stopTime && riders ? [`The times allow ${vehicle.stopTime} at each stop for stopping.`] : []),
   ];
   return { title, lines, visits: vehicleVisits(vehicle), layer: vehicleLayer(vehicle, { onSheet: true }) };
 }
@@ -55,7 +58,10 @@ function sheetElement({ title, lines, visits, layer }, withMap) {
 
 /** A page that holds this sheet and nothing else: no script, and none of the report's data. */
 function sheetFile(article) {
-  const head = [element("title", {}, article.firstChild.textContent), element("style", {}, $("sheet-style").textContent)];
+  const head = [
+    element("title", {}, article.firstChild.textContent),
+    element("style", {}, $("sheet-style").textContent),
+  ];
   return (
     '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n' +
     '<meta name="viewport" content="width=device-width, initial-scale=1">\n' +
@@ -118,8 +124,10 @@ async function showSheets(wanted) {
   }
   for (const button of buttons) button.disabled = !sheets.length;
   $("sheet-status").textContent = [
-    chosen.length === 1 ? "A saved sheet holds only what you see here." : `${plural(chosen.length, "sheet")}, each on its own page.`,
-    chosen.length < wanted.length ? `They are the first of ${whole(wanted.length)}: narrow the list for the others.` : "",
+    chosen.length === 1
+      ? "A saved sheet holds only what you see here."
+      : `${plural(chosen.length, "sheet")}, each on its own page.`,
+    chosen.length < wanted.length ? `The first of ${whole(wanted.length)}: narrow the list for the others.` : "",
     withMaps ? "" : `Maps are drawn for lists of up to ${MOST_SHEETS_WITH_MAPS}.`,
   ].join(" ");
 }

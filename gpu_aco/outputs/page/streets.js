@@ -8,7 +8,9 @@ const STREET_STEP = 8; // pixels between the places that are tried
 /** Roads that meet end to end, as longer lines. */
 function joined(roads) {
   const ending = new Map();
-  for (const road of roads) for (const end of [road[0], road.at(-1)]) ending.set(end, [...(ending.get(end) ?? []), road]);
+  for (const road of roads) {
+    for (const end of [road[0], road.at(-1)]) ending.set(end, [...(ending.get(end) ?? []), road]);
+  }
   const unused = new Set(roads);
   const extend = (line) => {
     for (let road; (road = ending.get(line.at(-1)).find((each) => unused.has(each))); unused.delete(road)) {

@@ -1,6 +1,7 @@
 // Packs files into a ZIP archive, uncompressed, as in PKWARE's APPNOTE. It holds at most 65,535.
 
-const CRC_OF_BYTE = range(0, 255).map((byte) => range(1, 8).reduce((c) => (c & 1 ? 0xedb88320 ^ (c >>> 1) : c >>> 1), byte));
+const crcStep = (crc) => (crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1);
+const CRC_OF_BYTE = range(0, 255).map((byte) => range(1, 8).reduce(crcStep, byte));
 const crc32 = (bytes) => ~bytes.reduce((crc, byte) => CRC_OF_BYTE[(crc ^ byte) & 255] ^ (crc >>> 8), -1);
 
 const uint16 = (n) => [n & 255, (n >>> 8) & 255];
@@ -26,11 +27,13 @@ function zipped(files) {
     ];
     const header = Uint8Array.from([...uint32(ZIP.file), ...facts, ...name]);
     const noCommentDiskOrAttributes = zeros(10);
-    listing.push(...uint32(ZIP.listing), ...uint16(ZIP.version), ...facts, ...noCommentDiskOrAttributes, ...uint32(offset), ...name);
+    listing.push(...uint32(ZIP.listing), ...uint16(ZIP.version), ...facts, ...noCommentDiskOrAttributes);
+    listing.push(...uint32(offset), ...name);
     contents.push(header, body);
     offset += header.length + body.length;
   }
   const [oneDisk, noComment, count] = [zeros(4), zeros(2), uint16(files.length)];
-  const end = [...uint32(ZIP.end), ...oneDisk, ...count, ...count, ...uint32(listing.length), ...uint32(offset), ...noComment];
+  const listingSpan = [listing.length, offset].flatMap(uint32);
+  const end = [...uint32(ZIP.end), ...oneDisk, ...count, ...count, ...listingSpan, ...noComment];
   return new Blob([...contents, Uint8Array.from(listing), Uint8Array.from(end)], { type: "application/zip" });
 }
