@@ -3,28 +3,31 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
 
 import numpy as np
 
-from cpu_fallback.iteration import iterate
+from cpu_fallback.colonies import run_colonies
+from cpu_fallback.nests import find_nests
+from cpu_fallback.workspace import make_workspace
+from gpu_aco.colony.backend import Item, Result
+from gpu_aco.colony.graph import BLOCK, TransferGraph
+from gpu_aco.colony.params import Rules
+from gpu_aco.colony.state import BestPaths, Nests
+from gpu_aco.model.arrays import Ints, Records
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-_BATCH_BYTES = 16 << 20  # small enough for the processor's cache, large enough to hide Python's share
+_FEWEST_RIDERS, _MOST_RIDERS = 32, 512  # in a batch: enough to hide Python's share, and to even out threads
+_BATCHES_PER_THREAD = 4
+_WALKS_PER_CALL = 50_000  # between two looks at the clock
 
 
 class NumpyBackend:
-    """Runs batches on threads. With `compiled` false, the colony runs in its array form, as on a GPU."""
+    """Runs the compiled form of the colony, a batch on each thread."""
 
     name = "numpy"
-    xp: Any = np
 
-    def __init__(self, threads: int = 1, compiled: bool = True) -> None:
+    def __init__(self, threads: int = 1) -> None:
         self.threads = threads
         self._pool = ThreadPoolExecutor(threads)  # its threads start on demand, and end with it
-        self.iterate: Callable[..., None] | None = iterate if compiled else None
 
     def describe(self) -> str:
         return f"the CPU, with {self.threads} thread{'s' * (self.threads > 1)}"
@@ -35,16 +38,51 @@ class NumpyBackend:
     def to_host(self, arrays: Item) -> Item:
         return arrays
 
-    def split(self, count: int, bytes_each: int) -> list[slice]:
+    def can_keep(self, size: int) -> bool:
+        return True
+
+    def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
         """Equal batches, as many for each thread."""
-        rounds = math.ceil(count * bytes_each / (_BATCH_BYTES * self.threads))
-        batches = min(count, rounds * self.threads if count * bytes_each > _BATCH_BYTES // 8 else 1)
-        return [slice(count * index // batches, count * (index + 1) // batches) for index in range(batches)]
+        wanted = min(riders // (_FEWEST_RIDERS * self.threads), _BATCHES_PER_THREAD * (self.threads > 1))
+        each = max(wanted, math.ceil(riders / (_MOST_RIDERS * self.threads)))
+        batches = each * self.threads if riders >= _FEWEST_RIDERS else min(riders, 1)
+        batches = min(batches, riders)
+        return [slice(riders * each // batches, riders * (each + 1) // batches) for each in range(batches)]
 
     def map(self, work: Callable[[Item], Result], batches: Sequence[Item]) -> list[Result]:
         if self.threads == 1 or len(batches) == 1:
             return [work(batch) for batch in batches]
         return list(self._pool.map(work, batches))
+
+    def find_nests(self, graph: TransferGraph, requests: Records, width: int) -> Nests:
+        nests = Nests.empty(len(requests), width)
+        find_nests(graph, requests, nests, np.empty((2, graph.times.shape[2]), np.float32), BLOCK)
+        return nests
+
+    def run_colonies(
+        self,
+        graph: TransferGraph,
+        rules: Rules,
+        requests: Records,
+        nests: Nests,
+        store: Ints,
+        max_transfers: int,
+        halt: Callable[[], bool],
+    ) -> BestPaths:
+        best, space = (
+            BestPaths.empty(len(requests), rules.proposals, max_transfers),
+            make_workspace(graph, rules),
+        )
+        iterations = max(_WALKS_PER_CALL // (rules.directions * rules.ants), 1)
+        riders = max(iterations // rules.iterations, 1)
+        for rider in range(0, len(requests), riders):
+            for iteration in range(0, rules.iterations, iterations):
+                some = rider, min(rider + riders, len(requests))
+                span = iteration, min(iteration + iterations, rules.iterations)
+                run_colonies(graph, rules, space, requests, nests, store, best, some, span)
+                if halt():
+                    return best
+        return best
 
     def release(self) -> None:
         """NumPy caches nothing of size."""

@@ -1,245 +1,241 @@
-"""The compiled form of the colony's sampling: leaving a nest, a ride, and a change of vehicles."""
-
-from typing import Any, NamedTuple
+"""The compiled form of gpu_aco.colony.moves: a ride, a change of vehicles, and a meeting with a trail."""
 
 import numpy as np
 
+from cpu_fallback.nests import suits
+from cpu_fallback.sampling import (
+    NO_SCORE,
+    ZERO,
+    heuristic_weight,
+    noise_row,
+    pheromone_weight,
+    ranked,
+    whole_vectors,
+    window,
+)
+from cpu_fallback.workspace import Workspace
+from gpu_aco.colony.graph import FORWARD, TransferGraph
+from gpu_aco.colony.params import VEHICLE_SLOTS, Rules
+from gpu_aco.colony.points import bucket
+from gpu_aco.colony.requests import SLICES
+from gpu_aco.colony.sampling import COLUMN_BITS, MOST_COLUMNS, REFUSED
 from gpu_aco.jit.decorators import inline, signed, unsigned
+from gpu_aco.model.arrays import Ints, Record
+from gpu_aco.routes.state import NONE
 
-ZERO = np.float32(0)
-
-
-class Edges(NamedTuple):
-    """The allowed edges of the ant in hand."""
-
-    running: Any  # the sum of their weights so far
-    rows: Any
-    times: Any
+_COLUMN = MOST_COLUMNS - 1
+_HALF = np.float32(0.5)
 
 
 @inline
-def _draw(key: int, counter: int) -> int:
-    bits = (signed(key) + counter * 0x9E3779B9) & 0xFFFFFFFF
-    bits = ((bits ^ (bits >> 16)) * 0x85EBCA6B) & 0xFFFFFFFF
-    bits = ((bits ^ (bits >> 13)) * 0xC2B2AE35) & 0xFFFFFFFF
-    return bits ^ (bits >> 16)
+def first_hub_slot(space: Workspace, direction: int) -> int:
+    return VEHICLE_SLOTS + direction * space.last_trail.shape[1]
 
 
 @inline
-def _locate(running: Any, count: int, target: int) -> int:
-    passed = 0
-    for column in range(count):
-        passed += running[column] <= target
-    return passed
+def vehicle_slot(vehicle: int) -> int:
+    return unsigned(vehicle & (VEHICLE_SLOTS - 1))
 
 
 @inline
-def _roulette(running: Any, count: int, bits: int) -> int:
-    return _locate(running, count, signed(np.float64(running[count - 1]) * (np.float64(bits) * 2.0**-32)))
+def _among(values: Ints, count: int, value: int) -> bool:
+    while count and values[unsigned(count - 1)] != value:
+        count -= 1
+    return count > 0
 
 
 @inline
-def _clipped(value: Any, count: int) -> Any:
-    return unsigned(min(max(value, ZERO), np.float32(count - 1)))
+def _best(scores: Ints, count: int) -> np.int32:
+    best = NO_SCORE
+    for column in range(whole_vectors(count)):
+        best = max(best, scores[column])
+    return best
 
 
 @inline
-def _thin(most: int, first: int, last: int, bits: int) -> tuple[int, int]:
-    """The first row and the stride."""
-    if last - first <= most:
-        return first, 1
-    stride = signed(unsigned(last - first + most - 1) // unsigned(most))
-    return first + signed(unsigned(bits & 0xFFFF) % unsigned(stride)), stride
-
-
-@inline
-def leave_nests(colony: Any, running: Any, counter: int) -> None:
-    ants, width, slots = colony.ants, colony.nest_weight.shape[1], colony.pheromone.shape[1] // 2
-    swarm, count, turn = -1, 0, ants.turn
-    for ant in range(len(ants.swarm)):
-        if ants.swarm[ant] != swarm:
-            swarm, total, count = ants.swarm[ant], 0, 0
-            for nest in range(width):
-                weight = colony.nest_weight[swarm, nest]
-                if weight:
-                    slot = slots + (colony.seats.vehicle[swarm * width + nest] & (slots - 1))
-                    total += (
-                        1
-                        if turn[ant] >= 0
-                        else weight * colony.tables.pheromone_weight[colony.pheromone[swarm, slot]]
-                    )
-                    count = nest + 1
-                running[nest] = total
-        nest = count
-        if count:
-            nest = (
-                _locate(running, count, turn[ant])
-                if turn[ant] >= 0
-                else _roulette(running, count, _draw(ants.key[ant], counter))
-            )
-        ants.walking[ant] = nest < count
-        ants.seat[ant] = swarm * width + nest if nest < count else -1
-        ants.partner[ant] = -1
-        ants.moves[ant] += nest < count
-
-
-@inline
-def _in_trail(values: Any, parents: Any, seat: int, changes: int, value: int) -> bool:
-    for _ in range(changes - 1):
-        seat = parents[seat]
-        if values[seat] == value:
-            return True
-    return False
-
-
-@inline
-def _list_rides(colony: Any, ant: int, changes: int, bits: int, edges: Edges) -> int:
-    graph, tables, swarms, seats, points = (
-        colony.graph,
-        colony.tables,
-        colony.swarms,
-        colony.seats,
-        colony.graph.points,
+def _slice_bit(place: np.float32) -> np.uint32:
+    return np.uint32(
+        np.uint32(1) << np.uint32(np.int32(min(max(place, ZERO), np.float32(SLICES - 1))) & (SLICES - 1))
     )
-    swarm, seat = colony.ants.swarm[ant], colony.ants.seat[ant]
-    segment, location, time, lag = (
-        seats.segment[seat],
-        seats.location[seat],
-        seats.time[seat],
-        seats.lag[seat],
-    )
-    goal, deadline, service = swarms.goal[swarm], swarms.deadline[swarm], swarms.service[swarm]
-    from_here, to_goal = graph.times[swarm & 1, location], graph.times[1 - (swarm & 1), goal]
-    pace, per_level, pheromone = (
-        graph.segments.pace[segment],
-        swarms.per_level[swarm],
-        colony.pheromone[swarm],
-    )
-    mask = unsigned(len(pheromone) // 2 - 1)
-    same_segment, last = (
-        graph.segments.points[segment + 1],
-        graph.segments.points[graph.segments.reach[swarms.demand_class[swarm], segment] + 1],
-    )
-    row, stride = _thin(tables.edges, graph.segments.points[segment], last, bits)
-    count, total = 0, 0
-    while row < last:
-        point = unsigned(row)
-        hub = unsigned(points.hub[point])
-        if row < same_segment:
-            arrival = time + min(from_here[hub] * pace, graph.far)
-        else:
-            arrival = max(points.early[point], lag + points.clock[point])
-        row += stride
-        to_go = min(to_goal[hub] * graph.best_pace, graph.far)
-        allowed = (arrival + service <= points.late[point]) & (arrival + to_go <= deadline)
-        if allowed & (hub != goal) & (hub != location) and not _in_trail(
-            seats.location, seats.parent, seat, changes, hub
-        ):
-            effort = (
-                (arrival - time)
-                + tables.remaining_weight * to_go
-                + tables.detour_weight * points.detour[point]
-            )
-            total += (
-                tables.pheromone_weight[pheromone[hub & mask]]
-                * tables.heuristic_weight[_clipped(effort * per_level, len(tables.heuristic_weight))]
-            )
-            column = unsigned(count)
-            edges.running[column], edges.rows[column], edges.times[column] = total, point, arrival
-            count += 1
-    return count
 
 
 @inline
-def _list_changes(
-    colony: Any, ant: int, changes: int, point: int, arrival: Any, bits: int, edges: Edges
+def weigh_rides(
+    graph: TransferGraph, rules: Rules, space: Workspace, request: Record, direction: int, row: int, bits: int
+) -> None:
+    """Give each ride of a leg its time of arrival and its heuristic weight."""
+    leg, points, segments, other = space.legs[row], graph.points, graph.segments, 1 - direction
+    segment, last, step = segments[leg.segment], signed(leg.segment), 1 - 2 * direction
+    while segments[last + step].vehicle == leg.vehicle and segments[last + step].free >= request.demand:
+        last += step
+    first, end = segments[min(leg.segment, last)].first_point, segments[max(leg.segment, last)].end_point
+    first, count = window(first, end, rules.edges, bits)
+    leg.first_point, leg.edges = first, count
+
+    hub, direct, remaining = points.hub[first:], space.direct, space.remaining
+    from_here, to_goal = (
+        graph.times[direction, leg.location],
+        graph.times[1 - direction, request.home[1 - direction]],
+    )
+    for column in range(whole_vectors(count)):
+        direct[column], remaining[column] = from_here[unsigned(hub[column])], to_goal[unsigned(hub[column])]
+
+    earliest, closing = points.earliest[direction, first:], points.earliest[other, first:]
+    clock, detour = points.clock[direction, first:], points.detour[first:]
+    weights, arrivals = space.ride_weight[row], space.arrival[row]
+    time, lag, pace = leg.time, leg.time + (leg.onward - segment.clock[direction]), segment.pace
+    own_first, own_end = np.int32(segment.first_point - first), np.int32(segment.end_point - first)
+    service, deadline, least_time = request.service, request.deadline[direction], request.least_time
+    origin, destination, here = request.home[0], request.home[1], leg.location
+    slices, sign, start = space.slices[row], np.float32(step), request.opens[FORWARD]
+    soonest, longest = (request.min_wait + service) * _HALF, (request.max_wait - service) * _HALF
+    per_slice = request.per_slice
+    for column in range(whole_vectors(count)):
+        place = np.int32(column)
+        at_once, by_stops = (
+            time + min(direct[column] * pace, graph.far),
+            max(earliest[column], lag + clock[column]),
+        )
+        arrival = at_once if (own_first <= place) & (place < own_end) else by_stops
+        to_go = min(remaining[column] * graph.best_pace, graph.far)
+        allowed = (place < np.int32(count)) & (arrival + service + closing[column] <= ZERO)
+        allowed &= arrival + graph.bound_share * to_go <= deadline
+        allowed &= (hub[column] != origin) & (hub[column] != destination) & (hub[column] != here)
+        effort = (arrival - time) + rules.remaining_weight * to_go + rules.detour_weight * detour[column]
+        weight = heuristic_weight(rules.beta, effort, least_time)
+        weights[column], arrivals[column] = weight if allowed else np.int32(REFUSED), arrival
+        one = _slice_bit((sign * (arrival + soonest) - start) * per_slice)
+        another = _slice_bit((sign * (longest - closing[column]) - start) * per_slice)
+        low, high = min(one, another), max(one, another)
+        slices[column] = np.int32(high - low + high)
+
+
+@inline
+def choose_ride(
+    graph: TransferGraph, rules: Rules, space: Workspace, direction: int, row: int, changes: int, bits: int
 ) -> int:
-    graph, tables, swarms, seats = colony.graph, colony.tables, colony.swarms, colony.seats
-    boardings = graph.boardings
-    swarm, seat, hub = colony.ants.swarm[ant], colony.ants.seat[ant], graph.points.hub[point]
-    service, demand, own_vehicle = swarms.service[swarm], swarms.demand[swarm], seats.vehicle[seat]
-    to_goal, per_level = graph.times[1 - (swarm & 1), swarms.goal[swarm]], swarms.per_level[swarm]
-    pheromone = colony.pheromone[swarm]
-    slots = len(pheromone) // 2
-    opens = arrival + swarms.min_wait[swarm]
-    closes = min(
-        (graph.points.late[point] - service) + swarms.max_wait[swarm],
-        swarms.deadline[swarm] - min(to_goal[hub] * graph.best_pace, graph.far),
+    """The column of a weighed leg's ride; NONE if none is allowed."""
+    leg, scores, pheromone = (
+        space.legs[row],
+        space.scores,
+        space.pheromone[first_hub_slot(space, direction) :],
     )
-    shift, buckets = np.float32(swarm & 1) * graph.horizon, boardings.first.shape[2]
-    first = boardings.first[swarm & 1, hub, _clipped((opens + shift) * graph.per_bucket, buckets)]
-    last = boardings.last[swarm & 1, hub, _clipped((closes + shift) * graph.per_bucket, buckets)]
-    next_row, stride = _thin(tables.edges, first, last, bits)
-    count, total, heard = 0, 0, 0
-    while heard < tables.calls or next_row < last:
-        if heard < tables.calls:
-            called = colony.calls[swarm ^ 1, (hub * tables.calls + heard) & (colony.calls.shape[1] - 1)]
-            row, heard = unsigned(called), heard + 1
-            if not first <= called < last:
-                continue
-        elif count and heard == tables.calls:
-            break  # a called vehicle is allowed
-        else:
-            row, next_row, heard = unsigned(next_row), next_row + stride, tables.calls + 1
-        board, vehicle = max(opens, boardings.early[row]), boardings.vehicle[row]
-        allowed = (
-            (board <= closes) & (board + service <= boardings.late[row]) & (boardings.free[row] >= demand)
-        )
-        if allowed & (vehicle != own_vehicle) and not _in_trail(
-            seats.vehicle, seats.parent, seat, changes, vehicle
-        ):
-            to_go = min(to_goal[unsigned(boardings.heading[row])] * graph.best_pace, graph.far)
-            effort = (
-                (board - arrival)
-                + tables.remaining_weight * to_go
-                + tables.detour_weight * boardings.detour[row]
-            )
-            pheromone_weight = tables.pheromone_weight[pheromone[unsigned(slots + (vehicle & (slots - 1)))]]
-            total += (
-                pheromone_weight
-                * tables.heuristic_weight[_clipped(effort * per_level, len(tables.heuristic_weight))]
-            )
-            column = unsigned(count)
-            edges.running[column], edges.rows[column], edges.times[column] = total, row, board
-            count += 1
-    return count
+    hub, weights, noise = (
+        graph.points.hub[leg.first_point :],
+        space.ride_weight[row],
+        rules.noise[noise_row(bits) :],
+    )
+    count, gathered, best = signed(leg.edges), space.gathered, NO_SCORE
+    marked, slices, trail = space.marked[1 - direction], space.slices[row], np.int32(rules.trail_pheromone)
+    for column in range(whole_vectors(count)):
+        gathered[column], scores[column] = pheromone[unsigned(hub[column])], marked[unsigned(hub[column])]
+    for column in range(whole_vectors(count)):
+        strength = np.int32(gathered[column] + (trail if scores[column] & slices[column] else np.int32(0)))
+        score = ranked(weights[column] + pheromone_weight(rules.alpha, strength) + noise[column], column)
+        scores[column], best = score, max(best, score)
+    # The tabu rule seldom applies, so only the winner is tested. The next best is then the rule's choice.
+    while best > _COLUMN and _among(space.hubs, changes, hub[best & _COLUMN]):
+        scores[best & _COLUMN] = NO_SCORE
+        best = _best(scores, count)
+    return signed(best) & _COLUMN if best > _COLUMN else NONE
 
 
 @inline
-def advance(colony: Any, edges: Edges, changes: int, first_seat: int, counter: int) -> None:
-    ants, seats, points, boardings = colony.ants, colony.seats, colony.graph.points, colony.graph.boardings
-    for ant in range(len(ants.swarm)):
-        new = first_seat + ant
-        seats.segment[new], ants.point[ant] = -1, -1
-        if not ants.walking[ant]:
-            continue
-        ants.walking[ant] = False
-        bits = _draw(ants.key[ant], counter)
-        count = _list_rides(colony, ant, changes, bits, edges)
-        if count == 0:
-            continue
-        chosen = _roulette(edges.running, count, bits)
-        point, arrival = edges.rows[chosen], edges.times[chosen]
-        ants.point[ant] = point
-        ants.moves[ant] += 1
-        bits = _draw(ants.key[ant], counter + 1)
-        count = _list_changes(colony, ant, changes, point, arrival, bits, edges)
-        if count == 0:
-            continue
-        chosen = _roulette(edges.running, count, bits)
-        row, board = edges.rows[chosen], edges.times[chosen]
-        swarm, before = ants.swarm[ant], ants.seat[ant]
-        service = colony.swarms.service[swarm]
-        wait = max(board - (points.late[point] - service), colony.swarms.min_wait[swarm])
-        detours = points.detour[point] + boardings.detour[row]
-        seats.spent[new] = (
-            seats.spent[before]
-            + (arrival - seats.time[before])
-            + wait
-            + colony.tables.detour_weight * detours
+def trip_after(graph: TransferGraph, rules: Rules, space: Workspace, row: int, column: int) -> np.float32:
+    """The trip time up to the end of a ride."""
+    leg = space.legs[row]
+    detour = graph.points.detour[unsigned(leg.first_point + column)]
+    return leg.spent + (space.arrival[row, column] - leg.time) + rules.detour_weight * detour
+
+
+@inline
+def choose_trail(
+    graph: TransferGraph,
+    rules: Rules,
+    space: Workspace,
+    request: Record,
+    direction: int,
+    point: int,
+    arrival: np.float32,
+    changes: int,
+    bits: int,
+) -> tuple[int, np.float32]:
+    """A trail of the other direction that takes the rider on from a point, and the time that it adds."""
+    other, earliest = 1 - direction, graph.points.earliest
+    opens, last_alighting = arrival + request.min_wait, -earliest[other, point] - request.service
+    trail, best, added = signed(space.last_trail[other, graph.points.hub[point]]), -1, ZERO
+    while trail != NONE:
+        row, column = unsigned(trail >> COLUMN_BITS), unsigned(trail & _COLUMN)
+        leg = space.legs[row]
+        board = max(opens, earliest[direction, unsigned(leg.first_point + column)])
+        in_time = (board + request.service + space.arrival[row, column] <= ZERO) & (
+            board <= last_alighting + request.max_wait
         )
-        seats.segment[new], seats.vehicle[new] = boardings.segment[row], boardings.vehicle[row]
-        seats.location[new] = points.hub[point]
-        seats.time[new], seats.lag[new] = board + service, (board + service) + boardings.lead[row]
-        seats.parent[new], ants.seat[ant], ants.walking[ant] = before, new, True
-        ants.moves[ant] += 1
+        if in_time and not _among(space.vehicles, changes + 1, leg.vehicle):
+            time = max(board - last_alighting, request.min_wait) + trip_after(
+                graph, rules, space, row, column
+            )
+            score = heuristic_weight(rules.beta, time, request.least_time)
+            score += pheromone_weight(rules.alpha, space.pheromone[vehicle_slot(leg.vehicle)])
+            key = (score + rules.noise[noise_row(bits + trail)]) << 32 | trail
+            best, added = (key, time) if key > best else (best, added)
+        trail = signed(space.next_trail[row, column])
+    return (best & 0xFFFFFFFF if best >= 0 else NONE), added
+
+
+@inline
+def choose_boarding(
+    graph: TransferGraph,
+    rules: Rules,
+    space: Workspace,
+    request: Record,
+    direction: int,
+    point: int,
+    arrival: np.float32,
+    changes: int,
+    bits: int,
+) -> int:
+    """The row of the boardings to change into at a point; NONE if none is allowed."""
+    boardings, hub, other = graph.boardings, graph.points.hub[point], 1 - direction
+    to_goal, service = graph.times[1 - direction, request.home[1 - direction]], request.service
+    opens = arrival + request.min_wait
+    closes = min(
+        (-graph.points.earliest[other, point] - service) + request.max_wait,
+        request.deadline[direction] - graph.bound_share * min(to_goal[hub] * graph.best_pace, graph.far),
+    )
+    since, until = (opens, closes) if direction == FORWARD else (-closes, -opens)
+    first, end = (
+        boardings.first[hub, bucket(since, graph.per_bucket)],
+        boardings.end[hub, bucket(until, graph.per_bucket)],
+    )
+    first, count = window(first, end, rules.edges, bits)
+
+    vehicle, heading = boardings.vehicle[first:], boardings.heading[direction, first:]
+    remaining, gathered, scores = space.remaining, space.gathered, space.scores
+    for column in range(whole_vectors(count)):
+        remaining[column] = to_goal[unsigned(heading[column])]
+        gathered[column] = space.pheromone[vehicle_slot(vehicle[column])]
+
+    earliest, closing = boardings.earliest[direction, first:], boardings.earliest[other, first:]
+    detour, free, noise = boardings.detour[first:], boardings.free[first:], rules.noise[noise_row(bits) :]
+    demand, least_time, left, best = request.demand, request.least_time, space.vehicles[changes], NO_SCORE
+    for column in range(whole_vectors(count)):
+        board = max(opens, earliest[column])
+        allowed = (np.int32(column) < np.int32(count)) & (board <= closes) & (vehicle[column] != left)
+        allowed &= (board + service + closing[column] <= ZERO) & (free[column] >= demand)
+        to_go = min(remaining[column] * graph.best_pace, graph.far)
+        effort = (board - arrival) + rules.remaining_weight * to_go + rules.detour_weight * detour[column]
+        weight = heuristic_weight(rules.beta, effort, least_time) + pheromone_weight(
+            rules.alpha, gathered[column]
+        )
+        score = ranked(weight + noise[column], column)
+        score = score if allowed else NO_SCORE
+        scores[column], best = score, max(best, score)
+    while best > _COLUMN:
+        row = first + (signed(best) & _COLUMN)
+        segment = graph.segments[boardings.segment[row]]
+        if suits(segment, request) and not _among(space.vehicles, changes, segment.vehicle):
+            return row
+        scores[best & _COLUMN] = NO_SCORE
+        best = _best(scores, count)
+    return NONE

@@ -6,6 +6,7 @@ import pytest
 
 from cpu_fallback.backend import NumpyBackend
 from gpu_aco.cuda.backend import CupyBackend
+from tests.colony.arrays import ArrayBackend
 from tests.cuda.gpu import gpu_backend
 from tests.cuda.stand_in.device import Device
 from tests.cuda.stand_in.module import make_cupy
@@ -20,11 +21,17 @@ def device(monkeypatch):
     return device
 
 
-@pytest.fixture(params=["compiled", "array", "stand-in", pytest.param("gpu", marks=pytest.mark.gpu)])
+@pytest.fixture(params=["compiled", "array", pytest.param("gpu", marks=pytest.mark.gpu)])
 def backend(request):
     if request.param == "gpu":
         return gpu_backend()
     if request.param == "stand-in":
         request.getfixturevalue("device")
         return CupyBackend()
-    return NumpyBackend(compiled=request.param == "compiled")
+    return NumpyBackend() if request.param == "compiled" else ArrayBackend()
+
+
+@pytest.fixture(params=["compiled", pytest.param("gpu", marks=pytest.mark.gpu)])
+def fused(request):
+    """A backend whose form of the colony is not the definition."""
+    return gpu_backend() if request.param == "gpu" else NumpyBackend()

@@ -3,17 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
+from gpu_aco.colony.graph import TransferGraph
+from gpu_aco.colony.params import Rules
+from gpu_aco.colony.state import BestPaths, Nests
+
 Array = Any  # of NumPy or of CuPy
-Namespace = Any  # the module `numpy` or `cupy`
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
 class Backend(Protocol):
+    """Every backend gives the bits of the array form. Out of memory, it raises MemoryError."""
+
     name: str
-    xp: Namespace
-    iterate: Callable[..., None] | None  # a compiled form of colony.run.iterate that gives the same bits
 
     def describe(self) -> str:
         """The hardware, in a few words."""
@@ -24,11 +27,29 @@ class Backend(Protocol):
     def to_host(self, arrays: Item) -> Item:
         """The reverse of `to_device`."""
 
-    def split(self, count: int, bytes_each: int) -> list[slice]:
-        """Cut range(count) into batches that fit the backend's memory budget."""
+    def can_keep(self, size: int) -> bool:
+        """Whether this many bytes may stay on the device between waves."""
+
+    def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
+        """Cut range(riders) into batches that fit the backend's memory budget."""
 
     def map(self, work: Callable[[Item], Result], batches: Sequence[Item]) -> list[Result]:
-        """Do the work on every batch. Out of memory, the work raises MemoryError."""
+        """Do the work on every batch."""
+
+    def find_nests(self, graph: TransferGraph, requests: Array, width: int) -> Nests:
+        """As gpu_aco.colony.nests.find_nests, with arguments and result on the device."""
+
+    def run_colonies(
+        self,
+        graph: TransferGraph,
+        rules: Rules,
+        requests: Array,
+        nests: Nests,
+        store: Array,
+        max_transfers: int,
+        halt: Callable[[], bool],
+    ) -> BestPaths:
+        """As gpu_aco.colony.run.run_colonies, with arguments and result on the device."""
 
     def release(self) -> None:
         """Give back cached memory, after running out."""

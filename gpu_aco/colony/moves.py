@@ -1,163 +1,133 @@
-"""How ants move: a ride to a hub, then a change into another vehicle, each chosen by the transition rule.
+"""How ants move: out of a nest, a ride to a hub, and there onto a trail or into another vehicle.
 
-An allowed edge is taken with chance in proportion to R ** alpha x (1 / time) ** beta. Every ant weighs
-all its edges at once, as one row of an (ants, edges) array.
+Each function takes the ants that are still walking, and returns a choice for each, or NONE.
 """
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Namespace
-from gpu_aco.colony.graph import BUCKETS
-from gpu_aco.colony.params import LEVELS
-from gpu_aco.colony.pheromone import hub_slot, vehicle_slot
-from gpu_aco.colony.sampling import roulette
-from gpu_aco.colony.state import Colony
+from gpu_aco.colony.colony import Ants, Colony, hub_slot, vehicle_slot, vehicles_of
+from gpu_aco.colony.graph import BUCKETS, FORWARD
+from gpu_aco.colony.nests import suits
+from gpu_aco.colony.rides import Legs, Rides, heuristic_weight, of_direction, pheromone_weight, time_to_go
+from gpu_aco.colony.sampling import COLUMN_BITS, REFUSED, choose, window
+from gpu_aco.model.arrays import Bools, Floats, Ints
+from gpu_aco.routes.state import NONE
 
-ZERO = np.float32(0)
+
+def _on_vehicles(colony: Colony, rider: Ints, vehicles: Ints) -> Ints:
+    return pheromone_weight(colony.rules, colony.pheromone[rider[:, None], vehicle_slot(vehicles)])
 
 
-def advance(xp: Namespace, colony: Colony, changes: int, first_seat: int, bits: tuple[Array, Array]) -> None:
-    """Take each walking ant to its seat after this many changes. An ant with no allowed edge dies.
+def _is_tabu(values: Ints, visited: Ints) -> Bools:
+    """(ants, edges): whether the ant has been at this hub, or in this vehicle."""
+    return np.logical_or.reduce(values[:, :, None] == visited[:, None, :], axis=2)
 
-    The new seats are the rows from `first_seat` on.
-    """
-    graph, ants, seats, swarms = colony.graph, colony.ants, colony.seats, colony.swarms
-    trail = [ants.seat[:, None]]  # the tabu list
-    for _ in range(changes - 1):
-        trail.append(seats.parent[trail[-1]])
-    point, arrival, rode = _ride(xp, colony, trail, bits[0])
-    row, board, changed = _change(xp, colony, trail, point, arrival, rode, bits[1])
 
-    service, before = swarms.service[ants.swarm], ants.seat
-    wait = xp.maximum(board - (graph.points.late[point] - service), swarms.min_wait[ants.swarm])
-    detours = graph.points.detour[point] + graph.boardings.detour[row]
-    spent = (
-        seats.spent[before] + (arrival - seats.time[before]) + wait + colony.tables.detour_weight * detours
+def choose_nests(colony: Colony, ants: Ants, bits: Ints) -> Ints:
+    """The paper sends as many ants from each nest. Otherwise they choose by the transition rule."""
+    rules = colony.rules
+    nests = ants.direction[:, None] * rules.nests + np.arange(rules.nests)
+    weights = colony.nest_weight[ants.rider[:, None], nests]
+    if rules.ants_per_nest:
+        turn = ants.number % rules.ants // rules.ants_per_nest
+        column = np.where(weights[np.arange(len(turn)), turn] == REFUSED, NONE, turn)
+    else:
+        vehicles = vehicles_of(colony.graph, colony.nest_segment[ants.rider[:, None], nests])
+        column = choose(weights + _on_vehicles(colony, ants.rider, vehicles), bits)
+    return np.where(column == NONE, NONE, nests[:, 0] + column)
+
+
+def _trails(colony: Colony) -> Bools:
+    """(riders, 2 x nests, edges)"""
+    return colony.has_trails[..., None] & (colony.rides.weight != REFUSED)
+
+
+def choose_rides(colony: Colony, ants: Ants, rides: Rides, bits: Ints) -> Ints:
+    """A column of `rides`. One that ends in time for a trail of the other direction has more pheromone."""
+    graph, rules = colony.graph, colony.rules
+    owner, nest, _ = trails = np.nonzero(_trails(colony))
+    marked = np.zeros((len(colony.requests), 2, graph.times.shape[2]), np.uint32)
+    ends = owner, nest // rules.nests, graph.points.hub[colony.rides.point[trails]]
+    np.bitwise_or.at(marked, ends, colony.rides.slices[trails])
+
+    rider, direction, hub = ants.rider[:, None], ants.direction[:, None], graph.points.hub[rides.point]
+    in_time = marked[rider, 1 - direction, hub] & rides.slices != 0
+    pheromone = colony.pheromone[rider, hub_slot(graph, direction, hub)] + rules.trail_pheromone * in_time
+    weights = rides.weight + pheromone_weight(rules, pheromone)
+    return choose(np.where(_is_tabu(hub, ants.hubs), REFUSED, weights), bits)
+
+
+def choose_trails(
+    colony: Colony, ants: Ants, point: Ints, arrival: Floats, bits: Ints
+) -> tuple[Ints, Floats]:
+    """The nest of a trail that takes the rider on from a point, and the time that it adds to the trip."""
+    graph, rules, requests = colony.graph, colony.rules, colony.requests[ants.rider, None]
+    direction, point, points = ants.direction[:, None], point[:, None], graph.points
+    nest, column = np.indices((rules.nests, rules.edges)).reshape(2, -1)
+    nest = nest + (1 - direction) * rules.nests
+    edge = ants.rider[:, None], nest, column
+    theirs, vehicles = colony.rides.point[edge], vehicles_of(graph, colony.nest_segment[edge[:2]])
+
+    last_alighting = -points.earliest[1 - direction, point] - requests["service"]
+    board = np.maximum(arrival[:, None] + requests["min_wait"], points.earliest[direction, theirs])
+    allowed = _trails(colony)[edge] & (points.hub[theirs] == points.hub[point])
+    allowed &= board + requests["service"] + colony.rides.arrival[edge] <= 0
+    allowed &= (board <= last_alighting + requests["max_wait"]) & ~_is_tabu(
+        vehicles, vehicles_of(graph, ants.segments)
     )
-    new = slice(first_seat, first_seat + len(before))
-    seats.segment[new] = xp.where(changed, graph.boardings.segment[row], -1)
-    # The seats of dead ants stay tame, so that no later arithmetic on them can overflow.
-    seats.vehicle[new] = xp.where(changed, graph.boardings.vehicle[row], 0)
-    seats.location[new] = xp.where(changed, graph.points.hub[point], 0)
-    seats.time[new] = xp.where(changed, board + service, ZERO)
-    seats.lag[new] = xp.where(changed, (board + service) + graph.boardings.lead[row], ZERO)
-    seats.spent[new] = xp.where(changed, spent, ZERO)
-    seats.parent[new] = xp.where(changed, before, -1)
-    ants.moves[...] += rode.astype(np.int64) + changed
-    ants.point[...] = xp.where(rode, point, -1)
-    ants.walking[...] = changed
-    ants.seat[...] = xp.where(changed, xp.arange(new.start, new.stop, dtype=np.int32), before)
 
-
-def _ride(xp: Namespace, colony: Colony, trail: list[Array], bits: Array) -> tuple[Array, Array, Array]:
-    """Choose where to alight. Returns the point, the time of arrival, and whether there was one."""
-    graph, swarms, seats, tables = colony.graph, colony.swarms, colony.seats, colony.tables
-    swarm, seat = colony.ants.swarm[:, None], trail[0]
-    segment, time = xp.maximum(seats.segment[seat], 0), seats.time[seat]
-    last_segment = graph.segments.reach[swarms.demand_class[swarm], segment]
-    point, allowed = _edges(
-        xp, tables.edges, graph.segments.points[segment], graph.segments.points[last_segment + 1], bits
+    time = np.maximum(board - last_alighting, requests["min_wait"]) + colony.rides.spent[edge]
+    weights = heuristic_weight(rules, time, requests["least_time"]) + _on_vehicles(
+        colony, ants.rider, vehicles
     )
-    hub = graph.points.hub[point]
+    chosen = choose(np.where(allowed, weights, REFUSED), bits, nest << COLUMN_BITS | column)
+    each = np.arange(len(chosen)), chosen
+    return np.where(chosen == NONE, NONE, nest[each]), time[each]
 
-    direct = xp.minimum(
-        graph.times[swarm & 1, seats.location[seat], hub] * graph.segments.pace[segment], graph.far
+
+def choose_boardings(colony: Colony, ants: Ants, point: Ints, arrival: Floats, bits: Ints) -> Ints:
+    """The row of the boardings to change into at a point."""
+    graph, rules, requests = colony.graph, colony.rules, colony.requests[ants.rider]
+    boardings, direction, hub = graph.boardings, ants.direction, graph.points.hub[point]
+    opens = arrival + requests["min_wait"]
+    closes = np.minimum(
+        (-graph.points.earliest[1 - direction, point] - requests["service"]) + requests["max_wait"],
+        of_direction(requests["deadline"], direction)
+        - graph.bound_share * time_to_go(graph, requests, direction, hub),
     )
-    by_stops = xp.maximum(graph.points.early[point], seats.lag[seat] + graph.points.clock[point])
-    arrival = xp.where(graph.points.segment[point] == segment, time + direct, by_stops)
-    to_go = remaining(xp, colony, swarm, hub)
-    allowed &= colony.ants.walking[:, None] & (arrival + swarms.service[swarm] <= graph.points.late[point])
-    allowed &= (arrival + to_go <= swarms.deadline[swarm]) & (hub != swarms.goal[swarm])
-    for visited in trail:
-        allowed &= hub != seats.location[visited]
+    times = np.where(direction == FORWARD, [opens, closes], [-closes, -opens])
+    since, until = (times * graph.per_bucket).clip(0, BUCKETS - 1).astype(np.int32)
+    first, count = window(boardings.first[hub, since], boardings.end[hub, until], rules.edges, bits)
+    exists = np.arange(rules.edges) < count[:, None]
+    row = np.where(exists, first[:, None] + np.arange(rules.edges), 0)
 
+    requests, direction, vehicles = requests[:, None], direction[:, None], boardings.vehicle[row]
+    board = np.maximum(opens[:, None], boardings.earliest[direction, row])
+    allowed = exists & (board <= closes[:, None]) & suits(graph.segments[boardings.segment[row]], requests)
+    allowed &= board + requests["service"] + boardings.earliest[1 - direction, row] <= 0
+    allowed &= ~_is_tabu(vehicles, vehicles_of(graph, ants.segments))
+    to_go = time_to_go(graph, requests, direction, boardings.heading[direction, row])
     effort = (
-        (arrival - time) + tables.remaining_weight * to_go + tables.detour_weight * graph.points.detour[point]
+        (board - arrival[:, None])
+        + rules.remaining_weight * to_go
+        + rules.detour_weight * boardings.detour[row]
     )
-    weights = hub_weight(colony, swarm, hub) * heuristic_weight(xp, colony, swarm, effort)
-    return _choose(xp, xp.where(allowed, weights, 0), bits, point, arrival)
-
-
-def _change(
-    xp: Namespace, colony: Colony, trail: list[Array], point: Array, arrival: Array, rode: Array, bits: Array
-) -> tuple[Array, Array, Array]:
-    """Choose the next vehicle: one that the other direction has called, if any is allowed.
-
-    Returns the row of boardings, the time of boarding, and whether there was one.
-    """
-    graph, swarms, tables, boardings = colony.graph, colony.swarms, colony.tables, colony.graph.boardings
-    swarm, point, arrival = colony.ants.swarm[:, None], point[:, None], arrival[:, None]
-    hub, service = graph.points.hub[point], swarms.service[swarm]
-    opens = arrival + swarms.min_wait[swarm]
-    closes = xp.minimum(
-        (graph.points.late[point] - service) + swarms.max_wait[swarm],
-        swarms.deadline[swarm] - remaining(xp, colony, swarm, hub),
+    weights = heuristic_weight(rules, effort, requests["least_time"]) + _on_vehicles(
+        colony, ants.rider, vehicles
     )
-    first = boardings.first[swarm & 1, hub, _bucket(xp, colony, swarm, opens)]
-    last = boardings.last[swarm & 1, hub, _bucket(xp, colony, swarm, closes)]
-
-    def choose(row: Array, allowed: Array) -> tuple[Array, Array, Array]:
-        board, vehicle = xp.maximum(opens, boardings.early[row]), boardings.vehicle[row]
-        allowed &= rode[:, None] & (board <= closes) & (board + service <= boardings.late[row])
-        allowed &= boardings.free[row] >= swarms.demand[swarm]
-        for visited in trail:
-            allowed &= vehicle != colony.seats.vehicle[visited]
-        to_go = remaining(xp, colony, swarm, boardings.heading[row])
-        effort = (
-            (board - arrival) + tables.remaining_weight * to_go + tables.detour_weight * boardings.detour[row]
-        )
-        weights = vehicle_weight(colony, swarm, vehicle) * heuristic_weight(xp, colony, swarm, effort)
-        return _choose(xp, xp.where(allowed, weights, 0), bits, row, board)
-
-    row, board, changed = choose(*_edges(xp, tables.edges, first, last, bits))
-    if not tables.calls:
-        return row, board, changed
-    slots = (hub * tables.calls + xp.arange(tables.calls, dtype=np.int32)) % colony.calls.shape[1]
-    calls = colony.calls[swarm ^ 1, slots]
-    called_row, called_board, called = choose(calls, (first <= calls) & (calls < last))
-    return xp.where(called, called_row, row), xp.where(called, called_board, board), changed | called
+    column = choose(np.where(allowed, weights, REFUSED), bits)
+    return np.where(column == NONE, NONE, first + column)
 
 
-def _edges(xp: Namespace, most: int, first: Array, last: Array, bits: Array) -> tuple[Array, Array]:
-    """Each ant's rows from `first` to `last`, thinned evenly to `most`, and which of them exist."""
-    stride = xp.maximum((last - first + (most - 1)) // most, 1)
-    offset = (bits & np.uint32(0xFFFF)).astype(np.int32)[:, None] % stride
-    rows = first + offset + stride * xp.arange(most, dtype=np.int32)
-    return xp.where(rows < last, rows, 0), rows < last
-
-
-def _choose(
-    xp: Namespace, weights: Array, bits: Array, rows: Array, times: Array
-) -> tuple[Array, Array, Array]:
-    column = roulette(xp, weights, bits)
-    chosen = xp.arange(len(column)), column
-    return rows[chosen], times[chosen], column >= 0
-
-
-def _bucket(xp: Namespace, colony: Colony, swarm: Array, time: Array) -> Array:
-    shifted = time + (swarm & 1).astype(np.float32) * colony.graph.horizon
-    return xp.clip(shifted * colony.graph.per_bucket, ZERO, np.float32(BUCKETS - 1)).astype(np.int32)
-
-
-def remaining(xp: Namespace, colony: Colony, swarm: Array, landmark: Array) -> Array:
-    """The least time from a landmark to the swarm's goal."""
-    graph = colony.graph
-    return xp.minimum(
-        graph.times[1 - (swarm & 1), colony.swarms.goal[swarm], landmark] * graph.best_pace, graph.far
+def board(colony: Colony, ants: Ants, point: Ints, arrival: Floats, spent: Floats, row: Ints) -> Legs:
+    """The legs that these boardings begin."""
+    graph, requests, direction = colony.graph, colony.requests[ants.rider], ants.direction
+    boardings, hub, other = graph.boardings, graph.points.hub[point], 1 - direction
+    segment = graph.segments[boardings.segment[row]]
+    time = np.maximum(arrival + requests["min_wait"], boardings.earliest[direction, row])
+    wait = np.maximum(
+        time - (-graph.points.earliest[other, point] - requests["service"]), requests["min_wait"]
     )
-
-
-def heuristic_weight(xp: Namespace, colony: Colony, swarm: Array, time: Array) -> Array:
-    """(1 / time) ** beta."""
-    level = xp.clip(time * colony.swarms.per_level[swarm], ZERO, np.float32(LEVELS - 1))
-    return colony.tables.heuristic_weight[level.astype(np.int32)]
-
-
-def hub_weight(colony: Colony, swarm: Array, hub: Array) -> Array:
-    """R ** alpha on riding to a hub."""
-    return colony.tables.pheromone_weight[colony.pheromone[swarm, hub_slot(colony.pheromone, hub)]]
-
-
-def vehicle_weight(colony: Colony, swarm: Array, vehicle: Array) -> Array:
-    """R ** alpha on boarding a vehicle."""
-    return colony.tables.pheromone_weight[colony.pheromone[swarm, vehicle_slot(colony.pheromone, vehicle)]]
+    onward = graph.times[other, of_direction(segment["location"], other), hub] * segment["pace"]
+    spent = spent + wait + colony.rules.detour_weight * boardings.detour[row]
+    return Legs(direction, boardings.segment[row], hub, time + requests["service"], onward, spent)

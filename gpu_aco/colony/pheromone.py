@@ -1,45 +1,36 @@
 """Deposit and evaporation.
 
-An ant that completes a journey with f transfers and trip time t adds, to each edge of its trail,
-R x lambda x ((n - f) / n) ** alpha1 x (1 + 1 / sqrt(t ** beta1)). Every edge loses the share rho.
+An ant that completes a journey with f transfers and trip time t adds, to each edge of it,
+R x lambda x ((n - f) / n) ** alpha1 x (1 + 1 / sqrt(t ** beta1)). Every edge loses the share rho, and the
+share `local_decay` for each ant that took it. All of these multiply R, so they add to its logarithm.
 """
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Namespace
-from gpu_aco.colony.params import CEILING, SHIFT, TRIP_SHIFT
-from gpu_aco.colony.state import Colony
+from gpu_aco.colony.colony import Ants, Colony, hub_slot, vehicle_slot, vehicles_of
+from gpu_aco.colony.params import SHIFT, TRIP_SHIFT
+from gpu_aco.colony.sampling import OCTAVE, log2
+from gpu_aco.model.arrays import Bools
+from gpu_aco.routes.state import MAX_LEGS, NONE
 
 
-def hub_slot(pheromone: Array, hub: Array) -> Array:
-    return hub % (pheromone.shape[-1] // 2)
+def update_pheromone(colony: Colony, ants: Ants, running: Bools) -> None:
+    """End an iteration in the colonies of the `running` riders."""
+    graph, rules = colony.graph, colony.rules
+    reward = rules.by_transfers[colony.requests["max_transfers"][ants.rider], ants.transfers].astype(np.int64)
+    reward = (reward * rules.by_trip[ants.trip.view(np.int32) >> TRIP_SHIFT] >> SHIFT) * (ants.transfers > 0)
+    deposit = reward[:, None] * graph.segments["deposit_factor"][ants.segments] >> SHIFT
+    # The last leg of a journey is the other direction's trail, which this ant did not walk.
+    walked = (ants.transfers[:, None] == 0) | (np.arange(MAX_LEGS) < ants.transfers[:, None])
 
-
-def vehicle_slot(pheromone: Array, vehicle: Array) -> Array:
-    slots = pheromone.shape[-1] // 2
-    return slots + vehicle % slots
-
-
-def reinforce(xp: Namespace, colony: Colony, most_changes: int) -> None:
-    """End an iteration: all ants deposit, and all pheromone evaporates."""
-    ants, seats, tables, gain = colony.ants, colony.seats, colony.tables, colony.gain
-    reward = tables.by_transfers[colony.swarms.max_transfers[ants.swarm], ants.transfers]
-    reward = xp.where(
-        ants.partner >= 0, reward * tables.by_trip[ants.trip.view(np.int32) >> TRIP_SHIFT] >> SHIFT, 0
-    )
-
-    def lay(slot: Array, on: Array, in_seat: Array) -> None:
-        deposit = reward * colony.graph.segments.deposit_factor[seats.segment[in_seat]] >> SHIFT
-        for swarm, amount in ((ants.swarm, deposit), (ants.swarm ^ 1, tables.opposite_deposit)):
-            xp.add.at(gain.ravel(), swarm * gain.shape[1] + slot, (on * amount).astype(np.int32))
-
-    seat = ants.seat
-    for _ in range(most_changes + 1):
-        parent = xp.where(seat >= 0, seats.parent[seat], -1)
-        lay(vehicle_slot(gain, seats.vehicle[seat]), seat >= 0, seat)
-        lay(hub_slot(gain, seats.location[seat]), parent >= 0, parent)
-        seat = parent
-
-    grown = colony.pheromone.astype(np.int64) * (gain + tables.keep) >> SHIFT
-    colony.pheromone[...] = xp.clip(grown, tables.floor, CEILING).astype(np.uint16)
-    gain[...] = 0
+    gain, visits = np.zeros((2, *colony.pheromone.shape), np.int64)
+    for used, slots in (
+        (ants.segments != NONE, vehicle_slot(vehicles_of(graph, ants.segments))),
+        (ants.hubs != NONE, hub_slot(graph, ants.direction[:, None], ants.hubs)),
+    ):
+        edges = ants.rider[np.nonzero(used)[0]], slots[used]
+        np.add.at(gain, edges, deposit[used])
+        np.add.at(visits, edges, walked[used])
+    growth = (np.float32(OCTAVE) * (log2((gain + rules.keep).astype(np.float32)) - SHIFT)).astype(np.int32)
+    updated = (colony.pheromone + growth + visits * rules.local_decay).clip(rules.floor, rules.ceiling)
+    colony.pheromone[running] = updated[running]

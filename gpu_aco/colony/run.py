@@ -1,154 +1,124 @@
-"""Runs the colonies of one batch of riders, from the screening of nests to the harvest."""
+"""The colony as arrays: all ants of all riders of a batch advance together.
 
-import math
+This form is the definition. The compiled form in cpu_fallback and the kernels in gpu_aco.cuda give its bits.
+"""
+
 from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Backend, Namespace
-from gpu_aco.colony.best_paths import UNFILLED, BestPaths, gather
-from gpu_aco.colony.graph import AccessArcs, Swarms, TransferGraph
-from gpu_aco.colony.meeting import call, meet
-from gpu_aco.colony.moves import advance
-from gpu_aco.colony.nests import leave_nests, screen
-from gpu_aco.colony.params import ColonyParams, WeightTables
-from gpu_aco.colony.pheromone import reinforce
-from gpu_aco.colony.sampling import draw, scramble
-from gpu_aco.colony.state import Ants, Colony, Legs
-
-MEETING_SLOTS = (
-    512  # the width of Colony.meeting_table; a power of two, as the number of pheromone slots must be
+from gpu_aco.colony.best_paths import keep_best
+from gpu_aco.colony.colony import Ants, Colony, found_colony
+from gpu_aco.colony.graph import BACKWARD, TransferGraph
+from gpu_aco.colony.moves import board, choose_boardings, choose_nests, choose_rides, choose_trails
+from gpu_aco.colony.params import FADE, VEHICLE_SLOTS, Rules
+from gpu_aco.colony.pheromone import update_pheromone
+from gpu_aco.colony.rides import Rides, weigh_rides
+from gpu_aco.colony.sampling import REFUSED, draw
+from gpu_aco.colony.state import (
+    CHANGE_DRAW,
+    DRAWS_PER_ITERATION,
+    DRAWS_PER_LEG,
+    MEETING_DRAW,
+    NEST_DRAW,
+    RIDE_DRAW,
+    UNFILLED,
+    BestPaths,
+    Nests,
 )
-CALL_HUBS = 512  # hubs whose numbers are this far apart share their calls
+from gpu_aco.model.arrays import Bools, Ints, Records
+from gpu_aco.routes.state import MAX_LEGS, NONE
+
+Rows = TypeVar("Rows", Ants, Rides)
 
 
-class Batch(NamedTuple):
-    """Some riders to search for."""
-
-    swarms: Swarms
-    arcs: AccessArcs
-    pheromone: Array  # as Colony.pheromone
-
-
-class Outcome(NamedTuple):
-    best_paths: BestPaths
-    pheromone: Array
-    moves: Array  # one number
-
-
-def run_batch(
-    backend: Backend,
+def run_colonies(
     graph: TransferGraph,
-    tables: WeightTables,
-    params: ColonyParams,
-    batch: Batch,
-    halt: Callable[[], bool] = lambda: False,
-) -> Outcome:
-    """Search for a batch, which is on the host, as is the outcome. `graph` and `tables` are on the device.
-
-    Between those two crossings nothing is read back, and the host waits only for the one sort in `screen`.
-    """
-    xp = backend.xp
-    max_transfers = int(batch.swarms.max_transfers.max())
-    most_changes = math.ceil(max_transfers / tables.directions_sharing)
-    batch = backend.to_device(batch)
-    colony = found_colony(xp, graph, tables, params, batch, most_changes)
-    screen(xp, colony, batch.arcs, params.radius)
-
-    shape = len(batch.pheromone) // 2, params.proposals
-    best_paths = BestPaths(
-        xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 2 * max_transfers + 1), -1, np.int32)
-    )
-
-    step = backend.iterate or partial(iterate, xp)
-    for iteration in range(params.iterations):
-        step(colony, best_paths, iteration, most_changes, params.two_way)
+    rules: Rules,
+    requests: Records,
+    nests: Nests,
+    store: Ints,
+    max_transfers: int,
+    halt: Callable[[], bool],
+) -> BestPaths:
+    """Search for each rider who has nests at both ends. Their rows of `store` are updated."""
+    colony, searched = found_colony(graph, rules, requests, nests, store), nests.size.all(axis=1)
+    best = BestPaths.empty(len(requests), rules.proposals, max_transfers)
+    for iteration in range(rules.iterations):
+        running = searched & ((best.rank != UNFILLED).sum(axis=1) < rules.enough)
+        ants = send_ants(colony, running, iteration)
+        update_pheromone(colony, ants, running)
+        keep_best(colony, ants, best)
         if halt():
             break
-    return backend.to_host(Outcome(best_paths, colony.pheromone, xp.sum(colony.ants.moves)))
+    store[requests["store_row"][searched]] = colony.pheromone[searched, :VEHICLE_SLOTS] >> FADE
+    return best
 
 
-def iterate(
-    xp: Namespace, colony: Colony, best_paths: BestPaths, iteration: int, most_changes: int, two_way: bool
-) -> None:
-    """Every ant leaves a nest, and changes vehicles until it completes a journey or dies."""
-    keys, counter = colony.ants.key, 16 * iteration
-    leave_nests(xp, colony, draw(keys, counter))
-    for changes in range(1, most_changes + 1):
-        first_seat = colony.nest_weight.size + (changes - 1) * len(keys)
-        bits = draw(keys, counter + 2 * changes - 1), draw(keys, counter + 2 * changes)
-        advance(xp, colony, changes, first_seat, bits)
-        if changes == 1 and colony.tables.calls:
-            call(xp, colony)
-        meet(xp, colony, changes, first_seat, two_way)
-    reinforce(xp, colony, most_changes)
-    gather(xp, colony, best_paths, most_changes)
+def send_ants(colony: Colony, running: Bools, iteration: int) -> Ants:
+    """Every ant leaves a nest, and changes vehicles until it meets an opposite trail, or dies."""
+    graph, rules, ants = colony.graph, colony.rules, _new_ants(colony.rules, running)
+    keys, counter = draw(colony.requests["key"][ants.rider], ants.number), iteration * DRAWS_PER_ITERATION
+    nest = choose_nests(colony, ants, draw(keys, counter + NEST_DRAW))
+    walking = np.flatnonzero(nest != NONE)
+    home = ants.rider[walking], nest[walking]
+    colony.has_trails[home] = True
+    if rules.directions == 1:  # with no ants at the destination, every nest there has trails
+        food = np.s_[:, BACKWARD * rules.nests :]
+        colony.has_trails[food] = colony.nest_weight[food] != REFUSED
+    segment, rides = colony.nest_segment[home], _rows(colony.rides, home)
+
+    for leg in range(MAX_LEGS - 1):
+        draws = counter + DRAWS_PER_LEG * leg
+        ants.segments[walking, leg] = segment
+        ants.moves[walking] += 1
+        column = choose_rides(colony, _rows(ants, walking), rides, draw(keys[walking], draws + RIDE_DRAW))
+        rode = np.flatnonzero(column != NONE)
+        walking, ride = walking[rode], _rows(rides, (rode, column[rode]))
+        ants.hubs[walking, leg] = graph.points.hub[ride.point]
+        ants.moves[walking] += 1
+
+        bits = draw(keys[walking], draws + MEETING_DRAW)
+        nest, added = choose_trails(colony, _rows(ants, walking), ride.point, ride.arrival, bits)
+        met = nest != NONE
+        done = walking[met]
+        ants.segments[done, leg + 1] = colony.nest_segment[ants.rider[done], nest[met]]
+        ants.transfers[done], ants.trip[done] = leg + 1, np.maximum((ride.spent + added)[met], 0)
+        ants.moves[done] += 1
+
+        goes_on = ~met & (leg + 1 < colony.requests["max_transfers"][ants.rider[walking]])
+        walking, ride = walking[goes_on], _rows(ride, goes_on)
+        bits = draw(keys[walking], draws + CHANGE_DRAW)
+        row = choose_boardings(colony, _rows(ants, walking), ride.point, ride.arrival, bits)
+        walking, ride, row = walking[row != NONE], _rows(ride, row != NONE), row[row != NONE]
+        if not len(walking):
+            break
+        legs = board(colony, _rows(ants, walking), ride.point, ride.arrival, ride.spent, row)
+        bits = draw(keys[walking], draws + DRAWS_PER_LEG + RIDE_DRAW)
+        segment, rides = (
+            legs.segment,
+            weigh_rides(graph, rules, colony.requests[ants.rider[walking]], legs, bits),
+        )
+    return ants
 
 
-def _ants_per_end(params: ColonyParams) -> int:
-    return (params.ants + 1) // 2 if params.two_way else params.ants
-
-
-def ants_per_swarm(params: ColonyParams) -> int:
-    return _ants_per_end(params) * (params.nests if params.per_nest else 1)
-
-
-def bytes_per_rider(params: ColonyParams, slots: int, compiled: bool) -> int:
-    """A bound on the memory that one rider's colony takes. The array form holds some rows for each edge."""
-    ants = ants_per_swarm(params) * (2 if params.two_way else 1)
-    per_ant = 272 if compiled else 272 + 96 * max(params.edges, params.nests)
-    return ants * per_ant + 2 * (
-        slots * (6 if compiled else 32)
-        + 32 * MEETING_SLOTS
-        + 4 * CALL_HUBS * params.calls
-        + 256 * params.nests
+def _new_ants(rules: Rules, running: Bools) -> Ants:
+    each = rules.directions * rules.ants
+    rider, number = np.flatnonzero(running).repeat(each), np.tile(np.arange(each), running.sum())
+    segments, hubs = np.full((2, len(rider), MAX_LEGS), NONE, np.int32)
+    transfers, moves = np.zeros((2, len(rider)), np.int64)
+    return Ants(
+        rider,
+        number,
+        number // rules.ants,
+        segments,
+        hubs,
+        transfers,
+        np.zeros(len(rider), np.float32),
+        moves,
     )
 
 
-def found_colony(
-    xp: Namespace,
-    graph: TransferGraph,
-    tables: WeightTables,
-    params: ColonyParams,
-    batch: Batch,
-    most_changes: int,
-) -> Colony:
-    """Allocate a batch's arrays. In a one-way colony, only the swarms at the origins have ants."""
-    swarms, each = len(batch.pheromone), ants_per_swarm(params)
-    step = 1 if params.two_way else 2
-    count = swarms // step * each
-    seats = swarms * params.nests + most_changes * count
-    swarm, number = xp.arange(count, dtype=np.int32) // each * step, xp.arange(count, dtype=np.int32) % each
-    return Colony(
-        graph,
-        tables,
-        batch.swarms,
-        Legs(
-            segment=xp.full(seats, -1, np.int32),
-            vehicle=xp.zeros(seats, np.int32),
-            location=xp.zeros(seats, np.int32),
-            time=xp.zeros(seats, np.float32),
-            lag=xp.zeros(seats, np.float32),
-            spent=xp.zeros(seats, np.float32),
-            parent=xp.full(seats, -1, np.int32),
-        ),
-        Ants(
-            swarm=swarm,
-            key=scramble(batch.swarms.key[swarm] ^ scramble(number.astype(np.uint32))),
-            turn=number // _ants_per_end(params) if params.per_nest else xp.full(count, -1, np.int32),
-            seat=xp.zeros(count, np.int32),
-            point=xp.zeros(count, np.int32),
-            walking=xp.zeros(count, np.bool_),
-            partner=xp.zeros(count, np.int32),
-            trip=xp.zeros(count, np.float32),
-            transfers=xp.zeros(count, np.int32),
-            moves=xp.zeros(count, np.int64),
-        ),
-        nest_weight=xp.zeros((swarms, params.nests), np.int64),
-        pheromone=batch.pheromone.copy(),
-        gain=xp.zeros(batch.pheromone.shape, np.int32),
-        calls=xp.full((swarms, CALL_HUBS * tables.calls), -1, np.int32),
-        meeting_table=xp.zeros((most_changes + 1 if params.two_way else 1, swarms, MEETING_SLOTS), np.int32),
-    )
+def _rows(arrays: Rows, index: Ints | Bools | tuple[Ints, Ints]) -> Rows:
+    return type(arrays)._make(each[index] for each in arrays)

@@ -1,30 +1,71 @@
-"""Random numbers and weighted choice that give the same bits on every backend and in any batch."""
+"""Random numbers and weighted choice that give the same bits in every form of the colony, in any order.
+
+Weights are kept as whole logarithms. Adding Gumbel noise to each and taking the largest picks an edge with
+chance in proportion to its weight (the Gumbel-max trick). It needs no running sum, so the edges can be
+weighed in vectors, or by the lanes of a warp.
+"""
+
+from functools import cache
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Namespace
+from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.routes.state import NONE
+
+OCTAVE = 512  # the logarithm of 2
+COLUMN_BITS = 9  # a score and its column share an int32
+MOST_COLUMNS = 1 << COLUMN_BITS
+ALLOWED = 1 << 21  # added to the logarithm of an allowed edge's weight, which makes it positive
+REFUSED = -(1 << 21)  # stands in its place for any other edge, and stays negative
+NOISE_ROWS = 1 << 16
+GOLDEN = 0x9E3779B9
+
+# log2(1 + m) is m + CURVE x m x (1 - m), to within 0.008.
+CURVE, PER_MANTISSA, MANTISSA = np.float32(0.3466), np.float32(2.0**-23), 2**23 - 1
+EXPONENT_BIAS = np.float32(127)
 
 
-def scramble(bits: Array) -> Array:
+def scramble(bits: Ints) -> Ints:
     """A uint32 hash (the finaliser of MurmurHash3). Hashing a counter gives a stream of random numbers."""
     bits = (bits ^ (bits >> np.uint32(16))) * np.uint32(0x85EBCA6B)
     bits = (bits ^ (bits >> np.uint32(13))) * np.uint32(0xC2B2AE35)
     return bits ^ (bits >> np.uint32(16))
 
 
-def draw(keys: Array, counter: int) -> Array:
-    """Number `counter` of each key's stream."""
-    return scramble(keys + np.uint32(counter * 0x9E3779B9 % 2**32))
+def draw(keys: Ints, counter: int | Ints) -> Ints:
+    """Number `counter` of each uint32 key's stream."""
+    return scramble(keys + (np.asarray(counter, np.int64) * GOLDEN).astype(np.uint32))
 
 
-def roulette(xp: Namespace, weights: Array, bits: Array) -> Array:
-    """For each row, a column with chance in proportion to its int64 weight; -1 if all are 0."""
-    running = xp.cumsum(weights, axis=1)
-    share = bits.astype(np.float64) * 2.0**-32
-    return locate(xp, running, (running[:, -1].astype(np.float64) * share).astype(np.int64))
+def log2(values: Floats) -> Floats:
+    """From the bits of a float32. A library's logarithm differs in its last bits between processors."""
+    bits = values.view(np.int32)
+    fraction = (bits & MANTISSA).astype(np.float32) * PER_MANTISSA
+    return (bits.astype(np.float32) * PER_MANTISSA - EXPONENT_BIAS) + CURVE * fraction * (1 - fraction)
 
 
-def locate(xp: Namespace, running: Array, target: Array) -> Array:
-    """For each row of running sums, the first column that passes the target; -1 if none does."""
-    column = xp.sum(running <= target[:, None], axis=1)
-    return xp.where(column < running.shape[1], column, -1).astype(np.int32)
+@cache
+def gumbel_noise() -> Ints:
+    """The quantiles of Gumbel's distribution, shuffled. The first few follow again at the end."""
+    shares = (np.argsort(scramble(np.arange(NOISE_ROWS, dtype=np.uint32))) + 0.5) / NOISE_ROWS
+    return np.resize(np.rint(-OCTAVE * np.log2(-np.log(shares))).astype(np.int16), NOISE_ROWS + MOST_COLUMNS)
+
+
+def choose(log_weights: Ints, bits: Ints, labels: Ints | None = None) -> Ints:
+    """For each row, a column with chance in proportion to its weight; NONE if all are REFUSED.
+
+    An edge's noise depends on its label, which is its column unless rising labels are given.
+    """
+    columns = np.arange(log_weights.shape[1])
+    scores = log_weights + gumbel_noise()[
+        (bits[:, None] + (columns if labels is None else labels)) % NOISE_ROWS
+    ].astype(np.int64)
+    last_best = columns[-1] - scores[:, ::-1].argmax(axis=1)
+    return np.where(scores.max(axis=1) > 0, last_best, NONE)
+
+
+def window(first: Ints, end: Ints, most: int, bits: Ints) -> tuple[Ints, Ints]:
+    """The start and length of a random run of at most `most` of the rows from `first` to `end`."""
+    count = np.maximum(end - first, 0).astype(np.int64)
+    shift = ((bits >> 16).astype(np.int64) * (count + most - 1) >> 16) - (most - 1)
+    return first + np.maximum(np.minimum(shift, count - most), 0), np.minimum(count, most)

@@ -1,57 +1,53 @@
-"""The arrays in which one batch of colonies lives."""
+"""What the colonies of a batch of riders start from, and what they return."""
 
 from typing import NamedTuple
 
-from gpu_aco.colony.backend import Array
-from gpu_aco.colony.graph import Swarms, TransferGraph
-from gpu_aco.colony.params import WeightTables
+import numpy as np
 
-NOBODY = 2**31 - 1  # an empty place in a table that keeps the least entry
+from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.routes.state import MAX_LEGS, NONE
 
+# The ant's random numbers of one iteration: one for its nest, then three for each leg.
+NEST_DRAW, RIDE_DRAW, MEETING_DRAW, CHANGE_DRAW = range(4)
+DRAWS_PER_LEG = 3
+DRAWS_PER_ITERATION = 1 + DRAWS_PER_LEG * MAX_LEGS
+# A rider's key gives streams numbered from 0 for the ants, and these for the rest.
+SCAN_STREAM, PLACE_STREAM, WINDOW_STREAM = -1, -2, -3
 
-class Legs(NamedTuple):
-    """The legs that ants have begun. Nests come first, then a row for each ant and change."""
-
-    segment: Array  # -1: no such seat
-    vehicle: Array
-    location: Array  # where it boarded
-    time: Array  # the earliest that the vehicle can leave there
-    lag: Array  # how far behind its route's clock the vehicle then runs
-    spent: Array  # the trip time so far
-    parent: Array  # the seat before; -1 in a nest
-
-
-class Ants(NamedTuple):
-    """A row for each ant. Each swarm's ants are consecutive."""
-
-    swarm: Array
-    key: Array  # uint32: seeds its random numbers
-    turn: Array  # how many nests come before its own; -1 if it chooses one
-    seat: Array  # the last one that it reached; -1 if it had no nest
-    point: Array  # where its last ride ended; -1 if it had none
-    walking: Array  # bool
-    partner: Array  # the seat of the other direction that completes its journey; -1: none
-    trip: Array  # of a completed journey
-    transfers: Array  # of a completed journey
-    moves: Array  # int64: nests left, rides taken and changes made, in all iterations
+MOST_BLOCKS = 8192  # of the segment index, looked at for one end of a trip
+SMALL_FLEET = 64  # up to here, journeys in the same vehicles but by other hubs count as different
+UNFILLED = 2**63 - 1
+TRANSFERS_SHIFT, TRIP_BITS_SHIFT = 56, 24  # where a rank holds them, above the ant's number
 
 
-class Colony(NamedTuple):
-    """All that a step of the ants reads and writes."""
+class Nests(NamedTuple):
+    """The start set (FORWARD) and the end set (BACKWARD): segments that can come by home in time."""
 
-    graph: TransferGraph
-    tables: WeightTables
-    swarms: Swarms
-    seats: Legs
-    ants: Ants
-    nest_weight: Array  # (swarms, nests) int64: each nest's eta ** beta; 0 where there is none
-    # (swarms, 2 x slots) uint16: pheromone on riding to a hub, then on boarding a vehicle, each by its number
-    # modulo slots. Hubs and vehicles outlast the routes' changes, so it carries over between waves.
-    pheromone: Array
-    gain: Array  # int32, shaped like pheromone: this iteration's deposits, as fixed-point shares
-    calls: (
-        Array  # (swarms, any) rows of Boardings that lead to the swarm's nests, by hub and vehicle; -1: none
-    )
-    meeting_table: (
-        Array  # (changes + 1, swarms, any) the first seat in each vehicle, by its number modulo the width
-    )
+    size: Ints  # int32 (riders, 2)
+    segment: Ints  # int32 (riders, 2, width), as are the rest; columns past the size mean nothing
+    time: Floats  # the earliest that the vehicle can leave home with the rider
+    onward: Floats  # its drive from home to the segment's next stop
+    detour: Floats
+
+    @staticmethod
+    def empty(riders: int, width: int) -> "Nests":
+        shape = riders, 2, width
+        return Nests(
+            np.zeros(shape[:2], np.int32), np.zeros(shape, np.int32), *np.zeros((3, *shape), np.float32)
+        )
+
+
+class BestPaths(NamedTuple):
+    """Each rider's best journeys. One competes only for the place that its vehicles hash to."""
+
+    rank: Ints  # int64 (riders, proposals): transfers, the bits of the trip time, the ant; lower is better
+    itineraries: Ints  # int32 (riders, proposals, width): vehicles, with landmarks between them, then NONE
+    moves: Ints  # int64 (riders,): nests left, rides taken and changes made
+
+    @staticmethod
+    def empty(riders: int, proposals: int, max_transfers: int) -> "BestPaths":
+        return BestPaths(
+            np.full((riders, proposals), UNFILLED, np.int64),
+            np.full((riders, proposals, 2 * max_transfers + 1), NONE, np.int32),
+            np.zeros(riders, np.int64),
+        )

@@ -1,71 +1,84 @@
 """Inputs for the colony, made as a search makes them, and ways to run it."""
 
-import math
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import gpu_aco
-from gpu_aco.colony.access_arcs import describe_swarms, find_access_arcs
-from gpu_aco.colony.best_paths import UNFILLED, BestPaths
-from gpu_aco.colony.graph import AccessArcs, Swarms, TransferGraph
-from gpu_aco.colony.graph_build import build_transfer_graph
-from gpu_aco.colony.nests import screen
-from gpu_aco.colony.params import JOINT, PAPER, START, ColonyParams, tabulate
-from gpu_aco.colony.run import Batch, found_colony, iterate, run_batch
-from gpu_aco.routes.state import take
-from gpu_aco.search.paper import paper_radius
+from gpu_aco.colony.graph import TransferGraph
+from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
+from gpu_aco.colony.params import JOINT, PAPER, VEHICLE_SLOTS, ColonyParams, tabulate
+from gpu_aco.colony.requests import describe_requests
+from gpu_aco.colony.segments import measure_day
+from gpu_aco.colony.state import UNFILLED, BestPaths, Nests
+from gpu_aco.model.problem import OPEN_END
+from gpu_aco.routes.state import NONE, take
 from gpu_aco.search.setup import InitialPlan, prepare_search
 
-# Few edges and nests, so that thinning and the cut of the start set both come into play.
+# Few points, edges and nests, so that every cut comes into play.
 SMALL = {
-    "paper": replace(PAPER, ants=3, iterations=3, nests=12, edges=24, proposals=16),
-    "joint": replace(JOINT, ants=16, iterations=3, nests=6, edges=12, proposals=8),
+    "paper": replace(PAPER, ants=3, iterations=3, nests=6, edges=12, detours=True, points=16),
+    "joint": replace(JOINT, ants=12, iterations=3, nests=10, edges=36, points=20, enough=5),
 }
+
+
+class Outcome(NamedTuple):
+    nests: Nests
+    best: BestPaths
+    store: np.ndarray
+
+    @property
+    def transfers(self):
+        """Of each journey found."""
+        return (self.best.itineraries[self.best.rank != UNFILLED] != NONE).sum(axis=1) // 2
 
 
 class Case(NamedTuple):
     graph: TransferGraph
     params: ColonyParams
-    batch: Batch
+    requests: np.ndarray
+    store: np.ndarray
 
     def but(self, **params):
-        """Under other parameters, of those that do not shape the transfer graph or the gates."""
+        """Under other parameters, of those that do not shape the transfer graph or the requests."""
         return self._replace(params=replace(self.params, **params))
 
+    def given(self, **fields):
+        """With these values dealt out to the riders in turn."""
+        requests = take(self.requests)
+        for name, values in fields.items():
+            requests[name] = np.resize(values, requests[name].shape)
+        return self._replace(requests=requests)
+
     def limited(self, *limits):
-        """With these transfer limits dealt out to the riders in turn."""
-        each = np.resize(np.int32(limits), len(self.batch.pheromone) // 2).repeat(2)
-        swarms = self.batch.swarms._replace(max_transfers=each)
-        return self._replace(batch=self.batch._replace(swarms=swarms))
+        return self.given(max_transfers=limits)
 
     def only(self, riders):
-        rows = (2 * np.array(riders)[:, None] + [0, 1]).ravel()
-        swarms, arcs, pheromone = self.batch
-        batch = Batch(
-            Swarms(*(a[rows] for a in swarms)), AccessArcs(*(a[rows] for a in arcs)), pheromone[rows]
-        )
-        return self._replace(batch=batch)
+        return self._replace(requests=self.requests[riders])
 
 
-def make_case(search, params, riders=None, slots=256):
-    """For the first few riders who may change vehicles."""
-    rows = np.flatnonzero(search.may_transfer)[:riders]
-    routes, shared = search.routes, search.shared
-    host_graph = build_transfer_graph(
-        routes, search.landmarks, search.frame.horizon, params.points, params.detours, 1
+def graph_inputs(search, rows):
+    routes, horizon = search.routes, search.frame.horizon
+    day = measure_day(routes, search.landmarks, horizon)
+    return GraphInputs(
+        routes, search.landmarks, horizon, day, search.shared.roads.metric, take(routes.riders, rows)
     )
-    records = take(routes.riders, rows)
-    swarms = describe_swarms(host_graph, shared.index.location_of, records, rows, 2)
-    hubs = shared.landmark_nodes if np.isfinite(params.radius) else None
-    arcs = find_access_arcs(
-        shared.index, shared.roads.oracle(), host_graph, records, swarms.key, 2 * params.nests, hubs
+
+
+def make_case(search, params, riders=None):
+    """For the longest trips of those who may change vehicles."""
+    rows = np.flatnonzero(search.may_transfer)
+    rows = rows[np.argsort(-search.routes.riders["direct_time"][rows], kind="stable")[:riders]]
+    inputs = graph_inputs(search, rows)
+    requests = describe_requests(
+        inputs.riders, rows, inputs.landmarks, inputs.day, inputs.metric, params.least_share, 2
     )
-    return Case(
-        host_graph.graph, params, Batch(swarms, arcs, np.full((2 * len(rows), 2 * slots), START, np.uint16))
-    )
+    requests["store_row"], requests["booked"] = np.arange(len(rows)), NONE
+    store = np.zeros((len(rows), VEHICLE_SLOTS), np.int16)
+    return Case(build_transfer_graph(inputs, params, 1), params, requests, store)
 
 
 def booked_search(problem):
@@ -75,51 +88,42 @@ def booked_search(problem):
 
 
 @cache
-def _city():
-    """It has more vehicles than the tables have slots, and riders whose durations are not whole."""
+def city(landmarks=1024):
+    """Over 500 vehicles, some with open routes, and riders whose durations are not whole."""
     problem = gpu_aco.generate(600, 400, nodes=100, seed=3)
     riders = replace(problem.riders, service_time=np.resize([0.0, 20.3, 7.1], 400))
-    vehicles = replace(problem.vehicles, speed=problem.vehicles.speed * np.resize([1.0, 1.13, 1.31], 600))
-    settings = replace(problem.settings, min_transfer_time=11.7)
-    return booked_search(replace(problem, riders=riders, vehicles=vehicles, settings=settings))
+    vehicles = replace(
+        problem.vehicles,
+        speed=problem.vehicles.speed * np.resize([1.0, 1.13, 1.31], 600),
+        destination=np.where(np.arange(600) % 50 == 0, OPEN_END, problem.vehicles.destination).astype(
+            np.int32
+        ),
+    )
+    settings = replace(problem.settings, min_transfer_time=11.7, max_transfers=3)
+    with mock.patch.multiple("gpu_aco.spatial.landmarks", MOST_LANDMARKS=landmarks, FEWEST_LANDMARKS=1):
+        return booked_search(replace(problem, riders=riders, vehicles=vehicles, settings=settings))
 
 
 @cache
-def city_case(preset, riders=12):
-    search, params = _city(), SMALL[preset]
-    if preset == "paper":
-        params = replace(params, radius=paper_radius(search.shared.roads, 0))
-    return make_case(search, params, riders, slots=64)
+def city_case(preset, landmarks=1024, riders=24):
+    return make_case(city(landmarks), SMALL[preset], riders)
 
 
-def run(backend, case):
-    graph, tables = backend.to_device(case.graph), backend.to_device(tabulate(case.params))
-    return run_batch(backend, graph, tables, case.params, case.batch)
-
-
-def found(backend, case):
-    """A screened colony on the backend, and a function that takes it through the iteration of a number."""
-    xp, params, limit = backend.xp, case.params, int(case.batch.swarms.max_transfers.max())
-    graph, tables, batch = map(backend.to_device, (case.graph, tabulate(params), case.batch))
-    changes = math.ceil(limit / tables.directions_sharing)
-    colony = found_colony(xp, graph, tables, params, batch, changes)
-    screen(xp, colony, batch.arcs, params.radius)
-    shape = len(batch.pheromone) // 2, params.proposals
-    best_paths = BestPaths(xp.full(shape, UNFILLED, np.int64), xp.full((*shape, 2 * limit + 1), -1, np.int32))
-    step = backend.iterate or partial(iterate, xp)
-    return colony, lambda iteration: step(colony, best_paths, iteration, changes, params.two_way)
-
-
-def after_one_iteration(backend, case):
-    colony, step = found(backend, case)
-    step(0)
-    return backend.to_host(colony)
+def run(backend, case, halt=lambda: False):
+    graph, rules, requests, store = map(
+        backend.to_device, (case.graph, tabulate(case.params), case.requests, case.store.copy())
+    )
+    nests = backend.find_nests(graph, requests, rules.nests)
+    limit = int(case.requests["max_transfers"].max())
+    return backend.to_host(
+        Outcome(nests, backend.run_colonies(graph, rules, requests, nests, store, limit, halt), store)
+    )
 
 
 def assert_same(outcome, expected):
-    np.testing.assert_array_equal(outcome.best_paths.rank, expected.best_paths.rank, strict=True)
-    np.testing.assert_array_equal(
-        outcome.best_paths.itineraries, expected.best_paths.itineraries, strict=True
-    )
-    np.testing.assert_array_equal(outcome.pheromone, expected.pheromone, strict=True)
-    assert outcome.moves == expected.moves
+    for found, wanted in zip(
+        (*outcome.nests, *outcome.best, outcome.store),
+        (*expected.nests, *expected.best, expected.store),
+        strict=True,
+    ):
+        np.testing.assert_array_equal(found, wanted, strict=True)

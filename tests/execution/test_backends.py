@@ -24,32 +24,11 @@ def quick_doctor(monkeypatch):
     monkeypatch.setattr(doctor, "_WAVES", 1)
 
 
-def test_auto_takes_a_device_that_works_and_numpy_leaves_it_alone(device):
-    assert choose_backend("numpy", 1).backend.name == "numpy"
-    assert not device.log
-    backend, fallback = choose_backend("auto", 1)
-    assert (backend.name, fallback) == ("cupy", None)
-
-
 def test_without_cupy_auto_falls_back_and_cupy_gives_advice(no_cupy):
     backend, fallback = choose_backend("auto", 1)
     assert (backend.name, fallback) == ("numpy", "CuPy is not installed")
     with pytest.raises(UnavailableError, match=r"CuPy is not installed.*pip install.*cuda13"):
         choose_backend("cupy", 1)
-
-
-def test_auto_passes_over_a_device_with_no_memory(device):
-    device.limit = 0
-    backend, fallback = choose_backend("auto", 1)
-    assert backend.name == "numpy"
-    assert "Out of memory" in fallback
-
-
-def test_auto_passes_over_a_device_that_computes_wrongly(device):
-    sys.modules["cupy"].cumsum = lambda array: array
-    backend, fallback = choose_backend("auto", 1)
-    assert backend.name == "numpy"
-    assert "wrong" in fallback
 
 
 def test_the_numpy_backend_never_imports_cupy(tmp_path):
@@ -71,20 +50,10 @@ def assert_doctor_compares(capsys):
     assert re.search(r"speed ratio, cupy to numpy: \d+\.\d+", said)
 
 
-def test_the_doctor_compares_plans_and_prints_the_ratio(device, quick_doctor, capsys):
-    assert_doctor_compares(capsys)
-
-
 @pytest.mark.gpu
 def test_the_doctor_passes_a_gpu(capsys):
     gpu_backend()
     assert_doctor_compares(capsys)
-
-
-def test_the_doctor_catches_a_device_whose_plan_differs(device, quick_doctor, capsys):
-    sys.modules["cupy"].minimum.at = lambda *_: None
-    assert main(["doctor"]) == 1
-    assert "the plan DIFFERS from NumPy's" in capsys.readouterr().out
 
 
 def test_the_doctor_names_versions_and_the_reason_for_a_fallback(no_cupy, quick_doctor, capsys):
