@@ -11,6 +11,7 @@ from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.routes.edit import attach, count_legs, detach, is_booked
 from gpu_aco.routes.insertion import book, price
+from gpu_aco.routes.lost_time import update_lost_time
 from gpu_aco.routes.state import EPSILON, NONE, Fleet
 from gpu_aco.routes.undo import Mark, commit, roll_back
 
@@ -103,6 +104,7 @@ def _edit_each(
                     before = follows[before]
                 fleet.stops[index].previous = before
             done = attach(fleet, rider, itinerary)
+        update_lost_time(fleet, done)
         added[row] = state.objective - start.objective if done else math.inf
         if then == _UNDO or not done or (then == _KEEP_IF_BETTER and added[row] >= -EPSILON):
             roll_back(fleet, start)

@@ -19,6 +19,7 @@ from gpu_aco.routes.state import (
     EPSILON,
     LINKED_TO_PROMISED,
     MAX_LEGS,
+    NO_LIMIT,
     NONE,
     PICKUP,
     PROMISED,
@@ -36,7 +37,6 @@ from gpu_aco.routes.state import (
 _HEAD_START_DRIVES = 64
 _SAMPLED_DRIVERS = 16
 _TRANSFER_SECONDS, _TRANSFER_SHARE = 300.0, 0.2  # the default transfer penalty; the share is of a mean trip
-_NO_LIMIT = np.iinfo(np.int32).max
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,9 +138,9 @@ def _describe_vehicles(
     vehicles["origin"], vehicles["destination"] = given.origin, given.destination
     vehicles["pace"], vehicles["unit_cost"] = 1 / (given.speed * clock.slowest_factor), given.unit_cost
     vehicles["seats"], vehicles["stop_time"] = given.capacity - given.load, given.stop_time
-    vehicles["direct_length"], vehicles["cost"] = lengths, problem.settings.detour_cost * lengths
+    vehicles["direct_length"] = lengths
     vehicles["leaves"], vehicles["due"], vehicles["max_duration"] = opens, due, longest * clock.fastest_rate
-    vehicles["max_riders"] = vehicles["boardings_left"] = np.minimum(given.max_riders, _NO_LIMIT)
+    vehicles["max_riders"] = vehicles["boardings_left"] = np.minimum(given.max_riders, NO_LIMIT)
     vehicles["direct_time"], vehicles["owner"] = drive, NONE
 
     stops = blank_stops(0, 2 * len(given))

@@ -9,8 +9,16 @@ from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.further import keeps_further_capacities, suits
-from gpu_aco.routes.schedule import MAX_PASSES, enqueue, is_boarding, propagate, stop_time_before
-from gpu_aco.routes.state import DROPOFF, EPSILON, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT, Fleet
+from gpu_aco.routes.lost_time import set_lost
+from gpu_aco.routes.schedule import (
+    MAX_CROSSINGS,
+    enqueue,
+    is_boarding,
+    note_retimed,
+    propagate,
+    stop_time_before,
+)
+from gpu_aco.routes.state import DROPOFF, EPSILON, NO_LIMIT, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT, Fleet
 from gpu_aco.routes.undo import Mark, has_room, mark, roll_back, save, save_vehicle
 
 _UNMEASURED = -1.0  # the length of a drive between two stops that have just become neighbours
@@ -38,11 +46,29 @@ def is_booked(fleet: Fleet, rider: int) -> bool:
 
 
 @inline
+def is_empty(fleet: Fleet, vehicle: int) -> bool:
+    return fleet.stops[2 * vehicle].next == 2 * vehicle + 1
+
+
+@inline
+def _drive_cost(fleet: Fleet, vehicle: Record, stop: Record) -> float:
+    return stop.length * (fleet.state[0].detour_cost + vehicle.unit_cost * stop.aboard)
+
+
+@inline
+def _forget_drive(fleet: Fleet, stop: Record) -> None:
+    save(fleet, stop)
+    if stop.length != _UNMEASURED:
+        fleet.state[0].objective -= _drive_cost(fleet, fleet.vehicles[stop.vehicle], stop)
+        stop.length = _UNMEASURED
+
+
+@inline
 def _join(fleet: Fleet, stop: Record, following: Record) -> None:
     """Make one stop lead to another."""
-    save(fleet, stop)
+    _forget_drive(fleet, stop)
     save(fleet, following)
-    stop.next, following.previous, stop.length = following.id, stop.id, _UNMEASURED
+    stop.next, following.previous = following.id, stop.id
 
 
 @inline
@@ -51,65 +77,67 @@ def _limits_a_duration(fleet: Fleet, stop: Record) -> bool:
     return stop.paired != NONE and stop.role <= PICKUP and fleet.stops[stop.paired].vehicle == stop.vehicle
 
 
-@inline
-def _update_slack(fleet: Fleet, depart: Record) -> bool:
-    """False if some ride, or the whole route, is too long even with no waiting."""
-    stop = depart
-    while stop.next != NONE:
-        if stop.slack < math.inf:
-            save(fleet, stop)
-            stop.slack = math.inf
-        stop = fleet.stops[stop.next]
-    start = depart
-    while start.next != NONE:
+@inner
+def _update_slack(fleet: Fleet, first: int, last: int) -> bool:
+    """For the drives from these stops and all between. False if a duration is too long with no waiting."""
+    stops = fleet.stops
+    while stops[first].previous != NONE and stops[stops[first].previous].slack < math.inf:
+        first = stops[first].previous
+    end = stops[last].next
+    while stops[end].slack < math.inf:
+        end = stops[end].next
+    index = first
+    while index != end:
+        save(fleet, stops[index])
+        stops[index].slack, index = math.inf, stops[index].next
+    while first != end:
+        start, first = stops[first], stops[first].next
         if _limits_a_duration(fleet, start):
-            stop, slack = start, fleet.stops[start.paired].max_lag * fleet.state[0].fastest_rate + EPSILON
+            stop, slack = start, stops[start.paired].max_lag * fleet.state[0].fastest_rate + EPSILON
             while stop.id != start.paired:
-                stop, slack = fleet.stops[stop.next], slack - stop.service - stop.drive
+                stop, slack = stops[stop.next], slack - stop.service - stop.drive
             if slack < 0:
                 return False
             stop = start
             while stop.id != start.paired:
-                save(fleet, stop)
                 stop.slack = min(stop.slack, slack)
-                stop = fleet.stops[stop.next]
-        start = fleet.stops[start.next]
+                stop = stops[stop.next]
     return True
 
 
 @inner
-def _recount(fleet: Fleet, vehicle_index: int) -> bool:
-    """Update a changed route's drives, loads and cost. False if it breaks a rule that needs no schedule."""
-    vehicle, state = fleet.vehicles[vehicle_index], fleet.state[0]
-    save_vehicle(fleet, vehicle)
-    enqueue(fleet, vehicle_index)
-    stop, free, aboard, boardings, cost, limited = (
-        fleet.stops[2 * vehicle_index],
-        vehicle.seats,
-        0,
-        0,
-        0.0,
-        False,
-    )
-    while stop.next != NONE:
+def _recount(fleet: Fleet, first: int, last: int, boardings: int) -> bool:
+    """Update the drives, loads and cost from two stops of a route and all between, after a leg came or went.
+
+    False if the route then breaks a rule that needs no schedule.
+    """
+    stop, state, limited = fleet.stops[first], fleet.state[0], False
+    vehicle = fleet.vehicles[stop.vehicle]
+    note_retimed(fleet, stop.vehicle)
+    while True:
         following = fleet.stops[stop.next]
         if stop.length == _UNMEASURED:
             time, stop.length = travel(fleet.oracle, stop.node, following.node)
             stop.drive = time * vehicle.pace + stop_time_before(vehicle, stop.node, following)
-        if free < -EPSILON or stop.length == math.inf:
+            state.objective += _drive_cost(fleet, vehicle, stop)
+            if state.queued == 0 or fleet.queue[state.queued - 1] != stop.id:
+                enqueue(fleet, stop.id)
+            enqueue(fleet, following.id)
+        if stop.free < -EPSILON or stop.length == math.inf:
             return False
-        if free != stop.free or aboard != stop.aboard:
-            save(fleet, stop)
-            stop.free, stop.aboard = free, aboard
-        cost += stop.length * (state.detour_cost + vehicle.unit_cost * aboard)
         limited |= (stop.slack < math.inf) | ((stop.paired != NONE) & (stop.role <= PICKUP))
+        if stop.id == last:
+            break
+        save(fleet, following)
+        aboard = stop.aboard + (1 if is_boarding(following) else -1)
+        if following.length != _UNMEASURED:
+            state.objective += following.length * vehicle.unit_cost * (aboard - following.aboard)
+        following.free, following.aboard = stop.free - following.load_change, aboard
         stop = following
-        free -= stop.load_change
-        boardings += is_boarding(stop)
-        aboard += 1 if is_boarding(stop) else -1
-    state.objective += cost - vehicle.cost
-    vehicle.cost, vehicle.boardings_left = cost, (0 if vehicle.at_home else vehicle.max_riders) - boardings
-    if vehicle.boardings_left < 0 or (limited and not _update_slack(fleet, fleet.stops[2 * vehicle_index])):
+    if vehicle.max_riders != NO_LIMIT:
+        save_vehicle(fleet, vehicle)
+        vehicle.boardings_left -= boardings
+    if vehicle.boardings_left < 0 or vehicle.at_home or (limited and not _update_slack(fleet, first, last)):
         return False
     return fleet.further.shape[1] == 0 or keeps_further_capacities(
         fleet.stops, fleet.riders, fleet.further, vehicle
@@ -122,7 +150,7 @@ def _describe(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, positi
     boards, rate = position % 2 == 0, fleet.state[0].fastest_rate
     stop.vehicle = itinerary[position - position % 2]
     stop.load_change = rider.demand if boards else -rider.demand
-    stop.service, stop.lost, stop.slack = rider.service, 0.0, math.inf
+    stop.service, stop.length, stop.slack = rider.service, _UNMEASURED, math.inf
     stop.opens, stop.closes = rider.pickup_opens, rider.dropoff_closes
     if position == 0:
         stop.role, stop.node, stop.closes = PICKUP, rider.origin, rider.pickup_closes
@@ -133,6 +161,7 @@ def _describe(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, positi
     elif boards:
         stop.role, stop.node = TRANSFER_IN, itinerary[position - 1]
         stop.paired, stop.max_lag = stop.id - 1, rider.max_wait / rate
+        set_lost(fleet, stop, rider.min_wait + fleet.state[0].transfer_penalty)
     else:
         stop.role, stop.node = TRANSFER_OUT, itinerary[position]
         stop.paired, stop.max_lag = stop.id + 1, -rider.min_wait
@@ -142,17 +171,19 @@ def _describe(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, positi
     stop.early, stop.late = stop.opens, stop.closes
 
 
-@inner
+@inline
 def _finish(fleet: Fleet, start: Mark, rider: Record, rides: bool, feasible: bool) -> bool:
     """End an edit: settle the rider's own vehicle, retime, and undo it all if a rule is broken."""
     if feasible and rider.own_vehicle != NONE:
-        save_vehicle(fleet, fleet.vehicles[rider.own_vehicle])
-        fleet.vehicles[rider.own_vehicle].at_home = rides
-        feasible = _recount(fleet, rider.own_vehicle)
-    feasible = propagate(fleet, MAX_PASSES, feasible)
-    if not feasible:
+        own = fleet.vehicles[rider.own_vehicle]
+        save_vehicle(fleet, own)
+        own.at_home, own.boardings_left = rides, 0 if rides else own.max_riders
+        feasible = is_empty(fleet, rider.own_vehicle)
+    if not (feasible and propagate(fleet, MAX_CROSSINGS)):
+        fleet.state[0].queued = 0
         roll_back(fleet, start)
-    return feasible
+        return False
+    return True
 
 
 @inner
@@ -164,6 +195,7 @@ def attach(fleet: Fleet, rider_index: int, itinerary: Ints) -> bool:
     if not has_room(fleet):
         return False
     start, rider, legs = mark(fleet), fleet.riders[rider_index], count_legs(itinerary)
+    feasible = rider.pickup_opens <= rider.pickup_closes + EPSILON
     for position in range(2 * legs):
         stop = fleet.stops[rider.first_stop + position]
         before = fleet.stops[stop.previous]
@@ -171,12 +203,9 @@ def attach(fleet: Fleet, rider_index: int, itinerary: Ints) -> bool:
         _describe(fleet, stop, rider, itinerary, position, 2 * legs - 1)
         _join(fleet, stop, fleet.stops[before.next])
         _join(fleet, before, stop)
-    feasible = rider.pickup_opens <= rider.pickup_closes + EPSILON
-    for leg in range(legs):
-        vehicle = itinerary[2 * leg]
-        feasible = (
-            feasible and suits(fleet.further, fleet.vehicles[vehicle], rider) and _recount(fleet, vehicle)
-        )
+        if feasible and position % 2 == 1:
+            feasible = suits(fleet.further, fleet.vehicles[stop.vehicle], rider)
+            feasible = feasible and _recount(fleet, fleet.stops[stop.id - 1].previous, stop.id, 1)
     return _finish(fleet, start, rider, True, feasible)
 
 
@@ -188,17 +217,14 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
     """
     if not has_room(fleet):
         return False
-    start, rider, state = mark(fleet), fleet.riders[rider_index], fleet.state[0]
+    start, rider, feasible = mark(fleet), fleet.riders[rider_index], True
     stops = 2 * booked_legs(fleet, rider)
     for position in range(stops):
         stop = fleet.stops[rider.first_stop + position]
-        save(fleet, stop)
-        state.objective -= state.time_price * stop.lost
+        _forget_drive(fleet, stop)
+        set_lost(fleet, stop, 0.0)
         _join(fleet, fleet.stops[stop.previous], fleet.stops[stop.next])
-    feasible = True
-    for position in range(stops):
-        stop = fleet.stops[rider.first_stop + position]
-        vehicle, stop.vehicle, stop.paired = stop.vehicle, NONE, NONE
-        if position % 2 == 1:
-            feasible = feasible and _recount(fleet, vehicle)
+        stop.vehicle, stop.paired = NONE, NONE
+        if feasible and position % 2 == 1:
+            feasible = _recount(fleet, fleet.stops[stop.id - 1].previous, stop.previous, -1)
     return stops == 0 or _finish(fleet, start, rider, False, feasible)

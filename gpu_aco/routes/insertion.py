@@ -9,7 +9,7 @@ import math
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.edit import attach, count_legs
+from gpu_aco.routes.edit import attach, count_legs, is_empty
 from gpu_aco.routes.further import has_further_room, suits
 from gpu_aco.routes.schedule import stop_time_before
 from gpu_aco.routes.state import DROPOFF, EPSILON, INSERTIONS, NONE, PICKUP, Fleet
@@ -154,7 +154,7 @@ def list_insertions(
 def _list_journeys(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float) -> tuple[int, int]:
     """Find insertions that cost less than `bound`. Returns the range of those that end the journey."""
     rider, legs = fleet.riders[rider_index], count_legs(itinerary)
-    if rider.own_vehicle != NONE and fleet.stops[fleet.stops[2 * rider.own_vehicle].next].rider != NONE:
+    if rider.own_vehicle != NONE and not is_empty(fleet, rider.own_vehicle):
         return 0, 0
     start = fleet.insertions[START]
     start.cost, start.riding, start.latest_start = 0.0, 0.0, math.inf

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.jit.decorators import kernel
-from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.oracle import TABLE, Oracle
 from gpu_aco.routes.clock import elapsed
 from gpu_aco.routes.schedule import ready_at_next
@@ -55,8 +55,20 @@ def served_by_class(routes: Routes, rider_class: Ints) -> tuple[int, int]:
 
 
 def _driving_cost(routes: Routes) -> float:
-    vehicles = routes.vehicles
-    return float((vehicles["cost"] - routes.prices.detour_cost * vehicles["direct_length"]).sum())
+    stops, vehicles, detour_cost = routes.stops, routes.vehicles, routes.prices.detour_cost
+    return _drive_costs(stops, vehicles, detour_cost) - detour_cost * float(vehicles["direct_length"].sum())
+
+
+@kernel
+def _drive_costs(stops: Records, vehicles: Records, detour_cost: float) -> float:
+    cost = 0.0
+    for index in range(len(stops)):
+        stop = stops[index]
+        if stop.vehicle != NONE:
+            cost += stop.length * (
+                detour_cost + (vehicles[stop.vehicle].unit_cost * stop.aboard if stop.aboard else 0.0)
+            )
+    return cost
 
 
 @kernel

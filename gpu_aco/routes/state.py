@@ -16,8 +16,10 @@ from gpu_aco.roads.oracle import Oracle
 from gpu_aco.routes.clock import RouteClock
 
 NONE = -1  # in any field that holds an index
+NOT_LISTED = -2  # in a linked list, which NONE ends
 EPSILON = 1e-7  # times and loads this close are equal: above float noise, below the plan's 1e-6
 MAX_LEGS = 8
+NO_LIMIT = 2**31 - 1  # of a vehicle's boardings
 INSERTIONS = 12  # how many ways of fitting one leg into its route are kept: the cheapest
 
 # A rider is never given up for any number of riders of a later priority. PROMISED riders keep their
@@ -78,15 +80,13 @@ VEHICLE = np.dtype(
         ("direct_length", "f8"),  # of the driver's own trip
         ("direct_time", "f8"),
         ("max_duration", "f8"),  # from departure to arrival, on the route clock at its fastest
-        ("cost", "f8"),  # of the route's drives, riders included
         ("max_riders", "i4"),
         ("further", "i4"),  # its row of Routes.further
         ("owner", "i4"),  # the rider whose own vehicle this is
         ("at_home", "i4"),  # the owner rides, so nobody can board
         ("id", "i4"),
         ("logged", "i4"),
-        ("queued", "i4"),  # waiting to be retimed
-        ("next_queued", "i4"),
+        ("padding", "i8", 2),
     ],
     align=True,
 )
@@ -150,9 +150,8 @@ FLEET_STATE = np.dtype(
         ("logged_stops", "i8"),  # the lengths of the two undo logs
         ("logged_vehicles", "i8"),
         ("edit", "i4"),  # counts edits, to tell whether a record is already in the log
-        ("queue_head", "i4"),
-        ("queue_tail", "i4"),
-        ("delayed", "?"),  # some stop has become later while the queue was worked
+        ("queued", "i4"),  # the length of Fleet.queue
+        ("last_retimed", "i4"),  # the head of the list in Fleet.retimed
         ("metric", "?"),  # as Roads.metric
     ],
     align=True,
@@ -220,13 +219,15 @@ class Fleet(NamedTuple):
     stop_log: Records  # STOP: old values, for undoing
     vehicle_log: Records  # VEHICLE
     insertions: Records  # INSERTION: a run of INSERTIONS for the journey's start, then one for each leg
+    queue: Ints  # stops whose times are to be worked out again
+    retimed: Ints  # (vehicles,) a linked list of those whose `lost` is out of date; NOT_LISTED for others
     state: Records  # FLEET_STATE, one record
 
 
 def view_fleet(routes: Routes, oracle: Oracle) -> Fleet:
     """Ready the routes for pricing only, which many threads may do at once. With no log, edits fail."""
     state = new_records(2, FLEET_STATE)[:1]  # the spare record keeps other threads' data off its cache lines
-    state[0] = (0.0, *routes.prices, routes.clock.fastest_rate, 0, 0, 0, 0, NONE, NONE, False, routes.metric)
+    state[0] = (0.0, *routes.prices, routes.clock.fastest_rate, 0, 0, 0, 0, 0, NONE, routes.metric)
     return Fleet(
         routes.stops,
         routes.vehicles,
@@ -237,6 +238,8 @@ def view_fleet(routes: Routes, oracle: Oracle) -> Fleet:
         np.empty(0, STOP),
         np.empty(0, VEHICLE),
         np.empty((MAX_LEGS + 1) * INSERTIONS, INSERTION),
+        np.empty(0, np.int32),
+        np.empty(0, np.int32),
         state,
     )
 
@@ -259,4 +262,8 @@ def open_fleet(routes: Routes, oracle: Oracle, seed: int = 0, shared: bool = Fal
     stop_log, vehicle_log = (
         new_records(2 * len(records) + 16_384, records.dtype) for records in (routes.stops, routes.vehicles)
     )
-    return fleet._replace(stop_log=stop_log, vehicle_log=vehicle_log)
+    queue, retimed = (
+        np.empty(8 * len(routes.stops) + 65_536, np.int32),
+        np.full(len(routes.vehicles), NOT_LISTED, np.int32),
+    )
+    return fleet._replace(stop_log=stop_log, vehicle_log=vehicle_log, queue=queue, retimed=retimed)

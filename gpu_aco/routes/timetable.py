@@ -13,7 +13,7 @@ import numpy as np
 
 from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
-from gpu_aco.routes.schedule import retime
+from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.state import (
     ARRIVE,
     DEPART,

@@ -16,7 +16,7 @@ from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources, WorkerContext
 from gpu_aco.model.arrays import Bools, Ints, Records
 from gpu_aco.roads.oracle import Oracle
-from gpu_aco.routes.schedule import retime, retime_vehicles
+from gpu_aco.routes.retiming import retime, retime_vehicles
 from gpu_aco.routes.state import NONE, Fleet, Routes, as_bytes, forget_edits, open_fleet, take
 from gpu_aco.search.part import Part, new_part
 from gpu_aco.search.partition import Boundary, Partition, partition_fleet, whole_fleet
@@ -39,6 +39,11 @@ class Effort(NamedTuple):
     coldest: float  # and at the end
 
 
+class Improved(NamedTuple):
+    last: Routes  # where the round ended
+    best: Routes  # the best that it is known to have passed through
+
+
 @dataclass(eq=False)
 class _Round:
     """What all tasks of a round share."""
@@ -55,6 +60,11 @@ class _Round:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"is_copy": True}
+
+
+class _Ranked(NamedTuple):
+    rank: tuple[int, float]  # against the routes before the round; higher is better
+    routes: Routes
 
 
 class _Changes(NamedTuple):
@@ -79,7 +89,7 @@ def insert_unserved(
     return routes
 
 
-def improve(search: SearchState, routes: Routes, effort: Effort, resources: Resources, seed: int) -> Routes:
+def improve(search: SearchState, routes: Routes, effort: Effort, resources: Resources, seed: int) -> Improved:
     """New routes, after a round."""
     random, vehicles = np.random.default_rng(seed), len(routes.vehicles)
     workers = _REPEATABLE_WORKERS if resources.repeatable else resources.executor.workers
@@ -87,9 +97,8 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     if vehicles < 2 * _SMALLEST_PART:
         partition, each = whole_fleet(routes, lists, active), effort._replace(steps=effort.steps // 2)
         shared = _Round(routes, lists, partition, _NOBODY, each, tuning, seed, resources.deadline)
-        return max(
-            resources.executor.map(_improve_whole, shared, range(workers)), key=lambda result: result[0]
-        )[1]
+        lasts, bests = zip(*resources.executor.map(_improve_whole, shared, range(workers)), strict=True)
+        return Improved(*(max(each, key=lambda ranked: ranked.rank).routes for each in (lasts, bests)))
 
     workers = min(workers, vehicles // _SMALLEST_PART_FOR_A_WORKER)
     depth = max(1, math.ceil(math.log2(vehicles / _LARGEST_PART)), workers.bit_length() - 1)
@@ -106,7 +115,9 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
             improved.riders["absences"][changes.riders] = changes.absences
     boundary.release()
     # Each part keeps its windows only to within float noise, which could in principle add up.
-    return improved if all(timed for timed, _ in results) and retime(improved, boundary.vehicles) else routes
+    if all(timed for timed, _ in results) and retime(improved, boundary.vehicles):
+        routes = improved
+    return Improved(routes, routes)
 
 
 def _up_to(routes: Routes, priority: int) -> Bools:
@@ -135,8 +146,8 @@ def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[
     return True, _Changes(*records, part.riders, routes.riders["absences"][part.riders])
 
 
-def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple[tuple[int, float], Routes]:
-    """The best routes that one search passes through, and how much better they are."""
+def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple[_Ranked, _Ranked]:
+    """The last and the best routes of one search."""
     routes = shared.routes.copy()
     forget_edits(routes)
     fleet, random = _open(routes, context.shared.roads.oracle(), shared.seed, number)
@@ -146,7 +157,8 @@ def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple
     )
     _search(fleet, part, shared, best, random)
     state = part.state[0]
-    return (state["best_gain"], -state["best_objective"]), replace(routes, **best._asdict())
+    last = _Ranked((state["gain"], -fleet.state["objective"][0]), routes)
+    return last, _Ranked((state["best_gain"], -state["best_objective"]), replace(routes, **best._asdict()))
 
 
 def _open(routes: Routes, oracle: Oracle, seed: int, number: int) -> tuple[Fleet, np.random.Generator]:

@@ -13,6 +13,7 @@ from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
 from gpu_aco.routes.insertion import book
+from gpu_aco.routes.lost_time import update_lost_time
 from gpu_aco.routes.rng import below, uniform
 from gpu_aco.routes.state import NONE, PRIORITIES, Fleet
 from gpu_aco.routes.undo import commit, mark, roll_back
@@ -164,6 +165,7 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
         )
     if accepted:
         gain, absences = _balance(fleet, part)
+        update_lost_time(fleet, gain >= 0 or tuning.may_lose > 0)
         accepted = gain > 0 or (
             gain == 0 and (absences > 0 or (absences == 0 and fleet.state[0].objective <= limit))
         )
@@ -176,6 +178,7 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
                 update_standing(fleet, part, entries.riders[place])
     else:
         roll_back(fleet, start)
+        update_lost_time(fleet, False)
     commit(fleet)
     if not is_booked(fleet, seed):
         fleet.riders[seed].absences += 1
@@ -192,6 +195,7 @@ def _insert_newcomer(fleet: Fleet, part: Part, rider: int) -> None:
             part.state[0].gain += gain
         else:
             roll_back(fleet, start)
+    update_lost_time(fleet, True)
     commit(fleet)
 
 

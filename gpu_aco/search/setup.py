@@ -17,7 +17,7 @@ from gpu_aco.plans.bookings import keep_bookings
 from gpu_aco.plans.initial import initial_journeys, restore
 from gpu_aco.roads.roads import Roads, build_roads
 from gpu_aco.routes.build import build_routes
-from gpu_aco.routes.schedule import retime
+from gpu_aco.routes.retiming import retime
 from gpu_aco.spatial.index import build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
 

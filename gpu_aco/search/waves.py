@@ -19,6 +19,7 @@ _CLASS_1_SHARE = 0.25  # of the time limit, at most, in which class 1 has the fl
 _CLASS_1_GAIN = 0.001  # a round that serves no more than this share more has stalled
 _CLASS_1_STEPS, _STEPS = 3.0, 1.0  # of ruin and recreate, for each rider in a round
 _HOT, _COLD = 0.1, 0.005  # as shares of a rider's mean cost
+_END = 0.0
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
 _SERVED_SEARCHED = 128, 0.03  # a number and a share of the served riders get colonies in each wave
 _LEFT_OUT = 0.2  # the share of class 2 that every other wave's ants do not see
@@ -39,24 +40,25 @@ def run_waves(
         incumbent.offer(insert_unserved(search, search.routes, CLASS_2, deadline, search.seed()), wave=0)
     if deadline.passed() or not (search.candidates.known.any() or search.may_transfer.any()):
         return
-    _improve_class_1(search, resources, incumbent)
+    if (search.routes.riders["priority"] == CLASS_2).any():
+        _improve_class_1(search, resources, incumbent)
     _add_proposals(search, transfer_search, search.routes, _longest_trips(search), wave=0)
-    search.routes = insert_unserved(search, search.routes, CLASS_2, Deadline(None), search.seed())
+    best = search.routes = insert_unserved(search, search.routes, CLASS_2, Deadline(None), search.seed())
 
     wave = 0
     for wave, cooled in enumerate(cooling_schedule(waves, deadline, incumbent), 1):
-        rival = resources.pool.submit(incumbent.rival, search.routes)
+        rival = resources.pool.submit(incumbent.rival, best)
         list_further(search, everyone, resources)
         _take_proposals(search, transfer_search, wave)
         incumbent.update(rival.result(), wave - 1)
         waiting = ~search.routes.served
-        search.routes = insert_unserved(search, search.routes, CLASS_2, deadline, search.seed())
+        best = search.routes = insert_unserved(search, search.routes, CLASS_2, deadline, search.seed())
         seated = np.count_nonzero(search.routes.served[waiting])
         if seated <= _EASY_GAINS[0] + _EASY_GAINS[1] * waiting.sum() and not deadline.passed():
             temperature = _HOT * (_COLD / _HOT) ** cooled * _mean_cost(search, incumbent)
-            effort = Effort(CLASS_2, _steps(search, _STEPS), temperature, 0.0)
-            search.routes = improve(search, search.routes, effort, resources, search.seed())
-    incumbent.offer(search.routes, wave)
+            effort = Effort(CLASS_2, _steps(search, _STEPS), temperature, _END * temperature)
+            search.routes, best = improve(search, search.routes, effort, resources, search.seed())
+    incumbent.offer(best, wave)
 
 
 def _steps(search: SearchState, each: float) -> int:
@@ -74,7 +76,7 @@ def _improve_class_1(search: SearchState, resources: Resources, incumbent: Incum
     ):
         before, temperature = search.routes.served.sum(), _HOT * _mean_cost(search, incumbent)
         effort = Effort(CLASS_1, _steps(search, _CLASS_1_STEPS / 2), temperature, 0.0)
-        search.routes = improve(search, search.routes, effort, resources, search.seed())
+        search.routes = improve(search, search.routes, effort, resources, search.seed()).best
         incumbent.offer(search.routes, wave=0)
         stalled = 0 if search.routes.served.sum() > (1 + _CLASS_1_GAIN) * before else stalled + 1
 

@@ -1,0 +1,60 @@
+"""Bounds the time that riders lose: waiting at transfers, idle aboard, and too early.
+
+The bounds come from each stop's earliest and latest time. They stand for the penalty during the search,
+since a timetable takes far longer to work out.
+"""
+
+import numpy as np
+
+from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Record
+from gpu_aco.routes.clock import elapsed
+from gpu_aco.routes.schedule import is_boarding, ready_at_next
+from gpu_aco.routes.state import NONE, NOT_LISTED, TRANSFER_IN, TRANSFER_OUT, Fleet
+from gpu_aco.routes.undo import save
+
+
+@inline
+def set_lost(fleet: Fleet, stop: Record, time: float) -> None:
+    lost = np.float32(time)
+    if lost != stop.lost:
+        save(fleet, stop)
+        fleet.state[0].objective += fleet.state[0].time_price * (np.float64(lost) - stop.lost)
+        stop.lost = lost
+
+
+@inline
+def _update_wait(fleet: Fleet, alighting: Record, boarding: Record) -> None:
+    wait = max(-alighting.max_lag, elapsed(fleet.periods, alighting.late, boarding.early))
+    set_lost(fleet, boarding, wait + fleet.state[0].transfer_penalty)
+
+
+@inline
+def _update_leg(fleet: Fleet, boarding: Record) -> None:
+    """Bound the time that a rider loses on a leg, by supposing that they board as late as they can."""
+    alighting = fleet.stops[boarding.id + 1]
+    ends = alighting.closes if alighting.prefers_late else alighting.early
+    stop, time = boarding, boarding.late
+    while stop.id != alighting.id and time < ends:
+        stop, time = fleet.stops[stop.next], ready_at_next(fleet, stop, time)
+    set_lost(fleet, alighting, elapsed(fleet.periods, time, ends) if time < ends else 0.0)
+    if boarding.prefers_late:
+        set_lost(fleet, boarding, elapsed(fleet.periods, boarding.late, boarding.closes))
+    elif boarding.role == TRANSFER_IN and boarding.paired != NONE:
+        _update_wait(fleet, fleet.stops[boarding.paired], boarding)
+    if alighting.role == TRANSFER_OUT and alighting.paired != NONE:
+        _update_wait(fleet, alighting, fleet.stops[alighting.paired])
+
+
+@inner
+def update_lost_time(fleet: Fleet, needed: bool) -> None:
+    """Bring the objective up to date after some edits. If all were undone, that is not `needed`."""
+    state = fleet.state[0]
+    while state.last_retimed != NONE:
+        vehicle = state.last_retimed
+        state.last_retimed, fleet.retimed[vehicle] = fleet.retimed[vehicle], NOT_LISTED
+        index = 2 * vehicle if needed and state.time_price > 0 else NONE
+        while index != NONE:
+            if is_boarding(fleet.stops[index]):
+                _update_leg(fleet, fleet.stops[index])
+            index = fleet.stops[index].next
