@@ -18,7 +18,7 @@ from gpu_aco.roads.links import IN, OUT
 from gpu_aco.roads.oracle import END
 
 _OFFER = np.dtype([("time", np.float64), ("length", np.float64), ("link", np.int32)], align=True)
-_USUAL_LABEL, _MOST_RESERVED = 128, 1 << 26  # entries
+_USUAL_LABEL, _MOST_RESERVED = 128, 1 << 27  # entries
 
 
 class Entries(NamedTuple):

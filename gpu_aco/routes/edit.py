@@ -171,19 +171,25 @@ def _describe(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, positi
     stop.early, stop.late = stop.opens, stop.closes
 
 
+@inner
+def _settle(fleet: Fleet, start: Mark, feasible: bool) -> bool:
+    """End an edit: retime, and undo it all if a rule is broken."""
+    if feasible and propagate(fleet, MAX_CROSSINGS):
+        return True
+    fleet.state[0].queued = 0
+    roll_back(fleet, start)
+    return False
+
+
 @inline
 def _finish(fleet: Fleet, start: Mark, rider: Record, rides: bool, feasible: bool) -> bool:
-    """End an edit: settle the rider's own vehicle, retime, and undo it all if a rule is broken."""
+    """End an edit of a rider, whose own vehicle stays at home just if they ride."""
     if feasible and rider.own_vehicle != NONE:
         own = fleet.vehicles[rider.own_vehicle]
         save_vehicle(fleet, own)
         own.at_home, own.boardings_left = rides, 0 if rides else own.max_riders
         feasible = is_empty(fleet, rider.own_vehicle)
-    if not (feasible and propagate(fleet, MAX_CROSSINGS)):
-        fleet.state[0].queued = 0
-        roll_back(fleet, start)
-        return False
-    return True
+    return _settle(fleet, start, feasible)
 
 
 @inner
@@ -228,3 +234,35 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
         if feasible and position % 2 == 1:
             feasible = _recount(fleet, fleet.stops[stop.id - 1].previous, stop.previous, -1)
     return stops == 0 or _finish(fleet, start, rider, False, feasible)
+
+
+@inline
+def _append_tail(fleet: Fleet, cut: Record, first: int) -> int:
+    """Put a run of riders' stops, which may be empty, between a stop and its route's end. Returns the last."""
+    stop, index = cut, first
+    while fleet.stops[index].rider != NONE:
+        if stop.id == cut.id:
+            _join(fleet, cut, fleet.stops[first])
+        stop, index = fleet.stops[index], fleet.stops[index].next
+        save(fleet, stop)
+        stop.vehicle = cut.vehicle
+    _join(fleet, stop, fleet.stops[2 * cut.vehicle + 1])
+    return stop.id
+
+
+@inline
+def swap_tails(fleet: Fleet, one: int, other: int) -> bool:
+    """Swap the riders' stops after two stops, if every window then holds; otherwise change nothing.
+
+    Nobody may be aboard after either stop, and the two vehicles must differ only in their own trips.
+    """
+    if not has_room(fleet):
+        return False
+    start, stops, feasible = mark(fleet), fleet.stops, True
+    firsts = stops[other].next, stops[one].next
+    for side in range(2):
+        cut = stops[other if side else one]
+        last = _append_tail(fleet, cut, firsts[side])
+        for index in (cut.id, last):
+            feasible = feasible and _recount(fleet, index, index, 0)
+    return _settle(fleet, start, feasible)

@@ -110,6 +110,8 @@ def list_insertions(
         # drive from `here`, whose end is not yet known.
         rate = state.detour_cost + vehicle.unit_cost * stop.aboard
         cost = before.cost + state.time_price * lost + rate * (length_in - stop.length)
+        if state.metric and cost + rate * length_out >= bound:
+            continue
         here, behind, leave, riding = source, stop, board + service, service
         onward, time_on, length_on = after, time_out, length_out
         while leave <= ends_by:

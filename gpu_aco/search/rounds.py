@@ -37,6 +37,7 @@ class Effort(NamedTuple):
     steps: int  # in all
     hottest: float  # the temperature at the start
     coldest: float  # and at the end
+    by_absences: bool = True
 
 
 class Improved(NamedTuple):
@@ -93,7 +94,7 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     """New routes, after a round."""
     random, vehicles = np.random.default_rng(seed), len(routes.vehicles)
     workers = _REPEATABLE_WORKERS if resources.repeatable else resources.executor.workers
-    active, lists, tuning = _up_to(routes, effort.priority), search.candidates, tuning_for(routes)
+    active, lists, tuning = _up_to(routes, effort.priority), search.candidates, tuning_for(routes)._replace(by_absences=effort.by_absences)
     if vehicles < 2 * _SMALLEST_PART:
         partition, each = whole_fleet(routes, lists, active), effort._replace(steps=effort.steps // 2)
         shared = _Round(routes, lists, partition, _NOBODY, each, tuning, seed, resources.deadline)

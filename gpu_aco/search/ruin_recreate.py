@@ -20,6 +20,7 @@ from gpu_aco.routes.undo import commit, mark, roll_back
 from gpu_aco.search.part import Part, list_hopefuls, load_candidate, push, update_standing
 from gpu_aco.search.recreate import insert, mend_link, order_removed
 from gpu_aco.search.ruin import add_target, ruin, target_candidate
+from gpu_aco.search.tails import try_tail_swap
 from gpu_aco.search.tuning import Tuning
 
 _PRIORITY_BITS = 15  # in a gain, a rider outweighs 2 ** this of the next priority
@@ -141,8 +142,12 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
     _begin(part)
     state, seed, start = part.state[0], _choose_seed(fleet, part, tuning), mark(fleet)
     limit, was_booked = start.objective - temperature * math.log(1.0 - uniform(fleet)), is_booked(fleet, seed)
-    candidate = _choose_targets(fleet, part, tuning, seed)
-    ruined, accepted = ruin(fleet, part, tuning), True
+    swapped = was_booked and uniform(fleet) < tuning.tail_swap and fleet.further.shape[1] == 0
+    swapped = swapped and try_tail_swap(fleet, part, seed, tuning.tail_noise * temperature)
+    candidate, ruined, accepted = NONE, 0, True
+    if not swapped or (fleet.state[0].objective > limit and uniform(fleet) < tuning.tail_ruin):
+        candidate = _choose_targets(fleet, part, tuning, seed)
+        ruined = ruin(fleet, part, tuning)
 
     if (
         candidate != NONE
@@ -165,6 +170,7 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
         )
     if accepted:
         gain, absences = _balance(fleet, part)
+        absences *= tuning.by_absences
         update_lost_time(fleet, gain >= 0 or tuning.may_lose > 0)
         accepted = gain > 0 or (
             gain == 0 and (absences > 0 or (absences == 0 and fleet.state[0].objective <= limit))

@@ -24,11 +24,15 @@ class Tuning(NamedTuple):
     hopefuls: int = 16  # candidates of unserved riders that are tried on the ruined vehicles
     most_lost: int = 2  # a step gives up when this many riders of a priority have not fitted
     sorted_share: float = 0.0  # of steps that insert by some order other than a random one
+    tail_swap: float = 0.0  # the chance that a step begins by swapping the tails of two routes
+    tail_noise: float = 5.0
+    tail_ruin: float = 0.5
+    by_absences: bool = True  # of plans that serve as many, prefer the riders with more absences
     may_lose: float = 0.0
 
 
 SHORT_ROUTES = Tuning()
-LONG_ROUTES = Tuning(most_removed=20, longest_string=10, vehicles_compared=2, move=0.1, sorted_share=0.6)
+LONG_ROUTES = Tuning(most_removed=11, longest_string=10, vehicles_compared=2, move=0.02, tail_swap=0.5, sorted_share=0.6)
 
 
 def tuning_for(routes: Routes) -> Tuning:

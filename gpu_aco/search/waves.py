@@ -18,8 +18,9 @@ from gpu_aco.search.rounds import Effort, improve, insert_unserved
 _CLASS_1_SHARE = 0.25  # of the time limit, at most, in which class 1 has the fleet to itself
 _CLASS_1_GAIN = 0.001  # a round that serves no more than this share more has stalled
 _CLASS_1_STEPS, _STEPS = 3.0, 1.0  # of ruin and recreate, for each rider in a round
-_HOT, _COLD = 0.1, 0.005  # as shares of a rider's mean cost
-_END = 0.0
+_HOT, _COLD = 0.3, 0.02  # as shares of a rider's mean cost
+_END = 1.0
+_CHURN = 0.6
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
 _SERVED_SEARCHED = 128, 0.03  # a number and a share of the served riders get colonies in each wave
 _LEFT_OUT = 0.2  # the share of class 2 that every other wave's ants do not see
@@ -56,7 +57,7 @@ def run_waves(
         seated = np.count_nonzero(search.routes.served[waiting])
         if seated <= _EASY_GAINS[0] + _EASY_GAINS[1] * waiting.sum() and not deadline.passed():
             temperature = _HOT * (_COLD / _HOT) ** cooled * _mean_cost(search, incumbent)
-            effort = Effort(CLASS_2, _steps(search, _STEPS), temperature, _END * temperature)
+            effort = Effort(CLASS_2, _steps(search, _STEPS), temperature, _END * temperature, cooled < _CHURN)
             search.routes, best = improve(search, search.routes, effort, resources, search.seed())
     incumbent.offer(best, wave)
 

@@ -1,0 +1,71 @@
+"""Swaps the tails of two routes, at points where both vehicles are empty (2-opt*).
+
+Removing strings cannot do this on long routes, since it would have to move dozens of riders at once.
+"""
+
+import math
+
+from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Record
+from gpu_aco.roads.oracle import travel
+from gpu_aco.routes.edit import swap_tails
+from gpu_aco.routes.rng import uniform
+from gpu_aco.routes.state import DROPOFF, NO_LIMIT, NONE, PICKUP, PROMISED, Fleet
+from gpu_aco.search.part import Part
+
+
+@inline
+def _are_alike(one: Record, other: Record) -> bool:
+    """Whether a run of stops takes as long, costs as much and keeps the same rules in either vehicle."""
+    same = (one.pace == other.pace) & (one.seats == other.seats) & (one.unit_cost == other.unit_cost)
+    same &= (one.offers == other.offers) & (one.stop_time == other.stop_time)
+    unlimited = (min(one.max_riders, other.max_riders) == NO_LIMIT) & (max(one.owner, other.owner) == NONE)
+    return same & unlimited & (min(one.max_duration, other.max_duration) == math.inf)
+
+
+@inline
+def _can_move(fleet: Fleet, part: Part, stop: Record) -> bool:
+    """Whether all riders after this stop may change to another vehicle."""
+    stop = fleet.stops[stop.next]
+    while stop.rider != NONE:
+        direct = stop.role == PICKUP or stop.role == DROPOFF
+        if not direct or part.partition.of_rider[stop.rider] != part.number or fleet.riders[stop.rider].priority == PROMISED:
+            return False
+        stop = fleet.stops[stop.next]
+    return True
+
+
+@inline
+def _link_length(fleet: Fleet, stop: Record, following: Record) -> float:
+    """Of a drive between two stops of different routes; inf if it comes too late."""
+    time, length = travel(fleet.oracle, stop.node, following.node)
+    in_time = stop.early + stop.service + time * fleet.vehicles[stop.vehicle].pace <= following.late
+    return length if in_time else math.inf
+
+
+@inner
+def try_tail_swap(fleet: Fleet, part: Part, rider: int, noise: float) -> bool:
+    """Cut a booked rider's route before they board, and swap the rest with the best tail of another.
+
+    Each swap's added cost is blurred by `noise`. False if there was none.
+    """
+    stops = fleet.stops
+    cut = stops[stops[fleet.riders[rider].first_stop].previous]
+    while cut.aboard and cut.previous != NONE:
+        cut = stops[cut.previous]
+    following, best, least = stops[cut.next], NONE, math.inf
+    for slot in range(part.lists.lengths[rider].direct):
+        vehicle = part.lists.direct[rider, slot]
+        if vehicle == cut.vehicle or part.partition.of_vehicle[vehicle] != part.number:
+            continue
+        other = stops[2 * vehicle]
+        while other.next != NONE and other.early <= following.late:
+            after = stops[other.next]
+            if other.aboard == 0 and after.late >= cut.early and (cut.previous != NONE or other.previous != NONE):
+                added = _link_length(fleet, cut, after) + _link_length(fleet, other, following) - other.length
+                added = added * fleet.state[0].detour_cost + noise * uniform(fleet)
+                if added < least and _are_alike(fleet.vehicles[vehicle], fleet.vehicles[cut.vehicle]):
+                    best, least = other.id, added
+            other = after
+    movable = best != NONE and cut.aboard == 0 and _can_move(fleet, part, cut) and _can_move(fleet, part, stops[best])
+    return movable and swap_tails(fleet, cut.id, best)
