@@ -14,6 +14,7 @@ from gpu_aco.model.errors import InputError, UnavailableError
 
 def console() -> NoReturn:
     """The installed command."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin; nothing here needs them
     status = main()
     gc.freeze()  # spares the half second that Python takes to collect Numba's objects on the way out
     sys.exit(status)

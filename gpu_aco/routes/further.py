@@ -28,6 +28,8 @@ def encode_suitability(problem: Problem) -> Suitability:
     bits = {tag: 1 << bit for bit, tag in enumerate(ranked[:_TAG_BITS])}
 
     def masks(column: Objects) -> Ints:
+        if not bits:
+            return np.zeros(len(column), np.uint32)
         known = {tags: sum(bits.get(tag, 0) for tag in tags) for tags in set(column.tolist())}
         return np.array([known[tags] for tags in column.tolist()], np.uint32)
 

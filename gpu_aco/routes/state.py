@@ -72,6 +72,10 @@ VEHICLE = np.dtype(
         ("unit_cost", "f8"),
         ("offers", "u4"),  # a bit for each tag
         ("boardings_left", "i4"),
+        ("id", "i4"),
+        ("max_riders", "i4"),
+        ("at_home", "i4"),  # the owner rides, so nobody can board
+        ("further", "i4"),  # its row of Routes.further
         ("origin", "i4"),
         ("destination", "i4"),  # or OPEN_END
         ("leaves", "f8"),  # the earliest departure
@@ -80,11 +84,7 @@ VEHICLE = np.dtype(
         ("direct_length", "f8"),  # of the driver's own trip
         ("direct_time", "f8"),
         ("max_duration", "f8"),  # from departure to arrival, on the route clock at its fastest
-        ("max_riders", "i4"),
-        ("further", "i4"),  # its row of Routes.further
         ("owner", "i4"),  # the rider whose own vehicle this is
-        ("at_home", "i4"),  # the owner rides, so nobody can board
-        ("id", "i4"),
         ("logged", "i4"),
         ("padding", "i8", 2),
     ],

@@ -4,13 +4,16 @@ import math
 
 from gpu_aco.candidates.lists import count_candidates
 from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.jit.prefetch import prefetch
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.edit import count_legs, detach, is_booked
 from gpu_aco.routes.insertion import book, price
 from gpu_aco.routes.rng import below, uniform
 from gpu_aco.routes.state import NONE, PROMISED, Fleet
 from gpu_aco.search.part import LIST_PLACES, Part, holds, load_candidate, push
+from gpu_aco.search.tuning import Tuning
 
+_AT_ONCE, _CACHED_VEHICLES = 8, 1024  # routes that are prefetched together, in a fleet larger than this
 _ATTEMPTS = 4  # candidates tried, when the full check refuses what looked as if it would fit
 
 
@@ -26,25 +29,47 @@ def _count_joint(part: Part, rider: Record) -> int:
     return state.joint_count
 
 
-@inner
-def insert(fleet: Fleet, part: Part, rider: int, blink: float, transfer_chance: float, bound: float) -> bool:
-    """Book the cheapest candidate that fits, if it adds less than `bound` to the objective.
+@inline
+def _prefetch_routes(fleet: Fleet, part: Part, rider: int, first: int, end: int) -> None:
+    """In a large fleet, waiting for each route in turn would take longer than pricing it."""
+    direct = part.lists.lengths[rider].direct
+    for candidate in range(first, end):
+        vehicle = (
+            part.lists.direct[rider, candidate]
+            if candidate < direct
+            else part.lists.pool[rider, candidate - direct, 0]
+        )
+        prefetch(fleet.vehicles, vehicle)
+        prefetch(fleet.stops, 2 * vehicle)
+    for candidate in range(first, end):
+        vehicle = (
+            part.lists.direct[rider, candidate]
+            if candidate < direct
+            else part.lists.pool[rider, candidate - direct, 0]
+        )
+        if part.partition.of_vehicle[vehicle] == part.number:
+            prefetch(fleet.stops, fleet.stops[2 * vehicle].next)
 
-    Each is overlooked with chance `blink`. If a direct ride fits, `transfer_chance` is that of going on.
-    """
+
+@inner
+def insert(fleet: Fleet, part: Part, tuning: Tuning, rider: int, bound: float) -> bool:
+    """Book the cheapest candidate that fits, if it adds less than `bound` to the objective."""
     direct, own = part.lists.lengths[rider].direct, count_candidates(part.lists, rider)
     end = own + _count_joint(part, fleet.riders[rider])
     refused_cost, refused = -math.inf, NONE
     for _ in range(_ATTEMPTS):
-        best_cost, best, candidate = bound, NONE, -1
-        while candidate + 1 < end:
+        best_cost, best, candidate, fits = bound, NONE, -1, 0
+        while candidate + 1 < end and fits < tuning.compared:
             candidate += 1
-            if candidate == direct < own and best != NONE and uniform(fleet) >= transfer_chance:
+            if candidate == direct < own and best != NONE and uniform(fleet) >= tuning.transfer_chance:
                 candidate = own - 1
                 continue
-            if not load_candidate(part, rider, candidate) or (best != NONE and uniform(fleet) < blink):
+            if candidate % _AT_ONCE == 0 and len(fleet.vehicles) > _CACHED_VEHICLES:
+                _prefetch_routes(fleet, part, rider, candidate, min(candidate + _AT_ONCE, own))
+            if not load_candidate(part, rider, candidate) or (best != NONE and uniform(fleet) < tuning.blink):
                 continue
             cost = price(fleet, rider, part.itinerary, best_cost)
+            fits += cost < best_cost or best != NONE
             if cost < best_cost and (cost > refused_cost or (cost == refused_cost and candidate > refused)):
                 best_cost, best = cost, candidate
         if best == NONE:
@@ -66,7 +91,7 @@ def _all_alike(fleet: Fleet, rider: int) -> bool:
 
 
 @inner
-def mend_link(fleet: Fleet, part: Part, rider: int) -> bool:
+def mend_link(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> bool:
     """Book the rest of a rider's linked group, or else unbook it all. False if neither can be done."""
     state, member = part.state[0], fleet.riders[rider].next_linked
     while member != rider:
@@ -84,7 +109,7 @@ def mend_link(fleet: Fleet, part: Part, rider: int) -> bool:
                 or max(state.added.count, state.removed.count) == LIST_PLACES
             ):
                 break
-            if not (insert(fleet, part, member, 0.0, 1.0, math.inf) if books else detach(fleet, member)):
+            if not (insert(fleet, part, tuning, member, math.inf) if books else detach(fleet, member)):
                 break
             if not (holds(state.removed, member) or holds(state.added, member)):
                 push(state.added if books else state.removed, member, NONE)

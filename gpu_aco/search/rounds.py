@@ -21,7 +21,7 @@ from gpu_aco.routes.state import NONE, Fleet, Routes, as_bytes, forget_edits, op
 from gpu_aco.search.part import Part, new_part
 from gpu_aco.search.partition import Boundary, Partition, partition_fleet, whole_fleet
 from gpu_aco.search.ruin_recreate import Snapshot, ruin_and_recreate
-from gpu_aco.search.tuning import Tuning, tuning_for
+from gpu_aco.search.tuning import FIRST_INSERTION, Tuning, tuning_for
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
 _SMALLEST_PART_FOR_A_WORKER = 512  # smaller parts lose too many candidates
@@ -94,7 +94,11 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     """New routes, after a round."""
     random, vehicles = np.random.default_rng(seed), len(routes.vehicles)
     workers = _REPEATABLE_WORKERS if resources.repeatable else resources.executor.workers
-    active, lists, tuning = _up_to(routes, effort.priority), search.candidates, tuning_for(routes)._replace(by_absences=effort.by_absences)
+    active, lists, tuning = (
+        _up_to(routes, effort.priority),
+        search.candidates,
+        tuning_for(routes)._replace(by_absences=effort.by_absences),
+    )
     if vehicles < 2 * _SMALLEST_PART:
         partition, each = whole_fleet(routes, lists, active), effort._replace(steps=effort.steps // 2)
         shared = _Round(routes, lists, partition, _NOBODY, each, tuning, seed, resources.deadline)
@@ -192,5 +196,5 @@ def _insert_newcomers(fleet: Fleet, part: Part, random: np.random.Generator, dea
     for start in range(0, len(rows), _NEWCOMERS_AT_ONCE):
         if not deadline.passed():
             ruin_and_recreate(
-                fleet, part, Tuning(), _no_snapshot(fleet), rows[start:][:_NEWCOMERS_AT_ONCE], 0, 0.0
+                fleet, part, FIRST_INSERTION, _no_snapshot(fleet), rows[start:][:_NEWCOMERS_AT_ONCE], 0, 0.0
             )

@@ -23,6 +23,8 @@ from gpu_aco.search.ruin import add_target, ruin, target_candidate
 from gpu_aco.search.tails import try_tail_swap
 from gpu_aco.search.tuning import Tuning
 
+_TAIL_NOISE = 5.0  # in temperatures
+_RUIN_AFTER_SWAP = 0.5  # the chance that a swap of tails that costs too much goes on to a ruin
 _PRIORITY_BITS = 15  # in a gain, a rider outweighs 2 ** this of the next priority
 
 
@@ -86,9 +88,7 @@ def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
         gained = added.count if added.count and fleet.riders[added.riders[0]].priority == priority else 0
         for place in range(removed.count):
             rider, bound = removed.riders[place], limit - fleet.state[0].objective
-            if _waits_in(fleet, rider, priority) and not insert(
-                fleet, part, rider, tuning.blink, tuning.transfer_chance, bound
-            ):
+            if _waits_in(fleet, rider, priority) and not insert(fleet, part, tuning, rider, bound):
                 gained -= 1
                 if limit < math.inf or (gained <= -tuning.most_lost and not decided):
                     return False
@@ -101,19 +101,19 @@ def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
             ):
                 push(added, rider, NONE)
                 gained += 1
-        if gained < 0 and not decided and tuning.may_lose == 0:
+        if gained < 0 and not decided:
             return False
         decided |= gained > 0
     return True
 
 
 @inline
-def _mend_links(fleet: Fleet, part: Part) -> bool:
+def _mend_links(fleet: Fleet, part: Part, tuning: Tuning) -> bool:
     state, mended = part.state[0], True
     for entries in (state.added, state.removed):
         for place in range(entries.count):
             if mended and fleet.riders[entries.riders[place]].next_linked != NONE:
-                mended = mend_link(fleet, part, entries.riders[place])
+                mended = mend_link(fleet, part, tuning, entries.riders[place])
     return mended
 
 
@@ -143,9 +143,9 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
     state, seed, start = part.state[0], _choose_seed(fleet, part, tuning), mark(fleet)
     limit, was_booked = start.objective - temperature * math.log(1.0 - uniform(fleet)), is_booked(fleet, seed)
     swapped = was_booked and uniform(fleet) < tuning.tail_swap and fleet.further.shape[1] == 0
-    swapped = swapped and try_tail_swap(fleet, part, seed, tuning.tail_noise * temperature)
+    swapped = swapped and try_tail_swap(fleet, part, seed, _TAIL_NOISE * temperature)
     candidate, ruined, accepted = NONE, 0, True
-    if not swapped or (fleet.state[0].objective > limit and uniform(fleet) < tuning.tail_ruin):
+    if not swapped or (fleet.state[0].objective > limit and uniform(fleet) < _RUIN_AFTER_SWAP):
         candidate = _choose_targets(fleet, part, tuning, seed)
         ruined = ruin(fleet, part, tuning)
 
@@ -165,17 +165,14 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
         order_removed(fleet, part, tuning.sorted_share)
         list_hopefuls(fleet, part, ruined, tuning.hopefuls)
         can_gain = state.hopefuls.count + state.added.count > 0
-        accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(
-            fleet, part
-        )
+        accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(fleet, part, tuning)
     if accepted:
         gain, absences = _balance(fleet, part)
         absences *= tuning.by_absences
-        update_lost_time(fleet, gain >= 0 or tuning.may_lose > 0)
+        update_lost_time(fleet, gain >= 0)
         accepted = gain > 0 or (
             gain == 0 and (absences > 0 or (absences == 0 and fleet.state[0].objective <= limit))
         )
-        accepted |= tuning.may_lose > 0 and gain < 0 and absences > 0
         state.gain += gain * accepted
 
     if accepted:
@@ -191,12 +188,12 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
 
 
 @inline
-def _insert_newcomer(fleet: Fleet, part: Part, rider: int) -> None:
+def _insert_newcomer(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> None:
     _begin(part)
     start = mark(fleet)
-    if not is_booked(fleet, rider) and insert(fleet, part, rider, 0.0, 1.0, math.inf):
+    if not is_booked(fleet, rider) and insert(fleet, part, tuning, rider, math.inf):
         push(part.state[0].added, rider, NONE)
-        gain = _balance(fleet, part)[0] if _mend_links(fleet, part) else 0
+        gain = _balance(fleet, part)[0] if _mend_links(fleet, part, tuning) else 0
         if gain > 0:
             part.state[0].gain += gain
         else:
@@ -228,7 +225,7 @@ def ruin_and_recreate(
     accepts with chance 1/e.
     """
     for rider in newcomers:
-        _insert_newcomer(fleet, part, rider)
+        _insert_newcomer(fleet, part, tuning, rider)
     if steps and not part.state[0].started:
         part.state[0].started = True
         for rider in part.riders:

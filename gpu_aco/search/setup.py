@@ -63,7 +63,7 @@ def prepare_search(
         restore(roads, routes, candidates, journeys, keep=not earlier.allow_changes)
 
     landmarks = Landmarks(problem.network, roads, routes, int(random.integers(2**31)))
-    shared = SharedData(roads, build_spatial_index(routes, landmarks), landmarks.nodes)
+    shared = SharedData(roads, build_spatial_index(routes, landmarks, threads), landmarks.nodes)
     listed, complete, transfers_searched = np.zeros((3, len(problem.riders)), np.bool_)
     return SearchState(
         problem,

@@ -29,7 +29,11 @@ def _can_move(fleet: Fleet, part: Part, stop: Record) -> bool:
     stop = fleet.stops[stop.next]
     while stop.rider != NONE:
         direct = stop.role == PICKUP or stop.role == DROPOFF
-        if not direct or part.partition.of_rider[stop.rider] != part.number or fleet.riders[stop.rider].priority == PROMISED:
+        if (
+            not direct
+            or part.partition.of_rider[stop.rider] != part.number
+            or fleet.riders[stop.rider].priority == PROMISED
+        ):
             return False
         stop = fleet.stops[stop.next]
     return True
@@ -61,11 +65,20 @@ def try_tail_swap(fleet: Fleet, part: Part, rider: int, noise: float) -> bool:
         other = stops[2 * vehicle]
         while other.next != NONE and other.early <= following.late:
             after = stops[other.next]
-            if other.aboard == 0 and after.late >= cut.early and (cut.previous != NONE or other.previous != NONE):
+            if (
+                other.aboard == 0
+                and after.late >= cut.early
+                and (cut.previous != NONE or other.previous != NONE)
+            ):
                 added = _link_length(fleet, cut, after) + _link_length(fleet, other, following) - other.length
                 added = added * fleet.state[0].detour_cost + noise * uniform(fleet)
                 if added < least and _are_alike(fleet.vehicles[vehicle], fleet.vehicles[cut.vehicle]):
                     best, least = other.id, added
             other = after
-    movable = best != NONE and cut.aboard == 0 and _can_move(fleet, part, cut) and _can_move(fleet, part, stops[best])
+    movable = (
+        best != NONE
+        and cut.aboard == 0
+        and _can_move(fleet, part, cut)
+        and _can_move(fleet, part, stops[best])
+    )
     return movable and swap_tails(fleet, cut.id, best)

@@ -16,23 +16,30 @@ class Tuning(NamedTuple):
     longest_string: int = 6  # of stops removed from one route
     vehicles_compared: int = 1  # for each further string, to find a stop near a removed rider's trip
     direct_only: float = 0.2  # the chance that a ruin follows a rider's direct candidates alone
-    push_in: float = 0.85  # the chance that an unserved seed rider is booked before the removed ones
+    push_in: float = 1.0  # the chance that an unserved seed rider is booked before the removed ones
     move: float = 0.3  # the same for a served one
     joint: float = 0.3  # the chance that the removed riders may share the seed rider's transfer
+    compared: int = 1000  # an insertion looks at this many candidates, from the first that fits
     blink: float = 0.02  # the chance that an insertion overlooks a candidate
     transfer_chance: float = 0.2  # that transfers are priced when a direct ride fits; they are seldom cheaper
     hopefuls: int = 16  # candidates of unserved riders that are tried on the ruined vehicles
     most_lost: int = 2  # a step gives up when this many riders of a priority have not fitted
     sorted_share: float = 0.0  # of steps that insert by some order other than a random one
     tail_swap: float = 0.0  # the chance that a step begins by swapping the tails of two routes
-    tail_noise: float = 5.0
-    tail_ruin: float = 0.5
     by_absences: bool = True  # of plans that serve as many, prefer the riders with more absences
-    may_lose: float = 0.0
 
 
 SHORT_ROUTES = Tuning()
-LONG_ROUTES = Tuning(most_removed=11, longest_string=10, vehicles_compared=2, move=0.02, tail_swap=0.5, sorted_share=0.6)
+LONG_ROUTES = Tuning(
+    unserved_seeds=0.3,
+    most_removed=12,
+    vehicles_compared=4,
+    push_in=0.3,
+    move=0.02,
+    sorted_share=0.6,
+    tail_swap=0.5,
+)
+FIRST_INSERTION = Tuning(blink=0.0, transfer_chance=1.0, compared=8)
 
 
 def tuning_for(routes: Routes) -> Tuning:

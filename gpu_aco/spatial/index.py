@@ -5,6 +5,8 @@ search of it absences none, unless the fleet is so large that the lists have to 
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +14,13 @@ import numpy as np
 from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.state import NONE, Routes, as_bytes
 from gpu_aco.spatial.landmarks import Landmarks
 
 ROUNDING = 1e-6  # the relative error allowed for times in float32
 _MOST_VISITS = 12_000_000
+_WORTH_A_THREAD = 2_000  # vehicles
+_LONGEST = 1e37  # a budget for any drive that has a road
 
 ZONE = np.dtype(
     [
@@ -46,7 +50,7 @@ class SpatialIndex(NamedTuple):
     metric: bool  # as Roads.metric. If not, the landmarks bound nothing, and only the last zone is used
 
 
-def build_spatial_index(routes: Routes, landmarks: Landmarks) -> SpatialIndex:
+def build_spatial_index(routes: Routes, landmarks: Landmarks, threads: int = 1) -> SpatialIndex:
     vehicles, count = routes.vehicles, len(landmarks.nodes)
     places = landmarks.location_of[np.concatenate([routes.riders["origin"], routes.riders["destination"]])]
     zone = landmarks.nearest[places]
@@ -54,27 +58,35 @@ def build_spatial_index(routes: Routes, landmarks: Landmarks) -> SpatialIndex:
     zones = np.zeros(count + 1, ZONE)
     np.maximum.at(zones["radius"], zone, np.where(np.isfinite(around), around, 0))
 
-    each = min(count, max(_MOST_VISITS // max(len(vehicles), 1), 16)) * routes.metric + 1
-    visits, zone_of = np.empty(len(vehicles) * each, VISIT), np.empty(len(vehicles) * each, np.uint16)
-    index = SpatialIndex(
-        zones,
-        visits,
-        landmarks.location_of,
-        landmarks.nearest,
-        landmarks.times,
-        _route_ends(routes, landmarks),
-        routes.metric,
-    )
-    listed = _list_visits(index, vehicles, each - 1, zone_of, np.empty(count, np.float32))
-    order = np.argsort(zone_of[:listed], kind="stable")
-    zones["end"] = np.cumsum(np.bincount(zone_of[:listed], minlength=count + 1))
-    zones["start"][1:] = zones["end"][:-1]
-    visits = visits.view("V16").take(order)
+    most = min(count, max(_MOST_VISITS // max(len(vehicles), 1), 16)) * routes.metric
+    where = landmarks.location_of, landmarks.nearest, landmarks.times
+    index = SpatialIndex(zones, np.empty(0, VISIT), *where, _route_ends(routes, landmarks), routes.metric)
+    threads = min(threads, 1 + len(vehicles) // _WORTH_A_THREAD)
+    shares, budgets = np.array_split(vehicles, threads), np.empty(len(vehicles))
+    cursors, radii = np.zeros((threads, count + 1), np.int64), zones["radius"][:count].copy()
+
+    def list_share(share: int) -> None:
+        _list_visits(index, shares[share], radii, most, budgets, cursors[share], np.empty(count, np.float32))
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(list_share, range(threads)))  # with no room for visits, this counts them
+        zones["end"] = np.cumsum(cursors.sum(axis=0))
+        zones["start"][1:] = zones["end"][:-1]
+        cursors[:] = zones["start"] + np.cumsum(cursors, axis=0) - cursors
+        index = index._replace(visits=np.empty(zones["end"][-1], VISIT))
+        list(pool.map(list_share, range(threads)))
+        list(pool.map(partial(_sort_zones, index.visits), np.array_split(zones, threads)))
+    return index
+
+
+def _sort_zones(visits: Records, zones: Records) -> None:
     for start, end in zip(zones["start"].tolist(), zones["end"].tolist(), strict=True):
-        run = visits[start:end]
-        run[:] = run.take(np.argsort(run.view(VISIT)["early"], kind="stable"))
-        run.view(VISIT)["overdue"] = np.maximum.accumulate(run.view(VISIT)["late"])
-    return index._replace(visits=visits.view(VISIT))
+        if start < end:
+            # Whole numbers that hold the time's bits above the place sort stably, and fastest.
+            run, bits = visits[start:end], visits["early"][start:end].view(np.int32).astype(np.int64)
+            keys = np.where(bits < 0, -(bits & 0x7FFFFFFF), bits) << 32 | np.arange(end - start)
+            as_bytes(run)[:] = as_bytes(run).take(np.sort(keys) & 0xFFFFFFFF)
+            run["overdue"] = np.maximum.accumulate(run["late"])
 
 
 def _route_ends(routes: Routes, landmarks: Landmarks) -> Records:
@@ -94,53 +106,60 @@ def with_locations(index: SpatialIndex, landmarks: Landmarks) -> SpatialIndex:
 
 
 @kernel
-def _list_visits(index: SpatialIndex, vehicles: Records, most: int, zone_of: Ints, spare: Floats) -> int:
-    listed = 0
-    for vehicle_index in range(len(vehicles)):
-        vehicle = vehicles[vehicle_index]
-        there, back = (
-            index.times[0, index.location_of[vehicle.origin]],
-            index.times[1, index.location_of[vehicle.destination]],
-        )
-        for zone in range(len(spare)):
-            spare[zone] = there[zone] + back[zone] - index.zones[zone].radius
-        budget = _fitting_budget(
-            spare, (vehicle.due - vehicle.leaves) / vehicle.pace * (1 + 4 * ROUNDING), most
-        )
-        room = most
-        for zone in range(len(spare) + 1):
-            early, late = vehicle.leaves, vehicle.due
-            if zone < len(spare):
-                if not (spare[zone] <= budget and room):
-                    continue
-                room -= 1
-                early += max(there[zone] - index.zones[zone].radius, 0) * vehicle.pace * (1 - ROUNDING)
-                late -= max(back[zone] - index.zones[zone].radius, 0) * vehicle.pace * (1 - ROUNDING)
-            visit, zone_of[listed] = index.visits[listed], zone
-            visit.vehicle, visit.early, visit.late = (
-                vehicle_index,
-                early - ROUNDING * abs(early),
-                late + ROUNDING * abs(late),
-            )
-            listed += 1
-    return listed
+def _list_visits(
+    index: SpatialIndex,
+    vehicles: Records,
+    radii: Floats,
+    most: int,
+    budgets: Floats,
+    cursors: Ints,
+    drives: Floats,
+) -> None:
+    """Write up to `most` visits for each vehicle, and one in the last zone, at each zone's cursor.
+
+    While `index.visits` is empty, it only moves the cursors, and notes each vehicle's budget for driving.
+    """
+    counting, last = len(index.visits) == 0, len(radii)
+    for row in range(len(vehicles)):
+        vehicle, room = vehicles[row], most
+        there = index.times[0, index.location_of[vehicle.origin]]
+        back = index.times[1, index.location_of[vehicle.destination]]
+        for zone in range(last):
+            drives[zone] = there[zone] + back[zone] - radii[zone]
+        if counting:
+            budget = (vehicle.due - vehicle.leaves) / vehicle.pace * (1 + 4 * ROUNDING)
+            budgets[vehicle.id] = _fitting_budget(drives, min(budget, _LONGEST), most)
+        budget = budgets[vehicle.id]
+        for zone in range(last + 1):
+            if zone < last and not (drives[zone] <= budget and room):
+                continue
+            if not counting:
+                visit, early, late = index.visits[cursors[zone]], vehicle.leaves, vehicle.due
+                if zone < last:
+                    early += max(there[zone] - radii[zone], 0) * vehicle.pace * (1 - ROUNDING)
+                    late -= max(back[zone] - radii[zone], 0) * vehicle.pace * (1 - ROUNDING)
+                visit.vehicle = vehicle.id
+                visit.early, visit.late = early - ROUNDING * abs(early), late + ROUNDING * abs(late)
+            room, cursors[zone] = room - 1, cursors[zone] + 1
 
 
 @inline
 def _fitting_budget(drives: Floats, budget: float, most: int) -> float:
     """Lower a budget until about `most` of the drives, at most, are within it."""
-    shortest, longest = math.inf, -math.inf
-    for drive in drives:
-        if drive <= budget and drive < math.inf:
-            shortest, longest = min(shortest, drive), max(longest, drive)
-    for _ in range(24):
-        within = 0
-        for drive in drives:
-            within += drive <= longest
+    shortest = longest = -math.inf
+    for attempt in range(24):
+        limit, within = np.float32(budget), 0
+        for zone in range(len(drives)):
+            within += drives[zone] <= limit
         if within <= most:
             break
-        longest = shortest + 0.8 * (longest - shortest)
-    return longest
+        if attempt == 0:
+            shortest = math.inf
+            for drive in drives:
+                shortest, longest = min(shortest, drive), max(longest, drive if drive <= limit else longest)
+            budget = longest
+        budget = shortest + 0.8 * (budget - shortest)
+    return budget
 
 
 @inline

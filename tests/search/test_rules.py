@@ -120,7 +120,7 @@ def test_no_transfer_is_needless(mode):
     tried = 0
     for seed in range(4):
         tables = relay_tables(seed, vehicles=10, riders=6, nodes=5, transfer_penalty=3)
-        tables["vehicles"][0] |= {"arrive_latest": 200, "capacity": 6, "unit_cost": 2}
+        tables["vehicles"][0] |= {"arrive_latest": 200, "capacity": 6, "unit_cost": 12}
         plan = solved(gpu_aco.from_tables(**tables), waves=0, **mode)
         served = [row for row in tables["riders"] if row["id"] in legs(plan)]
         for row, other in product(
