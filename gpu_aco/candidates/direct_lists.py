@@ -33,8 +33,8 @@ def vehicles_for(
     return found, complete
 
 
-def list_first(search: SearchState, wanted: Bools, resources: Resources) -> None:
-    """Take a first look for these riders, unless they are held to a booking."""
+def list_first(search: SearchState, priority: int, resources: Resources) -> None:
+    """Take a first look for the riders up to this priority and all linked ones, unless they are promised."""
     lists, phase = search.candidates, search.random.random()
     most = lists.direct.shape[1]
 
@@ -46,14 +46,17 @@ def list_first(search: SearchState, wanted: Bools, resources: Resources) -> None
             mark_out_of_reach(search, rows[found[:, 0] == NONE])
             search.listed[rows] = True
 
-    free = (search.routes.riders["priority"] != PROMISED) & (search.obstacle == 0)
-    rows = np.flatnonzero(wanted & free & ~search.listed)
+    riders = search.routes.riders
+    wanted = ((riders["priority"] <= priority) | (riders["next_linked"] != NONE)) & (
+        riders["priority"] != PROMISED
+    )
+    rows = np.flatnonzero(wanted & (search.obstacle == 0) & ~search.listed)
     _in_chunks(search, search.routes, rows, work, resources)
     lists.remember(search.routes, rows, stamp=0)
 
 
-def list_further(search: SearchState, wanted: Bools, resources: Resources) -> None:
-    """Look again for these unserved riders, if their lists were cut short. Vehicles with room come first."""
+def list_further(search: SearchState, priority: int, resources: Resources) -> None:
+    """Look again for unserved riders whose lists were cut short. Vehicles with room come first."""
     lists, routes, phase = search.candidates, search.routes, search.random.random()
     most = lists.direct.shape[1]
 
@@ -70,6 +73,7 @@ def list_further(search: SearchState, wanted: Bools, resources: Resources) -> No
             rows, np.take_along_axis(found, np.argsort(full, axis=1, kind="stable")[:, :most], axis=1)
         )
 
+    wanted = routes.riders["priority"] <= priority
     cut_short = search.listed & ~search.complete & (search.obstacle == 0)
     _in_chunks(search, routes, np.flatnonzero(wanted & cut_short & ~routes.served), work, resources)
 

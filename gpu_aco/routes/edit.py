@@ -18,7 +18,17 @@ from gpu_aco.routes.schedule import (
     propagate,
     stop_time_before,
 )
-from gpu_aco.routes.state import DROPOFF, EPSILON, NO_LIMIT, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT, Fleet
+from gpu_aco.routes.state import (
+    DROPOFF,
+    EPSILON,
+    MAX_LEGS,
+    NO_LIMIT,
+    NONE,
+    PICKUP,
+    TRANSFER_IN,
+    TRANSFER_OUT,
+    Fleet,
+)
 from gpu_aco.routes.undo import Mark, has_room, mark, roll_back, save, save_vehicle
 
 _UNMEASURED = -1.0  # the length of a drive between two stops that have just become neighbours
@@ -38,6 +48,17 @@ def booked_legs(fleet: Fleet, rider: Record) -> int:
     while legs < rider.max_legs and fleet.stops[rider.first_stop + 2 * legs].vehicle != NONE:
         legs += 1
     return legs
+
+
+@inline
+def copy_booking(fleet: Fleet, rider: Record, itinerary: Ints) -> None:
+    """Write out a booked rider's itinerary, in a row that is long enough for any."""
+    legs = booked_legs(fleet, rider)
+    for leg in range(legs):
+        alighting = fleet.stops[rider.first_stop + 2 * leg + 1]
+        itinerary[2 * leg], itinerary[2 * leg + 1] = alighting.vehicle, alighting.node
+    if legs < MAX_LEGS:
+        itinerary[2 * legs] = NONE
 
 
 @inline

@@ -70,6 +70,7 @@ def list_insertions(
     stops, state, vehicle = fleet.stops, fleet.state[0], fleet.vehicles[vehicle_index]
     if vehicle.boardings_left <= 0 or not suits(fleet.further, vehicle, rider):
         return count
+    state.work += 1
     before, service = fleet.insertions[parent], rider.service
     source, opens, closes = hub, before.early + rider.min_wait, before.late + rider.max_wait
     if hub == NONE:
@@ -84,6 +85,7 @@ def list_insertions(
         stop, after = after, stops[after.next]
         if after.late + EPSILON < opens or not _has_room(fleet, vehicle, stop, rider):
             continue
+        state.work += 1
         time_in, length_in = _drive_to_rider(fleet, vehicle, stop.node, source)
         board = max(opens, stop.early + stop.service + time_in)
         latest_board = min(closes, after.late - service + EPSILON)
@@ -115,6 +117,7 @@ def list_insertions(
         here, behind, leave, riding = source, stop, board + service, service
         onward, time_on, length_on = after, time_out, length_out
         while leave <= ends_by:
+            state.work += 1
             time_to, length_to = _drive_to_rider(fleet, vehicle, here, target)
             alight = max(ends_from, leave + time_to)
             if alight <= min(ends_by, onward.late + EPSILON):

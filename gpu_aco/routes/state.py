@@ -147,6 +147,7 @@ FLEET_STATE = np.dtype(
         ("transfer_penalty", "f8"),
         ("fastest_rate", "f8"),  # of the route clock
         ("random", "u8"),
+        ("work", "i8"),  # counts what takes time, so that effort can be measured without a clock
         ("logged_stops", "i8"),  # the lengths of the two undo logs
         ("logged_vehicles", "i8"),
         ("edit", "i4"),  # counts edits, to tell whether a record is already in the log
@@ -227,7 +228,7 @@ class Fleet(NamedTuple):
 def view_fleet(routes: Routes, oracle: Oracle) -> Fleet:
     """Ready the routes for pricing only, which many threads may do at once. With no log, edits fail."""
     state = new_records(2, FLEET_STATE)[:1]  # the spare record keeps other threads' data off its cache lines
-    state[0] = (0.0, *routes.prices, routes.clock.fastest_rate, 0, 0, 0, 0, 0, NONE, routes.metric)
+    state[0] = (0.0, *routes.prices, routes.clock.fastest_rate, 0, 0, 0, 0, 0, 0, NONE, routes.metric)
     return Fleet(
         routes.stops,
         routes.vehicles,

@@ -6,6 +6,8 @@ from gpu_aco.jit.decorators import inline
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.state import Fleet
 
+_EDIT_WORK = 16  # as against looking at one place in a route
+
 
 class Mark(NamedTuple):
     """A state to which `roll_back` can return."""
@@ -20,6 +22,7 @@ def mark(fleet: Fleet) -> Mark:
     """Start an edit."""
     state = fleet.state[0]
     state.edit += 1
+    state.work += _EDIT_WORK
     return Mark(state.logged_stops, state.logged_vehicles, state.objective)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Milestone
-from gpu_aco.routes.score import Score, Timed, served_by_class, timed
+from gpu_aco.routes.score import Score, Timed, estimated_objective, served_by_class, timed
 from gpu_aco.routes.state import Routes
 
 
@@ -19,10 +19,12 @@ class Incumbent:
         return self.best.score
 
     def rival(self, routes: Routes) -> Timed:
-        """These routes with their timetable and score; the incumbent if they serve fewer. For any thread."""
-        if routes is self.best.routes or served_by_class(routes, self._rider_class) < self.score[:2]:
+        """These routes with their timetable and score; the incumbent if they are surely no better."""
+        served = served_by_class(routes, self._rider_class)
+        if routes is self.best.routes or served < self.score[:2]:
             return self.best
-        return timed(routes, self._rider_class)
+        no_more = served == self.score[:2] and estimated_objective(routes) >= self.score.objective
+        return self.best if no_more else timed(routes, self._rider_class)
 
     def update(self, rival: Timed, wave: int) -> None:
         """Keep a rival that is the best yet. Its routes must not change afterwards."""

@@ -80,8 +80,8 @@ def _book_class_1(search: SearchState, resources: Resources) -> Routes:
 def run_paper(
     search: SearchState, transfer_search: TransferSearch, resources: Resources, incumbent: Incumbent
 ) -> None:
-    list_first(search, np.ones(len(search.routes.riders), np.bool_), resources)
-    routes = search.routes = _book_class_1(search, resources)
+    list_first(search, CLASS_2, resources)
+    routes = search.routes = _book_class_1(search, resources).copy()
     incumbent.offer(routes.copy(), wave=0)
     fleet, may_transfer = open_fleet(routes, search.shared.roads.oracle()), search.may_transfer
     priority, ring = routes.riders["priority"], routes.riders["next_linked"]

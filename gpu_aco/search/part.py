@@ -20,7 +20,7 @@ RIDER_LIST = np.dtype([("count", "i8"), ("riders", "i4", LIST_PLACES), ("values"
 PART_STATE = np.dtype(
     [
         ("targets", RIDER_LIST),  # vehicles to ruin, each near the trip of a rider
-        ("removed", RIDER_LIST),  # riders who were served when the step began
+        ("removed", RIDER_LIST),  # riders who were served when the step began, and their row of `former`
         ("hopefuls", RIDER_LIST),  # candidates of unserved riders that use the ruined vehicles
         ("added", RIDER_LIST),  # riders who were unserved when the step began, and have been booked
         ("joint_count", "i8"),
@@ -52,6 +52,7 @@ class Part(NamedTuple):
     uses: Records  # USE
     itinerary: Ints  # the candidate in hand
     joint: Ints  # the first `joint_count` rows are itineraries that every removed rider may also take
+    former: Ints  # the itineraries that the removed riders had
     state: Records  # PART_STATE, one record
 
 
@@ -64,8 +65,8 @@ def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number
     uses = np.empty(min(len(riders) * each, 2**26) + _SPARE_USES, USE)  # pages never reached take no memory
     first_use = np.full(len(routes.vehicles), NONE, np.int32)
     # Rows as long as a cache line, so that no other thread's data shares one.
-    scratch = new_records(3 * 16, np.dtype(np.int32)).reshape(3, 16)
-    itinerary, joint = scratch[0, : lists.pool.shape[2]], scratch[1:]
+    scratch = new_records((3 + LIST_PLACES) * 16, np.dtype(np.int32)).reshape(-1, 16)
+    itineraries = scratch[0, : lists.pool.shape[2]], scratch[1:3], scratch[3:]
     return Part(
         number,
         partition,
@@ -75,8 +76,7 @@ def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number
         standing,
         first_use,
         uses,
-        itinerary,
-        joint,
+        *itineraries,
         state,
     )
 

@@ -121,17 +121,21 @@ def order_removed(fleet: Fleet, part: Part, sorted_share: float) -> None:
     """Shuffle the removed riders. In some steps, then sort them: by trip, demand, window or absences."""
     removed = part.state[0].removed
     for place in range(removed.count - 1, 0, -1):
-        other = below(fleet, place + 1)
-        removed.riders[place], removed.riders[other] = removed.riders[other], removed.riders[place]
+        _swap(removed, place, below(fleet, place + 1))
     if uniform(fleet) >= sorted_share:
         return
     rule = uniform(fleet)
     for place in range(1, removed.count):
-        rider, slot = removed.riders[place], place
-        key = _sort_key(fleet.riders[rider], rule)
-        while slot and _sort_key(fleet.riders[removed.riders[slot - 1]], rule) > key:
-            removed.riders[slot], slot = removed.riders[slot - 1], slot - 1
-        removed.riders[slot] = rider
+        key = _sort_key(fleet.riders[removed.riders[place]], rule)
+        while place and _sort_key(fleet.riders[removed.riders[place - 1]], rule) > key:
+            _swap(removed, place, place - 1)
+            place -= 1
+
+
+@inline
+def _swap(entries: Record, one: int, other: int) -> None:
+    entries.riders[one], entries.riders[other] = entries.riders[other], entries.riders[one]
+    entries.values[one], entries.values[other] = entries.values[other], entries.values[one]
 
 
 @inline

@@ -18,26 +18,20 @@ from gpu_aco.model.arrays import Bools, Ints, Records
 from gpu_aco.roads.oracle import Oracle
 from gpu_aco.routes.retiming import retime, retime_vehicles
 from gpu_aco.routes.state import NONE, Fleet, Routes, as_bytes, forget_edits, open_fleet, take
+from gpu_aco.search.effort import Effort
 from gpu_aco.search.part import Part, new_part
 from gpu_aco.search.partition import Boundary, Partition, partition_fleet, whole_fleet
 from gpu_aco.search.ruin_recreate import Snapshot, ruin_and_recreate
-from gpu_aco.search.tuning import FIRST_INSERTION, Tuning, tuning_for
+from gpu_aco.search.tuning import FIRST_INSERTION
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
 _SMALLEST_PART_FOR_A_WORKER = 512  # smaller parts lose too many candidates
+_UNDIVIDED = (
+    3_000  # vehicles, up to which one thread is left to ruin and recreate, and the others to the ants
+)
 _REPEATABLE_WORKERS = 2  # the number for which the work is divided, where the machine must not matter
 _NOBODY = np.empty(0, np.int64)
-_STEPS_AT_ONCE, _NEWCOMERS_AT_ONCE = 256, 2048  # between looks at the deadline
-
-
-class Effort(NamedTuple):
-    """What a round is to do."""
-
-    priority: int  # riders of a later one stay as they are
-    steps: int  # in all
-    hottest: float  # the temperature at the start
-    coldest: float  # and at the end
-    by_absences: bool = True
+_WORK_AT_ONCE, _NEWCOMERS_AT_ONCE = 1_000_000, 2048  # between looks at the deadline
 
 
 class Improved(NamedTuple):
@@ -54,7 +48,6 @@ class _Round:
     partition: Partition
     boundary: Ints  # vehicles whose windows have just changed
     effort: Effort  # for each task
-    tuning: Tuning
     seed: int
     deadline: Deadline
     is_copy: bool = False  # as on a worker of a cluster, which must then send its changes back
@@ -81,8 +74,10 @@ def insert_unserved(
     search: SearchState, routes: Routes, priority: int, deadline: Deadline, seed: int
 ) -> Routes:
     """Book the unserved riders up to this priority who fit. The fleet is not divided."""
-    routes = routes.copy()
     partition = whole_fleet(routes, search.candidates, _up_to(routes, priority) & ~routes.served)
+    if (partition.of_rider == NONE).all():
+        return routes
+    routes = routes.copy()
     fleet = open_fleet(routes, search.shared.roads.oracle(), seed)
     _insert_newcomers(
         fleet, new_part(routes, search.candidates, partition, 0), np.random.default_rng(seed), deadline
@@ -94,24 +89,23 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     """New routes, after a round."""
     random, vehicles = np.random.default_rng(seed), len(routes.vehicles)
     workers = _REPEATABLE_WORKERS if resources.repeatable else resources.executor.workers
-    active, lists, tuning = (
-        _up_to(routes, effort.priority),
-        search.candidates,
-        tuning_for(routes)._replace(by_absences=effort.by_absences),
-    )
+    active, lists = _up_to(routes, effort.priority), search.candidates
     if vehicles < 2 * _SMALLEST_PART:
-        partition, each = whole_fleet(routes, lists, active), effort._replace(steps=effort.steps // 2)
-        shared = _Round(routes, lists, partition, _NOBODY, each, tuning, seed, resources.deadline)
+        partition, each = whole_fleet(routes, lists, active), effort._replace(work=effort.work // 2)
+        shared = _Round(routes, lists, partition, _NOBODY, each, seed, resources.deadline)
         lasts, bests = zip(*resources.executor.map(_improve_whole, shared, range(workers)), strict=True)
         return Improved(*(max(each, key=lambda ranked: ranked.rank).routes for each in (lasts, bests)))
 
-    workers = min(workers, vehicles // _SMALLEST_PART_FOR_A_WORKER)
-    depth = max(1, math.ceil(math.log2(vehicles / _LARGEST_PART)), workers.bit_length() - 1)
-    improved, each = routes.copy(), effort._replace(steps=effort.steps >> depth)
-    partition = partition_fleet(search, improved, active, depth, random)
+    depth = _depth(vehicles, workers, effort.beside_ants)
+    improved, each = routes.copy(), effort._replace(work=effort.work >> depth)
+    partition = (
+        partition_fleet(search, improved, active, depth, random)
+        if depth
+        else whole_fleet(routes, lists, active)
+    )
     boundary = Boundary(improved, partition, random)
     forget_edits(improved)
-    shared = _Round(improved, lists, partition, boundary.vehicles, each, tuning, seed, resources.deadline)
+    shared = _Round(improved, lists, partition, boundary.vehicles, each, seed, resources.deadline)
     results = list(resources.executor.map(_improve_part, shared, range(1 << depth)))
     for _, changes in results:
         if changes is not None:
@@ -123,6 +117,14 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     if all(timed for timed, _ in results) and retime(improved, boundary.vehicles):
         routes = improved
     return Improved(routes, routes)
+
+
+def _depth(vehicles: int, workers: int, beside_ants: bool) -> int:
+    """How often to halve the fleet. Each halving closes the candidates that it cuts through."""
+    if beside_ants and vehicles <= _UNDIVIDED:
+        workers //= 2
+    parts = min(workers, max(vehicles // _SMALLEST_PART_FOR_A_WORKER, 2))
+    return max(math.ceil(math.log2(vehicles / _LARGEST_PART)), max(parts, 1).bit_length() - 1)
 
 
 def _up_to(routes: Routes, priority: int) -> Bools:
@@ -137,11 +139,11 @@ def _up_to(routes: Routes, priority: int) -> Bools:
 def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[bool, _Changes | None]:
     """Whether the part still had a schedule once its boundary was fixed, and what must be sent back."""
     routes, of_vehicle = shared.routes, shared.partition.of_vehicle
-    fleet, random = _open(routes, context.shared.roads.oracle(), shared.seed, number)
+    fleet = _open(routes, context.shared.roads.oracle(), shared.seed, number)
     if not retime_vehicles(fleet, shared.boundary[of_vehicle[shared.boundary] == number], False):
         return False, None
     part = new_part(routes, shared.lists, shared.partition, number)
-    _search(fleet, part, shared, _no_snapshot(fleet), random)
+    _search(fleet, part, shared, _no_snapshot(fleet))
     if not shared.is_copy:
         return True, None
     stops = routes.stops
@@ -155,36 +157,39 @@ def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple
     """The last and the best routes of one search."""
     routes = shared.routes.copy()
     forget_edits(routes)
-    fleet, random = _open(routes, context.shared.roads.oracle(), shared.seed, number)
+    fleet = _open(routes, context.shared.roads.oracle(), shared.seed, number)
     part, best = (
         new_part(routes, shared.lists, shared.partition, 0),
         Snapshot(take(routes.stops), take(routes.vehicles)),
     )
-    _search(fleet, part, shared, best, random)
+    _search(fleet, part, shared, best)
     state = part.state[0]
     last = _Ranked((state["gain"], -fleet.state["objective"][0]), routes)
     return last, _Ranked((state["best_gain"], -state["best_objective"]), replace(routes, **best._asdict()))
 
 
-def _open(routes: Routes, oracle: Oracle, seed: int, number: int) -> tuple[Fleet, np.random.Generator]:
+def _open(routes: Routes, oracle: Oracle, seed: int, number: int) -> Fleet:
     random = np.random.default_rng([seed, number])
-    return open_fleet(routes, oracle, int(random.integers(2**63)), shared=True), random
+    return open_fleet(routes, oracle, int(random.integers(2**63)), shared=True)
 
 
 def _no_snapshot(fleet: Fleet) -> Snapshot:
     return Snapshot(fleet.stops[:0], fleet.vehicles[:0])
 
 
-def _search(fleet: Fleet, part: Part, shared: _Round, best: Snapshot, random: np.random.Generator) -> None:
+def _search(
+    fleet: Fleet,
+    part: Part,
+    shared: _Round,
+    best: Snapshot,
+) -> None:
     if not len(part.riders):
         return
     effort = shared.effort
-    _insert_newcomers(fleet, part, random, shared.deadline)
-    for done in range(0, effort.steps + 1, _STEPS_AT_ONCE):
-        steps = 0 if shared.deadline.passed() else min(_STEPS_AT_ONCE, effort.steps - done)
-        temperature = effort.hottest + (effort.coldest - effort.hottest) * done / max(effort.steps, 1)
-        ruin_and_recreate(fleet, part, shared.tuning, best, _NOBODY, steps, temperature)
-        if not steps:
+    for done in range(0, effort.work, _WORK_AT_ONCE):
+        until = 0 if shared.deadline.passed() else min(done + _WORK_AT_ONCE, effort.work)
+        ruin_and_recreate(fleet, part, effort.tuning, best, _NOBODY, until, effort.temperature)
+        if not until:
             break
 
 

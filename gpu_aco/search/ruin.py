@@ -8,7 +8,7 @@ import math
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.edit import count_legs, detach, is_booked
+from gpu_aco.routes.edit import copy_booking, count_legs, detach, is_booked
 from gpu_aco.routes.rng import below, uniform
 from gpu_aco.routes.state import NONE, Fleet
 from gpu_aco.search.part import LIST_PLACES, Part, draw_candidate, push
@@ -109,10 +109,8 @@ def ruin(fleet: Fleet, part: Part, tuning: Tuning) -> int:
         done, listed, removed.count = done + 1, removed.count, first
         for place in range(first, listed):
             rider = removed.riders[place]
-            if (
-                part.partition.of_rider[rider] == part.number
-                and is_booked(fleet, rider)
-                and detach(fleet, rider)
-            ):
-                push(removed, rider, NONE)
+            if part.partition.of_rider[rider] == part.number and is_booked(fleet, rider):
+                copy_booking(fleet, fleet.riders[rider], part.former[removed.count])
+                if detach(fleet, rider):
+                    push(removed, rider, removed.count)
     return done

@@ -15,7 +15,7 @@ from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
 from gpu_aco.routes.insertion import book
 from gpu_aco.routes.lost_time import update_lost_time
 from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import NONE, PRIORITIES, Fleet
+from gpu_aco.routes.state import CLASS_2, NONE, PRIORITIES, Fleet
 from gpu_aco.routes.undo import commit, mark, roll_back
 from gpu_aco.search.part import Part, list_hopefuls, load_candidate, push, update_standing
 from gpu_aco.search.recreate import insert, mend_link, order_removed
@@ -44,7 +44,11 @@ def _choose_seed(fleet: Fleet, part: Part, tuning: Tuning) -> int:
     ):
         return part.riders[below(fleet, len(part.riders))]
     one, other = part.unserved[below(fleet, unserved)], part.unserved[below(fleet, unserved)]
-    return other if fleet.riders[other].absences < fleet.riders[one].absences else one
+    one = other if fleet.riders[other].absences < fleet.riders[one].absences else one
+    for _ in range(tuning.redraws):
+        if fleet.riders[one].priority < CLASS_2:
+            one = part.unserved[below(fleet, unserved)]
+    return one
 
 
 @inline
@@ -84,8 +88,12 @@ def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
     """
     state, decided = part.state[0], False
     removed, hopefuls, added = state.removed, state.hopefuls, state.added
+    returns = added.count > 0 and uniform(fleet) < tuning.returns
     for priority in range(PRIORITIES):
         gained = added.count if added.count and fleet.riders[added.riders[0]].priority == priority else 0
+        for place in range(removed.count if returns else 0):
+            if _waits_in(fleet, removed.riders[place], priority):
+                book(fleet, removed.riders[place], part.former[removed.values[place]])
         for place in range(removed.count):
             rider, bound = removed.riders[place], limit - fleet.state[0].objective
             if _waits_in(fleet, rider, priority) and not insert(fleet, part, tuning, rider, bound):
@@ -165,7 +173,9 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
         order_removed(fleet, part, tuning.sorted_share)
         list_hopefuls(fleet, part, ruined, tuning.hopefuls)
         can_gain = state.hopefuls.count + state.added.count > 0
-        accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(fleet, part, tuning)
+        accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(
+            fleet, part, tuning
+        )
     if accepted:
         gain, absences = _balance(fleet, part)
         absences *= tuning.by_absences
@@ -217,20 +227,21 @@ def _keep_if_best(fleet: Fleet, part: Part, best: Snapshot) -> None:
 
 @kernel
 def ruin_and_recreate(
-    fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, newcomers: Ints, steps: int, temperature: float
+    fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, newcomers: Ints, work: int, temperature: float
 ) -> None:
-    """Insert the newcomers who fit, in order, then take steps of ruin and recreate.
+    """Insert the newcomers who fit, in order, then take steps until the fleet has done this much `work`.
 
     Newcomers must all come before the first step. `temperature` is the rise in the objective that a step
     accepts with chance 1/e.
     """
     for rider in newcomers:
         _insert_newcomer(fleet, part, tuning, rider)
-    if steps and not part.state[0].started:
+    if work and not part.state[0].started:
         part.state[0].started = True
         for rider in part.riders:
             update_standing(fleet, part, rider)
-    for step in range(steps + 1):
-        if step:
-            _step(fleet, part, tuning, temperature)
+    while True:
         _keep_if_best(fleet, part, best)
+        if fleet.state[0].work >= work:
+            return
+        _step(fleet, part, tuning, temperature)

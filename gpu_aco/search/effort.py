@@ -1,0 +1,66 @@
+"""How much ruin and recreate a round does, how hot, and with which tuning."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.candidates.state import SearchState
+from gpu_aco.routes.score import Score
+from gpu_aco.routes.state import CLASS_1, CLASS_2
+from gpu_aco.search import tuning
+from gpu_aco.search.tuning import Tuning
+
+_STEP_WORK = 500  # of a step on short routes, in the unit of FLEET_STATE's `work`
+_FEWEST_STEPS = 400
+_PER_RIDER = 0.2  # steps in a round
+_PER_UNSERVED, _PER_UNSERVED_CLASS_1 = 5.0, 20.0
+_LONG_ROUTE = 8.0  # stops for riders, on average
+_LONG_ROUND = 8  # times the steps: such a round has little else to do, so it may as well be long
+_HOT, _COLD = 0.1, 0.02  # temperatures, as shares of a served rider's mean cost + penalty
+_HOT_SMALL, _COLD_SMALL = 0.4, 0.02  # for long routes, or few riders
+_FEW_RIDERS = 100
+_LAST_SHARE, _LAST_SHARE_LONG = 0.1, 0.5  # of the cooling, in which absences no longer count
+
+
+class Effort(NamedTuple):
+    """What a round is to do."""
+
+    priority: int  # riders of a later one stay as they are
+    work: int  # in all
+    temperature: float
+    tuning: Tuning
+    beside_ants: bool = False  # a search for transfers runs meanwhile
+
+
+def class_1_effort(search: SearchState, best: Score) -> Effort:
+    work = _work(search, CLASS_1, _PER_UNSERVED_CLASS_1)
+    shape = tuning.LONG_ROUTES if _has_long_routes(search) else tuning.CLASS_1_ALONE
+    return Effort(CLASS_1, work, _HOT * _mean_cost(search, best), shape)
+
+
+def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:
+    """`cooled` runs from 0 to 1."""
+    work, shape, last_share = _work(search, CLASS_2, _PER_UNSERVED), tuning.SHORT_ROUTES, _LAST_SHARE
+    hot, cold = (_HOT_SMALL, _COLD_SMALL) if len(search.routes.riders) <= _FEW_RIDERS else (_HOT, _COLD)
+    if _has_long_routes(search):
+        work, shape, last_share = _LONG_ROUND * work, tuning.LONG_ROUTES, _LAST_SHARE_LONG
+        hot, cold = _HOT_SMALL, _COLD_SMALL
+    temperature = hot * (cold / hot) ** cooled * _mean_cost(search, best)
+    if cooled > 1 - last_share:
+        shape = shape._replace(by_absences=False, unserved_seeds=min(shape.unserved_seeds, 0.3))
+    return Effort(CLASS_2, work, temperature, shape, bool(search.may_transfer.any()))
+
+
+def _work(search: SearchState, priority: int, per_unserved: float) -> int:
+    riders = search.candidates.known & (search.routes.riders["priority"] <= priority)
+    unserved = np.count_nonzero(riders & ~search.routes.served)
+    return round(_STEP_WORK * (_FEWEST_STEPS + _PER_RIDER * riders.sum() + per_unserved * unserved))
+
+
+def _has_long_routes(search: SearchState) -> bool:
+    return bool(2 * search.routes.served.sum() >= _LONG_ROUTE * len(search.routes.vehicles))
+
+
+def _mean_cost(search: SearchState, best: Score) -> float:
+    served = best.served_1 + best.served_2
+    return abs(best.objective) / served if served else float(search.routes.vehicles["direct_length"].mean())
