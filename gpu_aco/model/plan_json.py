@@ -26,7 +26,8 @@ def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
 
     def route(name: str, stops: list[parts.Stop], distance: float, running_cost: float) -> schema.Route:
         located: list[Any] = [stop + places.get(stop.node, _NOWHERE) for stop in stops] if places else stops
-        return schema.Route(name, list(starmap(schema.Stop, located)), distance, running_cost)
+        position = schema.Position(*plan.positions[name]) if name in plan.positions else msgspec.UNSET
+        return schema.Route(name, list(starmap(schema.Stop, located)), distance, running_cost, position)
 
     def journey(name: str, cost: float, legs: list[parts.Leg]) -> schema.Journey:
         return schema.Journey(name, cost, list(starmap(schema.Leg, legs)), promised.get(name))
@@ -58,6 +59,10 @@ def from_file(path: FilePath) -> parts.PlanFields:
         document = schema.decode(Path(path).read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
+    return from_document(document)
+
+
+def from_document(document: schema.Document) -> parts.PlanFields:
     stops, legs = _maker(parts.Stop), _maker(parts.Leg)
     last_at_node = {
         stop.node: stop
@@ -79,6 +84,7 @@ def from_file(path: FilePath) -> parts.PlanFields:
         _maker(parts.Change)(document.changes),
         {node: parts.Place(stop.name, stop.lat, stop.lon) for node, stop in last_at_node.items()},
         {each.id: each.promised for each in document.riders if each.promised is not None},
+        {each.id: parts.Position(at.node, at.time) for each in document.vehicles if (at := each.position)},
     )
 
 

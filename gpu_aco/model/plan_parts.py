@@ -66,6 +66,13 @@ class Change(NamedTuple):
     detail: str = ""
 
 
+class Position(NamedTuple):
+    """The node that a vehicle under way waits at or comes to next, and when it gets there."""
+
+    node: str
+    time: float
+
+
 class Harsh(NamedTuple):
     """How many journeys of a plan are harsh in one way."""
 
@@ -123,7 +130,7 @@ class Summary:
 
 @dataclass(frozen=True, repr=False)
 class PlanFields:
-    """What a plan holds. The JSON file has `places` within its stops, and `promised` within its journeys."""
+    """What a plan holds. In JSON, `places` are within stops, `promised` journeys and `positions` routes."""
 
     summary: Summary
     vehicles: list[Route]
@@ -135,3 +142,4 @@ class PlanFields:
     changes: list[Change] = field(default_factory=list)
     places: dict[str, Place] = field(default_factory=dict)  # by node, for the stops of which any is known
     promised: dict[str, float] = field(default_factory=dict)  # by rider: the boarding time first given
+    positions: dict[str, Position] = field(default_factory=dict)  # by vehicle under way at `summary.now`

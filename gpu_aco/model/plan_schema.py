@@ -30,11 +30,17 @@ class Stop(Struct, gc=False, omit_defaults=True):
     lon: _Number | None = None
 
 
+class Position(Struct, gc=False):
+    node: str
+    time: _Number
+
+
 class Route(Struct, gc=False):
     id: str
     stops: list[Stop]
     distance: _Number = 0.0
     running_cost: _Number = 0.0
+    position: Position | msgspec.UnsetType = msgspec.UNSET
 
 
 class Leg(Struct, gc=False):

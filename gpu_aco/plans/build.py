@@ -22,12 +22,17 @@ _VISIT = np.dtype(
 
 
 @collector_paused()
-def make_plan(problem: Problem, frame: Frame, best: Timed, unserved: list[Omission]) -> Plan:
-    """The summary's account of the run (time taken and the like) is left for the caller to fill in."""
+def make_plan(
+    problem: Problem, frame: Frame, best: Timed, unserved: list[Omission], shown: Floats | None = None
+) -> Plan:
+    """The summary's account of the run (time taken and the like) is left for the caller to fill in.
+
+    `shown` is each stop's time in the instance's terms, where a conversion must not change its last digit.
+    """
     routes, rider_class = best.routes, problem.riders.rider_class
     visits = np.empty(len(routes.stops), _VISIT)
     visits = visits[: _walk(routes.stops, routes.vehicles, visits)]
-    times = frame.clock.to_instance(best.times[visits["stop"]])
+    times = frame.clock.to_instance(best.times[visits["stop"]]) if shown is None else shown[visits["stop"]]
     names = _Names(problem, frame)
     vehicles, detour = _routes(problem, frame, routes, names, visits, times)
     journeys, durations = _journeys(frame, routes, names, visits, times)

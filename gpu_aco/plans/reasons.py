@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_aco.candidates.obstacles import Reason, mark_out_of_reach, most_seats
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.model.arrays import Bools, Ints
+from gpu_aco.model.arrays import Bools, Ints, Record
 from gpu_aco.model.bulk import records
 from gpu_aco.model.plan import Omission, Plan
 from gpu_aco.model.problem import NO_VEHICLE, Problem
@@ -43,9 +43,14 @@ def unserved(search: SearchState) -> list[Omission]:
     }
     reasons = np.select(list(found.values()), list(found), Reason.no_connection)
     reasons = np.where((search.obstacle > 0) & (reasons != Reason.drives), search.obstacle, reasons)[rows]
+    return omissions(problem, search.frame, routes, rows, reasons)
+
+
+def omissions(problem: Problem, frame: Frame, routes: Routes, rows: Ints, reasons: Ints) -> list[Omission]:
+    """These riders' reasons, in words."""
     named = [Reason(reason) for reason in reasons.tolist()]
     details = [
-        _DETAILS.get(reason) or _detail(search, row, reason)
+        _DETAILS.get(reason) or _detail(problem, frame, routes.riders[row], row, reason)
         for row, reason in zip(rows.tolist(), named, strict=True)
     ]
     return records(
@@ -80,8 +85,7 @@ def _linked_to(routes: Routes, marked: Bools) -> Bools:
     return found
 
 
-def _detail(search: SearchState, row: int, reason: Reason) -> str:
-    problem, rider = search.problem, search.routes.riders[row]
+def _detail(problem: Problem, frame: Frame, rider: Record, row: int, reason: Reason) -> str:
     if reason == Reason.party_too_large:
         return f"needs {rider['demand']:g} seats; the largest vehicle has {most_seats(problem):g}"
     if reason == Reason.no_suitable_vehicle:
@@ -90,8 +94,8 @@ def _detail(search: SearchState, row: int, reason: Reason) -> str:
         return f"no vehicle offers {' and '.join(wanted)}"
     if reason == Reason.linked_unserved:
         return f"could ride alone, but not everyone linked as {problem.riders.linked[row]!r} can be served"
-    drive = problem.clock.show_duration(float(rider["direct_time"]) * search.frame.clock.slowest_factor)
-    traffic = " with no traffic" if len(search.frame.clock.periods) else ""
+    drive = problem.clock.show_duration(float(rider["direct_time"]) * frame.clock.slowest_factor)
+    traffic = " with no traffic" if len(frame.clock.periods) else ""
     return f"even a private car, taking {drive}{traffic}, would miss the rider's times"
 
 

@@ -159,7 +159,7 @@ def _describe_vehicles(
 def _number(vehicles: Records, stops: Records) -> None:
     """Number the vehicles from 0, and link each one's two stops."""
     vehicles["id"], stops["id"] = np.arange(len(vehicles)), np.arange(len(stops))
-    stops["vehicle"] = stops["id"] // 2
+    stops["vehicle"], vehicles["open_from"] = stops["id"] // 2, 2 * vehicles["id"]
     depart, arrive, limited = stops[0::2], stops[1::2], np.isfinite(vehicles["max_duration"])
     depart["next"], depart["paired"] = arrive["id"], np.where(limited, arrive["id"], NONE)
     arrive["previous"], arrive["paired"] = depart["id"], np.where(limited, depart["id"], NONE)

@@ -16,7 +16,7 @@ from gpu_aco.routes.schedule import (
     is_boarding,
     note_retimed,
     propagate,
-    stop_time_before,
+    stop_time_between,
 )
 from gpu_aco.routes.state import (
     DROPOFF,
@@ -139,7 +139,7 @@ def _recount(fleet: Fleet, first: int, last: int, boardings: int) -> bool:
         following = fleet.stops[stop.next]
         if stop.length == _UNMEASURED:
             time, stop.length = travel(fleet.oracle, stop.node, following.node)
-            stop.drive = time * vehicle.pace + stop_time_before(vehicle, stop.node, following)
+            stop.drive = time * vehicle.pace + stop_time_between(vehicle, stop, following)
             state.objective += _drive_cost(fleet, vehicle, stop)
             if state.queued == 0 or fleet.queue[state.queued - 1] != stop.id:
                 enqueue(fleet, stop.id)

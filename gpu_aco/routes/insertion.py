@@ -11,7 +11,7 @@ from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.edit import attach, count_legs, is_empty
 from gpu_aco.routes.further import has_further_room, suits
-from gpu_aco.routes.schedule import stop_time_before
+from gpu_aco.routes.schedule import is_passing, stop_time_before
 from gpu_aco.routes.state import DROPOFF, EPSILON, INSERTIONS, NONE, PICKUP, Fleet
 
 START = 0  # the row of Fleet.insertions that stands before the first leg
@@ -80,13 +80,15 @@ def list_insertions(
         target, ends_from = rider.destination, rider.dropoff_opens
     closes, ends_by = min(closes, rider.dropoff_closes) + EPSILON, rider.dropoff_closes + EPSILON
 
-    after = stops[2 * vehicle_index]
+    after = stops[vehicle.open_from]
     while after.next != NONE and after.early <= closes:
         stop, after = after, stops[after.next]
         if after.late + EPSILON < opens or not _has_room(fleet, vehicle, stop, rider):
             continue
         state.work += 1
         time_in, length_in = _drive_to_rider(fleet, vehicle, stop.node, source)
+        if stop.node == source and is_passing(vehicle, stop):
+            time_in += vehicle.stop_time
         board = max(opens, stop.early + stop.service + time_in)
         latest_board = min(closes, after.late - service + EPSILON)
         if not board <= latest_board:

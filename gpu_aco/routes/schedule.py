@@ -8,6 +8,7 @@ import math
 
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
+from gpu_aco.model.network import NO_NODE
 from gpu_aco.routes.clock import shifted
 from gpu_aco.routes.state import ARRIVE, EPSILON, NONE, NOT_LISTED, PICKUP, TRANSFER_IN, Fleet
 from gpu_aco.routes.undo import save
@@ -43,11 +44,22 @@ def stop_time_before(vehicle: Record, node: int, stop: Record) -> float:
 
 
 @inline
+def is_passing(vehicle: Record, stop: Record) -> bool:
+    """Whether the vehicle has not halted at this stop's node."""
+    return vehicle.passing & (stop.id == vehicle.open_from)
+
+
+@inline
+def stop_time_between(vehicle: Record, stop: Record, following: Record) -> float:
+    return stop_time_before(vehicle, NO_NODE if is_passing(vehicle, stop) else stop.node, following)
+
+
+@inline
 def ready_at_next(fleet: Fleet, stop: Record, start: float) -> float:
     """When the next action can begin, if this one begins at `start`."""
     if len(fleet.periods) == 0 or stop.next == NONE:
         return start + stop.service + stop.drive
-    lost = stop_time_before(fleet.vehicles[stop.vehicle], stop.node, fleet.stops[stop.next])
+    lost = stop_time_between(fleet.vehicles[stop.vehicle], stop, fleet.stops[stop.next])
     return shifted(fleet.periods, shifted(fleet.periods, start, stop.service) + (stop.drive - lost), lost)
 
 
@@ -56,7 +68,7 @@ def _latest_start(fleet: Fleet, stop: Record, next_start: float) -> float:
     """The reverse of `ready_at_next`."""
     if len(fleet.periods) == 0 or stop.next == NONE:
         return next_start - stop.drive - stop.service
-    lost = stop_time_before(fleet.vehicles[stop.vehicle], stop.node, fleet.stops[stop.next])
+    lost = stop_time_between(fleet.vehicles[stop.vehicle], stop, fleet.stops[stop.next])
     return shifted(
         fleet.periods, shifted(fleet.periods, next_start, -lost) - (stop.drive - lost), -stop.service
     )

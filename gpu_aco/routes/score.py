@@ -35,8 +35,9 @@ class Timed(NamedTuple):
     score: Score
 
 
-def timed(routes: Routes, rider_class: Ints) -> Timed:
-    times, prices = timetable(routes), routes.prices
+def timed(routes: Routes, rider_class: Ints, times: Floats | None = None) -> Timed:
+    """With the cheapest timetable, unless one is given."""
+    times, prices = timetable(routes) if times is None else times, routes.prices
     transfers, waits, idle, early = _lost_times(view_fleet(routes, Oracle(TABLE)), times)
     cost = _driving_cost(routes) + prices.time_price * waits
     penalty = prices.time_price * (transfers * prices.transfer_penalty + idle + early)

@@ -86,7 +86,9 @@ VEHICLE = np.dtype(
         ("max_duration", "f8"),  # from departure to arrival, on the route clock at its fastest
         ("owner", "i4"),  # the rider whose own vehicle this is
         ("logged", "i4"),
-        ("padding", "i8", 2),
+        ("open_from", "i4"),  # new stops may only follow this one; before the day begins, the departure
+        ("passing", "?"),  # it only drives by the node of `open_from`, so a stop there costs the stop_time
+        ("padding", "i8"),
     ],
     align=True,
 )

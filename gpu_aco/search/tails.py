@@ -62,7 +62,7 @@ def try_tail_swap(fleet: Fleet, part: Part, rider: int, noise: float) -> bool:
         vehicle = part.lists.direct[rider, slot]
         if vehicle == cut.vehicle or part.partition.of_vehicle[vehicle] != part.number:
             continue
-        other = stops[2 * vehicle]
+        other = stops[fleet.vehicles[vehicle].open_from]
         while other.next != NONE and other.early <= following.late:
             after = stops[other.next]
             if (
