@@ -39,15 +39,17 @@ def timed(routes: Routes, rider_class: Ints, times: Floats | None = None) -> Tim
     """With the cheapest timetable, unless one is given."""
     times, prices = timetable(routes) if times is None else times, routes.prices
     transfers, waits, idle, early = _lost_times(view_fleet(routes, Oracle(TABLE)), times)
-    cost = _driving_cost(routes) + prices.time_price * waits
+    cost = _totals(routes)[0] + prices.time_price * waits
     penalty = prices.time_price * (transfers * prices.transfer_penalty + idle + early)
     return Timed(routes, times, Score(*served_by_class(routes, rider_class), cost, penalty))
 
 
-def estimated_objective(routes: Routes) -> float:
-    """A lower bound on cost + penalty that needs no timetable. It is what the search lowers."""
-    lost = routes.stops["lost"].sum(dtype=np.float64, where=routes.stops["vehicle"] != NONE)
-    return _driving_cost(routes) + routes.prices.time_price * float(lost)
+def estimated(routes: Routes, rider_class: Ints) -> Score:
+    """A score from the bounds on lost time, with no timetable. Its objective is what the search lowers."""
+    prices, (driving, transfers, at_transfers, elsewhere) = routes.prices, _totals(routes)
+    waits = at_transfers - transfers * prices.transfer_penalty
+    penalty = prices.time_price * (transfers * prices.transfer_penalty + elsewhere)
+    return Score(*served_by_class(routes, rider_class), driving + prices.time_price * waits, penalty)
 
 
 def served_by_class(routes: Routes, rider_class: Ints) -> tuple[int, int]:
@@ -55,21 +57,27 @@ def served_by_class(routes: Routes, rider_class: Ints) -> tuple[int, int]:
     return first, second
 
 
-def _driving_cost(routes: Routes) -> float:
-    stops, vehicles, detour_cost = routes.stops, routes.vehicles, routes.prices.detour_cost
-    return _drive_costs(stops, vehicles, detour_cost) - detour_cost * float(vehicles["direct_length"].sum())
+def _totals(routes: Routes) -> tuple[float, int, float, float]:
+    """The cost of driving, the transfers, and the bounds on time lost at them and elsewhere."""
+    vehicles, detour_cost = routes.vehicles, routes.prices.detour_cost
+    driving, transfers, at_transfers, elsewhere = _add_up(routes.stops, vehicles, detour_cost)
+    return driving - detour_cost * float(vehicles["direct_length"].sum()), transfers, at_transfers, elsewhere
 
 
 @kernel
-def _drive_costs(stops: Records, vehicles: Records, detour_cost: float) -> float:
-    cost = 0.0
+def _add_up(stops: Records, vehicles: Records, detour_cost: float) -> tuple[float, int, float, float]:
+    driving, transfers, at_transfers, elsewhere = 0.0, 0, 0.0, 0.0
     for index in range(len(stops)):
         stop = stops[index]
-        if stop.vehicle != NONE:
-            cost += stop.length * (
-                detour_cost + (vehicles[stop.vehicle].unit_cost * stop.aboard if stop.aboard else 0.0)
-            )
-    return cost
+        if stop.vehicle == NONE:
+            continue
+        ridden = vehicles[stop.vehicle].unit_cost * stop.aboard if stop.aboard else 0.0
+        driving += stop.length * (detour_cost + ridden)
+        if stop.role == TRANSFER_IN:
+            transfers, at_transfers = transfers + 1, at_transfers + stop.lost
+        else:
+            elsewhere += stop.lost
+    return driving, transfers, at_transfers, elsewhere
 
 
 @kernel

@@ -10,13 +10,14 @@ from gpu_aco.routes.state import CLASS_1, CLASS_2
 from gpu_aco.search import tuning
 from gpu_aco.search.tuning import Tuning
 
-_STEP_WORK = 500  # of a step on short routes, in the unit of FLEET_STATE's `work`
-_FEWEST_STEPS = 400
-_PER_RIDER = 0.2  # steps in a round
-_PER_UNSERVED, _PER_UNSERVED_CLASS_1 = 5.0, 20.0
+_STEP_WORK = 250  # of a step on short routes, in the unit of FLEET_STATE's `work`
+_FEWEST_STEPS = 600
+_PER_RIDER = 0.3  # steps in a round
+_PER_UNSERVED, _PER_UNSERVED_CLASS_1 = 4.0, 20.0
 _LONG_ROUTE = 8.0  # stops for riders, on average
 _LONG_ROUND = 8  # times the steps: such a round has little else to do, so it may as well be long
 _HOT, _COLD = 0.1, 0.02  # temperatures, as shares of a served rider's mean cost + penalty
+_HOT_CLASS_1 = 2.0  # only the number served counts at that stage
 _HOT_SMALL, _COLD_SMALL = 0.4, 0.02  # for long routes, or few riders
 _FEW_RIDERS = 100
 _LAST_SHARE, _LAST_SHARE_LONG = 0.1, 0.5  # of the cooling, in which absences no longer count
@@ -35,7 +36,7 @@ class Effort(NamedTuple):
 def class_1_effort(search: SearchState, best: Score) -> Effort:
     work = _work(search, CLASS_1, _PER_UNSERVED_CLASS_1)
     shape = tuning.LONG_ROUTES if _has_long_routes(search) else tuning.CLASS_1_ALONE
-    return Effort(CLASS_1, work, _HOT * _mean_cost(search, best), shape)
+    return Effort(CLASS_1, work, _HOT_CLASS_1 * _mean_cost(search, best), shape, True)
 
 
 def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:

@@ -4,37 +4,44 @@ from collections.abc import Callable
 
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Milestone
-from gpu_aco.routes.score import Score, Timed, estimated_objective, served_by_class, timed
+from gpu_aco.routes.score import Timed, estimated, timed
 from gpu_aco.routes.state import Routes
+
+# With more riders than this, a timetable for each wave takes too long, and the errors of the bounds on lost
+# time are much the same in any two plans. So those bounds rank the plans.
+_EXACT_RIDERS = 500
 
 
 class Incumbent:
     def __init__(self, routes: Routes, rider_class: Ints, on_milestone: Callable[[Milestone], None]) -> None:
         self._rider_class, self._on_milestone = rider_class, on_milestone
-        self.best = timed(routes, rider_class)
+        self._is_exact = len(rider_class) <= _EXACT_RIDERS
+        self._timed = timed(routes, rider_class) if self._is_exact else None
+        self.routes, self.score = routes, self._timed.score if self._timed else estimated(routes, rider_class)
         self.milestones: list[Milestone] = []
 
     @property
-    def score(self) -> Score:
-        return self.best.score
-
-    def rival(self, routes: Routes) -> Timed:
-        """These routes with their timetable and score; the incumbent if they are surely no better."""
-        served = served_by_class(routes, self._rider_class)
-        if routes is self.best.routes or served < self.score[:2]:
-            return self.best
-        no_more = served == self.score[:2] and estimated_objective(routes) >= self.score.objective
-        return self.best if no_more else timed(routes, self._rider_class)
-
-    def update(self, rival: Timed, wave: int) -> None:
-        """Keep a rival that is the best yet. Its routes must not change afterwards."""
-        self.replace(rival if rival.score.beats(self.score) else self.best, wave)
+    def best(self) -> Timed:
+        """The best routes with their timetable. The last milestone gets their exact cost."""
+        if self._timed is None:
+            self._timed = timed(self.routes, self._rider_class)
+            if self.milestones:
+                self.milestones[-1] = self.milestones[-1]._replace(cost=self._timed.score.cost)
+        return self._timed
 
     def offer(self, routes: Routes, wave: int) -> None:
-        self.update(self.rival(routes), wave)
+        """Keep these routes if they are the best yet. They must not change afterwards."""
+        if routes is not self.routes and (score := estimated(routes, self._rider_class)).beats(self.score):
+            exact = timed(routes, self._rider_class) if self._is_exact else None
+            if exact is None or exact.score.beats(self.score):
+                self.routes, self._timed, self.score = routes, exact, exact.score if exact else score
+        self._note(wave)
 
     def replace(self, best: Timed, wave: int) -> None:
-        self.best = best
+        self.routes, self._timed, self.score = best.routes, best, best.score
+        self._note(wave)
+
+    def _note(self, wave: int) -> None:
         if self.milestones and self.milestones[-1].wave == wave:
             self.milestones.pop()
         self.milestones.append(Milestone(wave, *self.score[:3]))

@@ -6,41 +6,45 @@ from gpu_aco.candidates.direct_lists import direct_rides
 from gpu_aco.candidates.lists import transferring_riders
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.execution.executor import Resources
-from gpu_aco.model.arrays import Ints
+from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.routes.booking import move_each, try_moves
-from gpu_aco.routes.score import Timed, estimated_objective, timed
-from gpu_aco.routes.state import PROMISED, open_fleet
+from gpu_aco.routes.score import Timed, estimated, timed
+from gpu_aco.routes.state import PROMISED, Fleet, Routes, open_fleet
 
-_CHECKED_STOPS = 400_000  # doubtful moves are timed exactly until this many stops have been
+_CHECKED_STOPS = 150_000  # doubtful moves are timed exactly until this many stops have been
 
 
-def without_needless_transfers(search: SearchState, best: Timed, resources: Resources) -> Timed:
+def without_needless_transfers(search: SearchState, routes: Routes | Timed, resources: Resources) -> Timed:
     """No other rider is moved. Bounds on lost time decide, and the timetable where they leave doubt."""
-    rows = transferring_riders(best.routes)
-    rows = rows[(best.routes.riders["priority"][rows] != PROMISED) & ~best.routes.riders["frozen"][rows]]
+    routes = routes.routes if isinstance(routes, Timed) else routes
+    rows, rider_class = transferring_riders(routes), search.problem.riders.rider_class
+    rows = rows[(routes.riders["priority"][rows] != PROMISED) & ~routes.riders["frozen"][rows]]
     if not len(rows):
-        return best
-    riders, rides = direct_rides(search, best.routes, rows, resources)
-    checks = _CHECKED_STOPS // len(best.routes.stops)
+        return timed(routes, rider_class)
+    riders, rides = direct_rides(search, routes, rows, resources)
+    checks, oracle = _CHECKED_STOPS // len(routes.stops), search.shared.roads.oracle()
     while True:
-        routes, moved = best.routes.copy(), False
-        fleet = open_fleet(routes, search.shared.roads.oracle())
-        while (done := move_each(fleet, riders, rides)).any():
-            moved, (riders, rides) = True, _without(riders, rides, riders[done])
-        if moved:
-            best = timed(routes.copy(), search.problem.riders.rider_class)
-
-        # The bounds fall short of the exact objective by this much, so no move gains more than that unseen.
-        added = try_moves(fleet, riders, rides) if checks else np.empty(0)
-        doubtful = np.flatnonzero(added < best.score.objective - estimated_objective(routes))
-        for row in doubtful[np.argsort(added[doubtful], kind="stable")][:checks].tolist():
+        routes = routes.copy()
+        fleet = open_fleet(routes, oracle)
+        while (moved := move_each(fleet, riders, rides)).any():
+            riders, rides = _without(riders, rides, riders[moved])
+        best = timed(routes, rider_class)
+        unseen = best.score.objective - estimated(routes, rider_class).objective
+        for row in _doubtful(fleet, riders, rides, unseen, checks).tolist():
             checks, trial = checks - 1, routes.copy()
-            move_each(open_fleet(trial, fleet.oracle), riders[[row]], rides[[row]], always=True)
-            if (result := timed(trial, search.problem.riders.rider_class)).score.beats(best.score):
-                best, (riders, rides) = result, _without(riders, rides, riders[[row]])
+            move_each(open_fleet(trial, oracle), riders[[row]], rides[[row]], always=True)
+            if timed(trial, rider_class).score.beats(best.score):
+                routes, (riders, rides) = trial, _without(riders, rides, riders[[row]])
                 break
         else:
             return best
+
+
+def _doubtful(fleet: Fleet, riders: Ints, rides: Ints, unseen: float, most: int) -> Ints:
+    """The likeliest moves to gain after all. The bounds fall `unseen` short, so none gains more than that."""
+    added: Floats = try_moves(fleet, riders, rides) if most else np.empty(0)
+    rows = np.argsort(added, kind="stable")[:most]
+    return rows[added[rows] < unseen]
 
 
 def _without(riders: Ints, rides: Ints, moved: Ints) -> tuple[Ints, Ints]:

@@ -26,7 +26,9 @@ class Tuning(NamedTuple):
 
 
 FIRST_INSERTION = Tuning(blink=0.0, transfer_chance=1.0, compared=8)
-CLASS_1_ALONE = Tuning()
+CLASS_1_ALONE = Tuning(
+    most_removed=3, longest_string=6, move=1.0, returns=0.9, sorted_share=0.8, compared=4, hopefuls=16
+)
 # As drivers with trips of their own have.
 SHORT_ROUTES = Tuning(unserved_seeds=0.9, redraws=2, most_removed=3, longest_string=14, returns=0.9)
 LONG_ROUTES = Tuning(

@@ -54,16 +54,15 @@ def run_waves(
     wave, easy, best = 0, search.may_transfer.any(), search.routes
     with background(resources) as start:
         for wave, cooled in enumerate(cooling_schedule(waves, deadline, incumbent), 1):
-            rival = start(incumbent.rival, best)
             proposals = start(
                 generate_candidates, search, transfer_search, search.routes, wave, search.seed()
             )
+            incumbent.offer(best, wave - 1)
             routes = best = search.routes
             if not easy:
                 effort = wave_effort(search, incumbent.score, cooled)
                 routes, best = improve(search, routes, effort, resources, search.seed())
             offer_wave(search, proposals.result(), routes, wave)
-            incumbent.update(rival.result(), wave - 1)
 
             search.routes, unserved = routes, np.count_nonzero(~routes.served & search.candidates.known)
             if wave % _LISTING_PERIOD == 1:
