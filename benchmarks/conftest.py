@@ -3,10 +3,11 @@
 import pytest
 
 from cpu_fallback.backend import NumpyBackend
+from tests.colony.arrays import ArrayBackend
 from tests.cuda.gpu import gpu_backend
 
 
 @pytest.fixture(params=["compiled", "array", pytest.param("gpu", marks=pytest.mark.gpu)])
 def backend(request):
     """On the CPU, it has one thread."""
-    return gpu_backend() if request.param == "gpu" else NumpyBackend(compiled=request.param == "compiled")
+    return {"compiled": NumpyBackend, "array": ArrayBackend, "gpu": gpu_backend}[request.param]()

@@ -1,4 +1,4 @@
-"""How time and memory grow with the fleet at a fixed number of waves, and how much of the work is array code.
+"""How time and memory grow with the fleet at a fixed number of waves, and the share that a GPU would do.
 
 python -m benchmarks.scaling INSTANCE [INSTANCE ...] --waves 3 --picture scaling.png
 """
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import gpu_aco
+from cpu_fallback.backend import NumpyBackend
 
 
 class Point(NamedTuple):
@@ -20,22 +21,24 @@ class Point(NamedTuple):
     served: int
     seconds: float  # reading and solving, with the code loaded
     megabytes: float
-    array_share: float  # of the processor time
+    device_share: float  # of the processor time: the steps that the cupy backend runs on the device
 
 
 def measure(instance: str, waves: int) -> Point:
-    from gpu_aco.candidates import ants
+    spent = []
 
-    run_batch, spent = ants.run_batch, []
+    def timed(step: Any) -> Any:
+        def call(*arguments: Any) -> Any:
+            start = time.thread_time()
+            result = step(*arguments)
+            spent.append(time.thread_time() - start)
+            return result
 
-    def timed_batch(*arguments: Any) -> Any:
-        start = time.thread_time()
-        outcome = run_batch(*arguments)
-        spent.append(time.thread_time() - start)
-        return outcome
+        return call
 
     gpu_aco.solve(gpu_aco.generate(50), waves=2, backend="numpy", quiet=True)
-    with mock.patch.object(ants, "run_batch", timed_batch):
+    steps = {name: timed(getattr(NumpyBackend, name)) for name in ("find_nests", "run_colonies")}
+    with mock.patch.multiple(NumpyBackend, **steps):
         wall, processor = time.perf_counter(), time.process_time()
         problem = gpu_aco.read(instance)
         plan = gpu_aco.solve(problem, waves=waves, backend="numpy", quiet=True)
@@ -67,15 +70,17 @@ def main() -> None:
     parser.add_argument("instances", nargs="+")
     parser.add_argument("--waves", type=int, default=3)
     parser.add_argument("--picture", metavar="FILE")
-    candidates, points = parser.parse_args(), []
-    print("| instance | served | seconds | peak MB | in array code |\n|---|--:|--:|--:|--:|")
-    for instance in candidates.instances:
+    options, points = parser.parse_args(), []
+    print("| instance | served | seconds | peak MB | work for a GPU |\n|---|--:|--:|--:|--:|")
+    for instance in options.instances:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            points.append(point := fresh.submit(measure, instance, candidates.waves).result())
-        figures = f"{point.served:,} | {point.seconds:.1f} | {point.megabytes:,.0f} | {point.array_share:.0%}"
+            points.append(point := fresh.submit(measure, instance, options.waves).result())
+        figures = (
+            f"{point.served:,} | {point.seconds:.1f} | {point.megabytes:,.0f} | {point.device_share:.0%}"
+        )
         print(f"| {Path(instance).name} | {figures} |", flush=True)
-    if candidates.picture:
-        draw(points, candidates.picture)
+    if options.picture:
+        draw(points, options.picture)
 
 
 if __name__ == "__main__":

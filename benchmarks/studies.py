@@ -7,23 +7,10 @@ import argparse
 import statistics
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 import gpu_aco
-from cpu_fallback.backend import NumpyBackend
 from gpu_aco import Plan, Problem
-from gpu_aco.candidates.direct_lists import list_first
-from gpu_aco.candidates.transfers import ColonySearch
-from gpu_aco.colony.params import JOINT
-from gpu_aco.execution.deadline import Deadline
-from gpu_aco.execution.executor import LocalExecutor, Resources, WorkerContext
-from gpu_aco.routes.state import CLASS_2
-from gpu_aco.search.rounds import seat
-from gpu_aco.search.setup import prepare_search
 
 History = list[tuple[float, int]]  # seconds, and the class-2 riders served by then
 
@@ -88,33 +75,6 @@ def searches(problem: Problem, candidates: argparse.Namespace) -> None:
     print(f"\nTime to one-way's final result, two-way over one-way: {', '.join(shares())}")
 
 
-def pheromone(problem: Problem, candidates: argparse.Namespace) -> None:
-    effort = {"waves": candidates.waves}
-    over_seeds(problem, candidates.seeds, {"pheromone": effort, "alpha = 0": effort | {"alpha": 0}})
-
-
-def finds(problem: Problem, candidates: argparse.Namespace) -> None:
-    """One wave of colonies, for the riders who have no direct ride, with no booking after it."""
-    search, pool = prepare_search(problem, seed=0, threads=2), ThreadPoolExecutor(2)
-    resources = Resources(
-        LocalExecutor(WorkerContext(search.shared, NumpyBackend(2)), pool, 2), pool, Deadline(None)
-    )
-    list_first(search, resources)
-    routes = search.routes = seat(search, search.routes, CLASS_2, resources.deadline)
-    rows = np.flatnonzero(search.may_transfer & ~routes.served)
-    print(f"| of {len(rows):,} riders | found a journey, by seed | journeys, by seed |\n|---|---|---|")
-    variants = {"pheromone": {}, "alpha = 0": {"alpha": 0}, "one-way": {"two_way": False}}
-    for name, changes in variants.items():
-        found = []
-        for seed in range(candidates.seeds):
-            search.random = np.random.default_rng(seed)
-            found.append(
-                ColonySearch(search, replace(JOINT, **changes), resources).propose(routes, rows).riders
-            )
-        riders, journeys = (" ".join(str(len(kind(each))) for each in found) for kind in (set, list))
-        print(f"| {name} | {riders} | {journeys} |")
-
-
 def threads(problem: Problem, candidates: argparse.Namespace) -> None:
     over_seeds(
         problem, candidates.seeds, {f"{n} threads": {"waves": candidates.waves, "threads": n} for n in (1, 2)}
@@ -122,12 +82,12 @@ def threads(problem: Problem, candidates: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (transfers, searches, pheromone, finds, threads)}
+    studies = {study.__name__: study for study in (transfers, searches, threads)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.studies", description=__doc__.split("\n")[0])
     parser.add_argument("study", choices=studies)
     parser.add_argument("instance")
     parser.add_argument("--time-limit", type=float, default=10, help="for transfers and searches (10)")
-    parser.add_argument("--waves", type=int, default=10, help="for pheromone and threads (10)")
+    parser.add_argument("--waves", type=int, default=10, help="for threads (10)")
     parser.add_argument("--seeds", type=int, default=5)
     candidates = parser.parse_args()
     studies[candidates.study](gpu_aco.read(candidates.instance), candidates)

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from cpu_fallback.colonies import run_colonies
 from cpu_fallback.nests import find_nests
 from cpu_fallback.workspace import make_workspace
-from gpu_aco.colony.backend import Item, Result
+from gpu_aco.colony.backend import Item, Map, Result
 from gpu_aco.colony.graph import BLOCK, TransferGraph
 from gpu_aco.colony.params import Rules
 from gpu_aco.colony.state import BestPaths, Nests
@@ -27,7 +26,6 @@ class NumpyBackend:
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
-        self._pool = ThreadPoolExecutor(threads)  # its threads start on demand, and end with it
 
     def describe(self) -> str:
         return f"the CPU, with {self.threads} thread{'s' * (self.threads > 1)}"
@@ -45,14 +43,11 @@ class NumpyBackend:
         """Equal batches, as many for each thread."""
         wanted = min(riders // (_FEWEST_RIDERS * self.threads), _BATCHES_PER_THREAD * (self.threads > 1))
         each = max(wanted, math.ceil(riders / (_MOST_RIDERS * self.threads)))
-        batches = each * self.threads if riders >= _FEWEST_RIDERS else min(riders, 1)
-        batches = min(batches, riders)
-        return [slice(riders * each // batches, riders * (each + 1) // batches) for each in range(batches)]
+        batches = min(each * self.threads if riders >= _FEWEST_RIDERS else 1, riders)
+        return [slice(riders * one // batches, riders * (one + 1) // batches) for one in range(batches)]
 
-    def map(self, work: Callable[[Item], Result], batches: Sequence[Item]) -> list[Result]:
-        if self.threads == 1 or len(batches) == 1:
-            return [work(batch) for batch in batches]
-        return list(self._pool.map(work, batches))
+    def map(self, work: Callable[[Item], Result], batches: Sequence[Item], spread: Map) -> list[Result]:
+        return list(spread(work, batches))
 
     def find_nests(self, graph: TransferGraph, requests: Records, width: int) -> Nests:
         nests = Nests.empty(len(requests), width)

@@ -13,18 +13,19 @@ class PheromoneStore:
 
     def __init__(self, riders: Records) -> None:
         self.table: Array = np.zeros((np.count_nonzero(riders["max_legs"] > 1), VEHICLE_SLOTS), np.int16)
-        self._on_device: bool | None = None  # not yet decided
+        self._holder: Backend | None = None
         self._row = np.full(len(riders), NONE, np.int32)
         self._rows_used = 0
         self._booked = np.full((len(riders), int(riders["max_legs"].max(initial=1))), NONE, np.int32)
 
-    def stays_with(self, backend: Backend) -> bool:
-        """Move the table to the backend's device for good, if there is room. Otherwise rows must be sent."""
-        if self._on_device is None:
-            self._on_device = backend.can_keep(self.table.nbytes)
-            if self._on_device:
-                self.table = backend.to_device(self.table)
-        return self._on_device
+    def move_to(self, backend: Backend | None) -> bool:
+        """Keep the table on a backend's device, if it has room, and else on the host. Says whether it had."""
+        if backend is not self._holder:
+            if self._holder is not None:
+                self.table, self._holder = self._holder.to_host(self.table), None
+            if backend is not None and backend.can_keep(self.table.nbytes):
+                self.table, self._holder = backend.to_device(self.table), backend
+        return self._holder is not None
 
     def fill_in(self, requests: Records, riders: Ints) -> None:
         new = riders[self._row[riders] == NONE]

@@ -1,6 +1,6 @@
 """What the colony asks of a backend."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol, TypeVar
 
 from gpu_aco.colony.graph import TransferGraph
@@ -8,6 +8,8 @@ from gpu_aco.colony.params import Rules
 from gpu_aco.colony.state import BestPaths, Nests
 
 Array = Any  # of NumPy or of CuPy
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -33,8 +35,8 @@ class Backend(Protocol):
     def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
         """Cut range(riders) into batches that fit the backend's memory budget."""
 
-    def map(self, work: Callable[[Item], Result], batches: Sequence[Item]) -> list[Result]:
-        """Do the work on every batch."""
+    def map(self, work: Callable[[Item], Result], batches: Sequence[Item], spread: Map) -> list[Result]:
+        """Do the work on every batch: at once by `spread`, or in turn if they share a device."""
 
     def find_nests(self, graph: TransferGraph, requests: Array, width: int) -> Nests:
         """As gpu_aco.colony.nests.find_nests, with arguments and result on the device."""

@@ -1,12 +1,12 @@
 """Builds the transfer graph from the current routes, a part of the fleet at a time."""
 
 import math
-from collections.abc import Callable, Iterable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco.colony.backend import Map
 from gpu_aco.colony.graph import (
     BUCKETS,
     CLOSED,
@@ -19,21 +19,19 @@ from gpu_aco.colony.graph import (
 )
 from gpu_aco.colony.params import ColonyParams
 from gpu_aco.colony.points import HUB_ENTRY, VISIT, HubChoice, choose_hubs, fill_boardings, fill_points
-from gpu_aco.colony.segments import Day, count_segments, index_segments, list_segments
+from gpu_aco.colony.segments import Day, Locations, count_segments, index_segments, list_segments
 from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.state import NONE
 from gpu_aco.spatial.index import ROUNDING
-from gpu_aco.spatial.landmarks import Landmarks
-
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 
 _FEWEST_POINTS = 6  # for each segment, in a fleet too large for ColonyParams.all_points
 _PART_VEHICLES, _MOST_PARTS = 500, 32  # the parts do not depend on the threads, so neither does the graph
 
 
 class GraphInputs(NamedTuple):
-    routes: Routes
-    landmarks: Landmarks
+    stops: Records  # of the routes
+    vehicles: Records
+    landmarks: Locations
     horizon: float  # the last time that the instance names
     day: Day
     metric: bool  # no way round is faster than the direct drive
@@ -51,8 +49,8 @@ class _Part(NamedTuple):
 def build_transfer_graph(
     inputs: GraphInputs, params: ColonyParams, seed: int, spread: Map = map
 ) -> TransferGraph:
-    routes, landmarks, horizon, day, metric, riders = inputs
-    stops, vehicles, hubs = routes.stops, routes.vehicles, len(landmarks.nodes)
+    stops, vehicles, landmarks, horizon, day, metric, riders = inputs
+    hubs = len(landmarks.nodes)
     parts = min(math.ceil(len(vehicles) / _PART_VEHICLES), _MOST_PARTS)
     fleets = _ranges(len(vehicles), parts)
     starts = np.cumsum([1, *spread(lambda fleet: count_segments(stops, *fleet), fleets)]).tolist()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.colony.sampling import OCTAVE, gumbel_noise
+from gpu_aco.colony.sampling import MOST_COLUMNS, OCTAVE, gumbel_noise
 from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.state import MAX_LEGS
 
@@ -19,6 +19,7 @@ ONE = 1 << SHIFT
 TRIP_SHIFT = 19  # the top 12 bits of a positive float32 are its logarithm, in steps of about 4%
 START = 0  # the logarithm of pheromone
 VEHICLE_SLOTS = 256  # vehicles whose numbers are this far apart share their pheromone
+MOST_TRAILS = 2**16 - 1  # of one rider, so that a GPU can number them in 16 bits
 FADE = 3  # between waves, the logarithm of pheromone is halved this many times
 BOOKED = OCTAVE  # the least with which a wave starts on the vehicles of a journey that stayed booked
 
@@ -51,6 +52,10 @@ class ColonyParams:
     edges: int = 256  # an ant with more edges than this sees a random run of them
     proposals: int = 16  # different journeys kept for each rider
     enough: int = 16  # a colony stops once it holds this many
+
+    def __post_init__(self) -> None:
+        if max(self.nests, self.edges) > MOST_COLUMNS // 2 or 2 * self.nests * self.edges > MOST_TRAILS:
+            raise ValueError("a colony cannot number so many nests and edges")
 
 
 PAPER = ColonyParams()

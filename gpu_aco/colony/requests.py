@@ -3,11 +3,10 @@
 import numpy as np
 
 from gpu_aco.colony.sampling import draw
-from gpu_aco.colony.segments import Day, landmark_of
+from gpu_aco.colony.segments import Day, Locations, landmark_of
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.routes.state import EPSILON, MAX_LEGS
 from gpu_aco.spatial.index import ROUNDING
-from gpu_aco.spatial.landmarks import Landmarks
 
 BOUNDING_LANDMARKS = 16  # they bound the drive to a place that is no landmark; one cache line of times
 SLICES = 32  # of the time from the earliest pickup to the latest drop-off; a trail marks a bit for each
@@ -38,7 +37,7 @@ REQUEST = np.dtype(
 
 
 def describe_requests(
-    riders: Records, rows: Ints, landmarks: Landmarks, day: Day, metric: bool, least_share: float, seed: int
+    riders: Records, rows: Ints, landmarks: Locations, day: Day, metric: bool, least_share: float, seed: int
 ) -> Records:
     """`riders` are the records of these rows. The pheromone store fills in `store_row` and `booked`."""
 

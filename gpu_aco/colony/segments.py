@@ -1,13 +1,13 @@
 """Reads the route records into segments, and indexes those by time. Nothing else here reads the routes."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from gpu_aco.colony.graph import BACKWARD, BLOCK, CLOSED, FORWARD, SegmentIndex
 from gpu_aco.colony.params import ONE
 from gpu_aco.jit.decorators import inline, kernel
-from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.routes.state import NONE, Routes
 from gpu_aco.spatial.index import ROUNDING
@@ -15,6 +15,16 @@ from gpu_aco.spatial.landmarks import Landmarks
 
 _OPEN_END_DRIVES = 64  # with no deadline, the day ends this many of the longest drives after the last time
 _START_SLICES, _END_SLICES = 8, 256  # of the day, by which the index sorts segments
+
+
+class Locations(Protocol):
+    """What the transfer graph needs of gpu_aco.spatial.landmarks.Landmarks."""
+
+    nodes: Ints
+    is_hub: Bools
+    location_of: Ints
+    nearest: Ints
+    times: Floats
 
 
 class Day(NamedTuple):
@@ -94,13 +104,13 @@ def _set_headings(segments: Records, first: int, end: int, nearest: Ints) -> Non
         segments[earlier].heading[BACKWARD], segments[later].heading[FORWARD] = behind, ahead
 
 
-def landmark_of(landmarks: Landmarks, locations: Ints) -> Ints:
+def landmark_of(landmarks: Locations, locations: Ints) -> Ints:
     """A landmark stands for itself, even where another is no time away."""
     return np.where(locations < len(landmarks.nodes), locations, landmarks.nearest[locations])
 
 
 def index_segments(
-    segments: Records, first: int, usable: Ints, landmarks: Landmarks, horizon: float, far: np.float32
+    segments: Records, first: int, usable: Ints, landmarks: Locations, horizon: float, far: np.float32
 ) -> SegmentIndex:
     """Index the `usable` ones of some consecutive segments, of which the first has the number `first`."""
 

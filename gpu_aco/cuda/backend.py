@@ -1,10 +1,152 @@
 """The CuPy backend."""
 
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 
-def CupyBackend() -> Any:
-    """The colony has changed, and its CUDA kernels are not written yet."""
-    import cupy  # noqa: F401
+from gpu_aco.colony.backend import Array, Item, Map, Result
+from gpu_aco.colony.graph import TransferGraph
+from gpu_aco.colony.params import Rules
+from gpu_aco.colony.radius import SCREENED_PER_NEST
+from gpu_aco.colony.state import BestPaths, Nests
+from gpu_aco.cuda.arguments import (
+    Batch,
+    Layout,
+    Workspace,
+    best_paths_layout,
+    by_value,
+    nests_layout,
+    workspace_layout,
+)
+from gpu_aco.cuda.source import KERNEL_NAMES, OPTIONS, WARP, kernel_source
+from gpu_aco.routes.state import MAX_LEGS
 
-    raise NotImplementedError("the colony has no CUDA form yet")
+_BATCH_SHARE, _KEPT_SHARE = 0.5, 0.25  # of the free memory: for one batch, and for what stays between waves
+_MOST_WARPS = 2**31 - 1  # in one launch
+_WARPS_PER_BLOCK = 4
+
+
+class CupyBackend:
+    """Runs the colony's CUDA kernels, one batch at a time.
+
+    It keeps to the device that was current where it was made. A pool's thread would start on device 0.
+    """
+
+    name = "cupy"
+
+    def __init__(self) -> None:
+        """Raises whatever CuPy does if it is not installed, or finds no device."""
+        import cupy
+
+        self._cupy: Any = cupy
+        self.device: int = cupy.cuda.runtime.getDevice()
+        self._kernels: dict[str, Any] = {}
+
+    def compile(self) -> None:
+        """CuPy caches the result on disk."""
+        with self._on_device():
+            module = self._cupy.RawModule(code=kernel_source(), options=OPTIONS)
+            self._kernels = {name: module.get_function(name) for name in KERNEL_NAMES}
+
+    def describe(self) -> str:
+        runtime = self._cupy.cuda.runtime
+        device = runtime.getDeviceProperties(self.device)
+        memory = device["totalGlobalMem"] / 2**30
+        return f"{device['name'].decode()}, {memory:.0f} GB, CUDA runtime {runtime.runtimeGetVersion()}"
+
+    def to_device(self, arrays: Item) -> Item:
+        def upload(array: np.ndarray) -> Array:
+            array = np.ascontiguousarray(array)
+            if array.dtype.names:
+                array = array.view(np.int32).reshape(len(array), array.itemsize // 4)
+            return self._cupy.asarray(array)
+
+        with self._on_device():
+            return _converted(arrays, np.ndarray, upload)
+
+    def to_host(self, arrays: Item) -> Item:
+        with self._on_device():
+            return _converted(arrays, self._cupy.ndarray, self._cupy.asnumpy)
+
+    def can_keep(self, size: int) -> bool:
+        return size <= _KEPT_SHARE * self._free_bytes()
+
+    def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
+        layouts = workspace_layout(graph, rules, 2 * MAX_LEGS) + best_paths_layout(rules, MAX_LEGS)
+        layouts += nests_layout(SCREENED_PER_NEST * rules.nests)
+        each = sum(math.prod(shape) * np.dtype(dtype).itemsize for shape, dtype in layouts)
+        size = max(
+            1, min(int(_BATCH_SHARE * self._free_bytes()) // each, _MOST_WARPS // _warps_per_rider(rules))
+        )
+        return [slice(start, start + size) for start in range(0, riders, size)]
+
+    def map(self, work: Callable[[Item], Result], batches: Sequence[Item], spread: Map) -> list[Result]:
+        return [work(batch) for batch in batches]
+
+    def find_nests(self, graph: TransferGraph, requests: Array, width: int) -> Nests:
+        with self._on_device():
+            nests = Nests._make(
+                self._cupy.zeros((len(requests), *shape), dtype) for shape, dtype in nests_layout(width)
+            )
+            self._launch("find_nests", [*map(by_value, (graph, requests, nests))], 2 * len(requests))
+        return nests
+
+    def run_colonies(
+        self,
+        graph: TransferGraph,
+        rules: Rules,
+        requests: Array,
+        nests: Nests,
+        store: Array,
+        max_transfers: int,
+        halt: Callable[[], bool],
+    ) -> BestPaths:
+        """Only queues the launches. All memory is taken first, so running out leaves `store` as it was."""
+        riders, each = len(requests), _warps_per_rider(rules)
+        with self._on_device():
+            best = BestPaths._make(self._allocate(riders, best_paths_layout(rules, max_transfers)))
+            space = Workspace._make(
+                self._allocate(riders, workspace_layout(graph, rules, 2 * max_transfers + 1))
+            )
+            batch = [by_value(Batch(graph, rules, requests, nests, store, best, space))]
+            self._launch("found_colonies", batch, riders)
+            for iteration in range(rules.iterations):
+                self._launch("leave_nests", batch, riders * each, each, iteration)
+                self._launch("walk", batch, riders * rules.directions * rules.ants, iteration)
+                self._launch("end_iteration", batch, riders)
+                if halt():
+                    break
+        return best  # the workspace returns to CuPy's pool, which reuses it only later in the same stream
+
+    def release(self) -> None:
+        with self._on_device():
+            self._cupy.get_default_memory_pool().free_all_blocks()
+
+    def _on_device(self) -> Any:
+        return self._cupy.cuda.Device(self.device)
+
+    def _free_bytes(self) -> int:
+        with self._on_device():
+            free, _ = self._cupy.cuda.runtime.memGetInfo()
+            return int(free + self._cupy.get_default_memory_pool().free_bytes())
+
+    def _allocate(self, riders: int, layouts: list[Layout]) -> list[Array]:
+        return [self._cupy.empty((riders, *shape), dtype) for shape, dtype in layouts]
+
+    def _launch(self, name: str, structs: list[np.ndarray], warps: int, *numbers: int) -> None:
+        """Every kernel takes its structs, the number of warps that have work, and then any other numbers."""
+        grid, block = (math.ceil(warps / _WARPS_PER_BLOCK),), (_WARPS_PER_BLOCK * WARP,)
+        self._kernels[name](grid, block, (*structs, *map(np.int32, (warps, *numbers))))
+
+
+def _warps_per_rider(rules: Rules) -> int:
+    """In `leave_nests`, which has the most."""
+    return rules.ants + (rules.ants if rules.directions == 2 else rules.nests)
+
+
+def _converted(value: Any, kind: type, convert: Callable[[Any], Any]) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*(_converted(each, kind, convert) for each in value))
+    return convert(value) if isinstance(value, kind) else value

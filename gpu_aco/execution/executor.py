@@ -62,12 +62,12 @@ class LocalExecutor:
     shares = 1  # the backend divides a task among its own threads
 
     def __init__(self, context: WorkerContext, pool: ThreadPoolExecutor, threads: int) -> None:
-        self._context, self._pool, self.workers = context, pool, threads
+        self.context, self._pool, self.workers = context, pool, threads
 
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
-        return self._pool.map(lambda task: work(self._context, common, task), tasks)
+        return self._pool.map(lambda task: work(self.context, common, task), tasks)
 
 
 @contextmanager

@@ -64,13 +64,19 @@ def graph_inputs(search, rows):
     routes, horizon = search.routes, search.frame.horizon
     day = measure_day(routes, search.landmarks, horizon)
     return GraphInputs(
-        routes, search.landmarks, horizon, day, search.shared.roads.metric, take(routes.riders, rows)
+        routes.stops,
+        routes.vehicles,
+        search.landmarks,
+        horizon,
+        day,
+        search.shared.roads.metric,
+        take(routes.riders, rows),
     )
 
 
-def make_case(search, params, riders=None):
-    """For the longest trips of those who may change vehicles."""
-    rows = np.flatnonzero(search.may_transfer)
+def make_case(search, params, riders=None, rows=None):
+    """For the longest trips among `rows`, or among all who may change vehicles."""
+    rows = np.flatnonzero(search.may_transfer) if rows is None else rows
     rows = rows[np.argsort(-search.routes.riders["direct_time"][rows], kind="stable")[:riders]]
     inputs = graph_inputs(search, rows)
     requests = describe_requests(

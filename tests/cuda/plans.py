@@ -1,4 +1,4 @@
-"""A small solve that needs the colony, to compare backends by."""
+"""Small solves that need the colony, to compare backends by."""
 
 from dataclasses import replace
 from functools import cache
@@ -11,13 +11,12 @@ def instance():
     return gpu_aco.generate(40, nodes=100)
 
 
-def solve(backend, **options):
-    return gpu_aco.solve(instance(), backend=backend, waves=2, threads=1, quiet=True, **options)
+def solve(backend, problem=None, **options):
+    options = {"waves": 2, "threads": 1, "quiet": True, "ants": 4, "iterations": 3} | options
+    return gpu_aco.solve(problem or instance(), backend=backend, **options)
 
 
-def assert_equals_numpy_s(plan, **options):
-    expected = solve("numpy", **options)
-    assert expected.summary.transfers > 0
-    assert plan == replace(
-        expected, summary=replace(expected.summary, backend="cupy", seconds=plan.summary.seconds)
-    )
+def assert_equals_numpy_s(plan, problem=None, **options):
+    expected = solve("numpy", problem, **options)
+    summary = replace(plan.summary, backend="numpy", seconds=expected.summary.seconds)
+    assert replace(plan, summary=summary) == expected

@@ -1,50 +1,74 @@
-"""Makes the stand-in's recorded calls again on the real CuPy, with or without a device."""
+"""Makes the stand-in's recorded calls again on the real CuPy, as far as they go with no device.
+
+It needs only NumPy and CuPy, so another environment's wheel can be tried: python -m tests.cuda.replay FILE
+"""
+
+import pickle
+import sys
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
-from tests.cuda.stand_in.calls import Blank
+
+class Blank(NamedTuple):
+    """A device array, without its values."""
+
+    shape: tuple
+    dtype: np.dtype
+
+
+class Call(NamedTuple):
+    name: str  # the path from the module, such as "cuda.runtime.memGetInfo"
+    args: tuple
+    keywords: dict
 
 
 def replay(cupy, call):
     """Raises if CuPy lacks the name, or objects to the arguments before it finds that it has no device."""
-    function = cupy
-    for name in call.name.split("."):
-        function = getattr(function, name.removesuffix("()"))
-        function = function() if name.endswith("()") else function
-    args = _filled(cupy, call.args)
-    keywords = {name: _filled(cupy, value) for name, value in call.keywords.items()}
+    args = [_without_memory(cupy, each) if isinstance(each, Blank) else each for each in call.args]
     try:
-        function(*args, **keywords)
-    except cupy.cuda.runtime.CUDARuntimeError:
+        _find(cupy, call.name)(*args, **call.keywords)
+    except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError):
         if cupy.is_available():
             raise
 
 
-def result_type(cupy, call):
-    """The type that CuPy's own promotion gives an elementwise call; None for other calls.
-
-    CuPy has no public way to ask this without running the kernel.
-    """
-    kernels = {"where": cupy._sorting.search._where_ufunc, "clip": cupy._core._routines_math.clip}
-    ufunc = kernels.get(call.name, getattr(cupy, call.name, None))
-    if not isinstance(ufunc, cupy.ufunc) or "out" in call.keywords:
-        return None
-    operands = [
-        _filled(cupy, each) if isinstance(each, Blank) else cupy._core._scalar.CScalar(each)
-        for each in call.args
-    ]
-    loop = ufunc._ops.guess_routine(ufunc.name, {}, operands, None, None)
-    return np.dtype(ufunc.types[ufunc._ops.ops.index(loop)][-1])
+def _find(cupy, path):
+    if path == "RawKernel.__call__":
+        # A RawKernel would first load its code, which takes a device. This is what it then calls, and it
+        # converts the arguments before it asks for one.
+        function = cupy.cuda.function.Function
+        return partial(function.__new__(function), stream=SimpleNamespace(ptr=0))
+    found = cupy
+    for name in path.split("."):
+        found = getattr(found, name.removesuffix("()"))
+        if name.endswith("()"):
+            found = found(code="") if name == "RawModule()" else found()
+    return found
 
 
-def _filled(cupy, value):
-    if type(value) is tuple:
-        return tuple(_filled(cupy, each) for each in value)
-    if not isinstance(value, Blank):
-        return value
-    if cupy.is_available():
-        return cupy.zeros(*value)
-    # With no device nothing can be allocated. No kernel can run either, so host memory will do.
-    host = np.zeros(*value)
+def _without_memory(cupy, blank):
+    """With no device nothing can be allocated. No kernel can run either, so host memory will do."""
+    host = np.zeros(*blank)
     memory = cupy.cuda.UnownedMemory(host.ctypes.data, host.nbytes, host, device_id=0)
-    return cupy.ndarray(*value, cupy.cuda.MemoryPointer(memory, 0))
+    array = cupy.ndarray(*blank, cupy.cuda.MemoryPointer(memory, 0))
+    assert (array.data.ptr, array.ndim, array.nbytes) == (host.ctypes.data, host.ndim, host.nbytes)
+    return array
+
+
+def main():
+    import cupy
+
+    from tests.cuda import replay as module  # the classes that were pickled, and not those of __main__
+
+    calls = pickle.loads(Path(sys.argv[1]).read_bytes())
+    for call in calls:
+        module.replay(cupy, call)
+    print(f"CuPy {cupy.__version__} takes all {len(calls)} calls")
+
+
+if __name__ == "__main__":
+    main()

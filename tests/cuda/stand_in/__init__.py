@@ -1,5 +1,5 @@
-"""A strict stand-in for the `cupy` module, which computes with NumPy.
+"""A strict stand-in for the `cupy` module. It builds our CUDA source for the host, and runs that.
 
-It offers only what the project uses, and refuses whatever CuPy would refuse or might answer differently
-from NumPy. Whatever is added to it, test_real_cupy.py tries on the real library.
+It offers only what the project uses, and refuses whatever CuPy would refuse or a device would get wrong.
+test_real_cupy.py tries every call that it records on the real library.
 """

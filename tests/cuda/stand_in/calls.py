@@ -1,39 +1,25 @@
 """A record of what was asked of the stand-in, from which each call can be made again on the real CuPy."""
 
-from typing import NamedTuple
-
 import numpy as np
+
+from tests.cuda.replay import Blank, Call
 
 
 class OnDevice:
     """The base of the stand-in's arrays."""
 
 
-class Blank(NamedTuple):
-    """A device array, without its values."""
-
-    shape: tuple
-    dtype: np.dtype
-
-
-class Call(NamedTuple):
-    name: str  # the path from the module, such as "minimum.at" or "ndarray.astype"
-    args: tuple
-    keywords: dict
-    result: object
-
-
 class Log(dict):
     """One call for each name and combination of argument types."""
 
-    def note(self, name, args, keywords, result):
+    def note(self, name, args, keywords):
         key = name, _kind(args), _kind(tuple(keywords.items()))
         if key not in self:
-            self[key] = Call(name, _blanked(args), dict(_blanked(tuple(keywords.items()))), _blanked(result))
+            self[key] = Call(name, tuple(map(_blanked, args)), keywords)
 
 
 def _kind(value):
-    if isinstance(value, OnDevice):
+    if isinstance(value, OnDevice | np.ndarray):
         return value.dtype, value.ndim
     if type(value) is tuple:
         return tuple(map(_kind, value))
@@ -41,6 +27,4 @@ def _kind(value):
 
 
 def _blanked(value):
-    if isinstance(value, OnDevice):
-        return Blank(value.shape, value.dtype)
-    return tuple(map(_blanked, value)) if type(value) is tuple else value
+    return Blank(value.shape, value.dtype) if isinstance(value, OnDevice) else value

@@ -1,41 +1,106 @@
 """Assembles the stand-in as a module."""
 
+import ctypes
+import threading
+from contextlib import contextmanager
 from functools import partial
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
-from tests.cuda.stand_in.array import ndarray
-from tests.cuda.stand_in.functions import FUNCTIONS, Ufunc
+from tests.cuda.stand_in.device import UPLOAD, WAIT, Refused, ndarray
+from tests.cuda.stand_in.host_build import build
+from tests.cuda.stand_in.signatures import check_launch, kernel_parameters
+
+_ONE_LAUNCH = threading.Lock()  # a library has one set of fibers
+_WARP, _MOST_THREADS = 32, 1024
+
+
+def _empty(device, shape, dtype):
+    array = ndarray(device, shape, dtype)
+    device.allocated += array.nbytes
+    return array
+
+
+def _zeros(device, shape, dtype):
+    array = _empty(device, shape, dtype)
+    array._values[...] = 0
+    return array
+
+
+def _asarray(device, a):
+    if not a.flags.c_contiguous:
+        raise Refused("CuPy keeps an array's order, and the kernels read C order")
+    array = ndarray(device, a.shape, a.dtype)
+    array._values[...] = a
+    device.uploads.append(a.nbytes)
+    device.events.append(UPLOAD)
+    return array
+
+
+def _asnumpy(device, a):
+    device.events.append(WAIT)
+    return device.array_at(a.data.ptr, "the array")._values.copy()
+
+
+def _launch(device, source, library, name, grid, block, args):
+    (blocks,), (threads,) = grid, block
+    if not (0 < blocks < 2**31 and 0 < threads <= _MOST_THREADS and threads % _WARP == 0):
+        raise Refused(f"a grid of {blocks} blocks of {threads} threads")
+    check_launch(device, source, name, args)
+    device.events.append(name)
+    device.launched_on.add(device.current.number)
+    copies = [np.array(each) for each in args]
+    addresses = (ctypes.c_void_p * len(args))(*(each.ctypes.data for each in copies))
+    with _ONE_LAUNCH:
+        if getattr(library, f"launch_{name}")(addresses, blocks, threads, device.seed + len(device.events)):
+            raise Refused(f"the lanes of a warp diverged at a warp-wide operation in {name}")
 
 
 def make_cupy(device):
     def recorded(name, function):
         def call(*args, **keywords):
-            result = function(*args, **keywords)
-            device.log.note(name, args, keywords, result)
-            return result
+            device.log.note(name, args, keywords)
+            return function(*args, **keywords)
 
         return call
 
     def group(path, **functions):
         return SimpleNamespace(**{name: recorded(f"{path}.{name}", each) for name, each in functions.items()})
 
-    cupy = ModuleType("cupy")
-    cupy.ndarray = ndarray
-    for function in FUNCTIONS:
-        setattr(cupy, function.__name__, recorded(function.__name__, partial(function, device)))
-    for ufunc in (np.add, np.minimum, np.maximum):
-        setattr(cupy, ufunc.__name__, Ufunc(device, ufunc))
+    def raw_module(*, code, options):
+        def get_function(name):
+            kernel_parameters(code)[name]
+            library = build(code, options, device.build_flags)
+            return recorded("RawKernel.__call__", partial(_launch, device, code, library, name))
 
+        return group("RawModule()", get_function=get_function)
+
+    @contextmanager
+    def on_device(number):
+        before, device.current.number = device.current.number, number
+        try:
+            yield
+        finally:
+            device.current.number = before
+
+    cupy = ModuleType("cupy")
+    cupy.ndarray, cupy.RawModule = ndarray, recorded("RawModule", raw_module)
+    for name, function in {
+        "empty": _empty,
+        "zeros": _zeros,
+        "asarray": _asarray,
+        "asnumpy": _asnumpy,
+    }.items():
+        setattr(cupy, name, recorded(name, partial(function, device)))
     runtime = group(
         "cuda.runtime",
-        getDevice=lambda: 0,
+        getDevice=lambda: device.current.number,
         getDeviceProperties=lambda number: {"name": b"a stand-in", "totalGlobalMem": device.total},
         memGetInfo=lambda: (device.total - device.used - device.cached, device.total),
         runtimeGetVersion=lambda: 13000,
     )
-    cupy.cuda = SimpleNamespace(runtime=runtime)
+    cupy.cuda = SimpleNamespace(runtime=runtime, Device=recorded("cuda.Device", on_device))
     pool = group(
         "get_default_memory_pool()", free_bytes=lambda: device.cached, free_all_blocks=device.release
     )

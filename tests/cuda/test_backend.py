@@ -1,0 +1,108 @@
+"""What the CuPy backend asks of a device: launches, waits, transfers and memory."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from gpu_aco.colony.params import JOINT, VEHICLE_SLOTS, tabulate
+from gpu_aco.execution.backends import choose_backend
+from gpu_aco.search.setup import prepare_search
+from tests.colony.cases import SMALL, assert_same, city, city_case, make_case, run
+from tests.cuda.gpu import compiled_backend
+from tests.cuda.plans import assert_equals_numpy_s, instance, solve
+from tests.cuda.stand_in.device import UPLOAD, WAIT
+
+ITERATION = ["leave_nests", "walk", "end_iteration"]
+
+
+@pytest.fixture
+def tested(device):
+    """The device after its first test, with its counts at zero."""
+    choose_backend("cupy", 1)
+    device.events, device.uploads, device.peak = [], [], 0
+    return device
+
+
+@pytest.mark.parametrize("limit", [1, 7])
+@pytest.mark.parametrize("preset", SMALL)
+def test_an_iteration_is_three_launches_with_no_wait(device, preset, limit):
+    run(compiled_backend(), city_case(preset).but(iterations=4).limited(limit))
+    events = device.events[device.events.index("find_nests") :]
+    launches = ["find_nests", "found_colonies", *4 * ITERATION]
+    assert events == launches + [WAIT] * (len(events) - len(launches))
+
+
+def test_a_move_takes_under_500_bytes_of_temporaries(device):
+    moves = run(compiled_backend(), make_case(city(), JOINT, riders=64)).best.moves.sum()
+    assert device.allocated / moves < 500
+
+
+def test_a_wave_waits_only_for_its_journeys_and_the_large_tables_cross_once(tested):
+    solve("cupy", waves=3)
+    batches = tested.events.count("find_nests")
+    assert batches >= 3
+    assert tested.events.count(WAIT) == 3 * batches  # ranks, itineraries and moves
+    search = prepare_search(instance(), 0, 1)
+    store_bytes = 2 * VEHICLE_SLOTS * np.count_nonzero(search.routes.riders["max_legs"] > 1)
+    assert tested.uploads.count(search.shared.index.times.nbytes) == 1
+    assert tested.uploads.count(store_bytes) == 1
+    first = tested.events.index("find_nests")
+    assert UPLOAD not in tested.events[first : tested.events.index(WAIT)]
+
+
+def test_the_order_of_threads_changes_nothing(device):
+    backend, case = compiled_backend(), city_case("joint").limited(3)
+    expected = run(backend, case)
+    for device.seed in (1_000, 2_000):
+        assert_same(run(backend, case), expected)
+
+
+def test_other_threads_use_the_device_of_the_one_that_chose_it(device):
+    with sys.modules["cupy"].cuda.Device(1):
+        backend = choose_backend("cupy", 1).backend
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(run, backend, city_case("joint").only([0])).result()
+    assert device.launched_on == {1}
+
+
+def test_running_out_of_memory_shrinks_the_batch_and_gives_the_same_plan(tested):
+    solve("cupy")
+    assert tested.shortages == 0
+    tested.limit = tested.peak // 2
+    plan = solve("cupy")
+    assert tested.releases == tested.shortages >= 2
+    assert_equals_numpy_s(plan)
+
+
+def test_a_small_device_gets_batches_that_fit(tested):
+    solve("cupy")
+    batches, tested.events, tested.cached = tested.events.count("find_nests"), [], 0
+    tested.total = tested.limit = tested.peak
+    plan = solve("cupy")
+    assert tested.events.count("find_nests") > batches
+    assert tested.shortages == 0
+    assert_equals_numpy_s(plan)
+
+
+def test_pheromone_that_does_not_fit_travels_with_each_batch(tested, monkeypatch):
+    monkeypatch.setattr("gpu_aco.cuda.backend._KEPT_SHARE", 0)
+    plan = solve("cupy")
+    assert tested.events.count(WAIT) == 4 * tested.events.count("find_nests")
+    assert_equals_numpy_s(plan)
+
+
+def test_a_device_too_small_for_one_rider_raises_its_error(tested):
+    tested.limit = 600_000  # the graph fits
+    with pytest.raises(MemoryError):
+        solve("cupy", method="paper", ants=256, iterations=1)
+    assert "find_nests" in tested.events
+
+
+@pytest.mark.parametrize("riders", [1, 33, 5000])
+def test_batches_hold_every_rider_once(backend, riders):
+    case = city_case("joint")
+    batches = [np.arange(riders)[part] for part in backend.split(riders, case.graph, tabulate(case.params))]
+    assert all(map(len, batches))
+    assert np.concatenate(backend.map(lambda batch: batch, batches, map)).tolist() == list(range(riders))
