@@ -1,19 +1,19 @@
 """`solve`, the way in from Python."""
 
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.progress import ProgressPrinter
-from gpu_aco.io.additions import read_duration
+from gpu_aco.io.additions import read_duration, read_time
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Milestone, Plan
 from gpu_aco.model.problem import Problem
+from gpu_aco.plans.earlier import InitialPlan
 from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.run import run
-from gpu_aco.search.setup import InitialPlan
 
 
 def solve(
@@ -30,6 +30,7 @@ def solve(
     max_wait: float | str | timedelta | None = None,
     from_plan: Plan | FilePath | None = None,
     allow_changes: bool = False,
+    now: float | str | time | datetime | None = None,
     client: Any = None,
     quiet: bool = False,
     on_progress: Callable[[Milestone], object] | None = None,
@@ -57,6 +58,7 @@ def solve(
     max_wait: shortens the instance's longest wait at a transfer. It may be written as "10 min".
     from_plan: an earlier plan, or its file. Its riders keep their vehicles and transfer points, unless
         `allow_changes` is true.
+    now: how far the day has got, written as the instance's times are. Stops until then stay as they were.
     client: a Dask client, or a scheduler's address, whose workers share the search.
     quiet: print no notice and no progress.
     on_progress: called with a Milestone after each round.
@@ -70,6 +72,8 @@ def solve(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )
     deadline, printer = Deadline(time_limit), ProgressPrinter(quiet, on_progress)
-    earlier = InitialPlan.of(from_plan, allow_changes)
+    earlier = InitialPlan.of(
+        from_plan, allow_changes, None if now is None else read_time(checked(problem), now, "now")
+    )
     warm_up(choices, deadline, printer)
     return run(problem, choices, earlier, client, deadline, printer)

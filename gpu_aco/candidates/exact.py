@@ -1,22 +1,41 @@
 """The exact search: one rider's best journeys with transfers on the current routes.
 
-It lists the last legs from each hub. Then each round takes the labels one leg further, and joins them to
-those. The first round that joins any is the last, so the best journey has the fewest transfers, and then
-the least added cost.
+A label is one way of reaching a hub. Each round tries to end the journey with one leg from a label and a last
+leg from where that one ends. If that gives nothing, it takes the labels one leg further for the next round.
+So the best journey has the fewest transfers, and then the least added cost.
 """
 
 import math
 
 import numpy as np
 
-from gpu_aco.candidates.exact_labels import HUB, LABEL, Scratch, dominated, passes
+from gpu_aco.candidates.exact_labels import (
+    COUNTS,
+    HUB,
+    LABEL,
+    LOOSEST,
+    ROOT,
+    Found,
+    Scratch,
+    dominated,
+    passes,
+)
+from gpu_aco.candidates.exact_reach import (
+    ORIGIN,
+    least_time,
+    list_hubs_in_reach,
+    list_vehicles,
+    stop_times,
+    within_reach,
+)
 from gpu_aco.jit.decorators import inline, inner, kernel
 from gpu_aco.model.arrays import Floats, Ints, Record, Records
-from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.insertion import list_insertions
-from gpu_aco.routes.state import EPSILON, INSERTION, INSERTIONS, MAX_LEGS, NONE, Fleet
-from gpu_aco.spatial.index import ROUNDING, SpatialIndex, visits_between
+from gpu_aco.routes.insertion import START, list_insertions
+from gpu_aco.routes.state import EPSILON, INSERTION, INSERTIONS, MAX_LEGS, NONE, NOT_LISTED, Fleet
+from gpu_aco.spatial.index import SpatialIndex
 from gpu_aco.spatial.landmarks import Landmarks
+
+_HASH = 1_000_003
 
 
 def list_hubs(landmarks: Landmarks) -> Records:
@@ -29,223 +48,266 @@ class ExactSearch:
     """Searches for riders one at a time. For one thread."""
 
     def __init__(self, hubs: Records, vehicles: Records, labels: int = 1 << 14) -> None:
-        lists = (
-            np.zeros(len(vehicles), np.int64),
-            np.zeros(2 * MAX_LEGS, np.int64),
-            np.empty(INSERTIONS, INSERTION),
+        every, first, last = np.empty((3, len(vehicles)), np.int64)
+        starts, boardings = np.empty((2, len(hubs) + 1), np.int64)
+        self._scratch = Scratch(
+            *(
+                np.empty(labels, LABEL),
+                hubs,
+                np.zeros(len(hubs) + 1, HUB),
+                every,
+                first,
+                last,
+                starts,
+                boardings,
+            ),
+            *(np.empty(2 * MAX_LEGS, np.int64), np.empty(INSERTIONS, INSERTION), np.zeros(1, COUNTS)),
         )
-        pace = float(vehicles["pace"].min(initial=math.inf)) * (1 - 4 * ROUNDING)
-        self._scratch = Scratch(np.empty(labels, LABEL), hubs.copy(), hubs.copy(), *lists, pace)
+
+    def first_vehicles(self, fleet: Fleet, rider: int) -> Ints:
+        """Those that could stop at the rider's origin, as their routes stand."""
+        list_vehicles(fleet, self._scratch, rider)
+        return self._scratch.first_vehicles[: self._scratch.counts["first_vehicles"][0]].copy()
 
     def search(
         self, fleet: Fleet, index: SpatialIndex, rider: int, most: int, width: int
     ) -> tuple[Ints, Floats]:
         """Up to `most` itineraries with different vehicles, best first, and the added cost of each."""
-        found, costs = np.full((most, width), NONE, np.int32), np.full(most, math.inf)
-        while not _search(fleet, index, self._scratch, rider, found, costs):
+        list_vehicles(fleet, self._scratch, rider)
+        while True:
+            found = Found(
+                np.full((most, width), NONE, np.int32), np.full(most, math.inf), np.zeros(most, np.int64)
+            )
+            if _search(fleet, index, self._scratch, rider, found):
+                break
             self._scratch = self._scratch._replace(labels=np.empty(4 * len(self._scratch.labels), LABEL))
-        order = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < math.inf)]
-        return found[order], costs[order]
-
-
-@inner
-def _earliest_stop(
-    fleet: Fleet, rider: Record, vehicle: int, node: int, opens: float, closes: float
-) -> float:
-    """When a vehicle with room for the rider could first be at a node within a window; inf if it cannot."""
-    stop, pace = fleet.stops[2 * vehicle], fleet.vehicles[vehicle].pace
-    while stop.next != NONE and stop.early <= closes + EPSILON:
-        after = fleet.stops[stop.next]
-        if stop.free + EPSILON >= rider.demand and after.late + EPSILON >= opens:
-            time = max(opens, stop.early + travel(fleet.oracle, stop.node, node)[0] * pace)
-            if time <= min(closes, after.late - travel(fleet.oracle, node, after.node)[0] * pace) + EPSILON:
-                return time
-        stop = after
-    return math.inf
-
-
-@inline
-def _within_reach(index: SpatialIndex, vehicle: Record, location: int, time: float) -> bool:
-    """Whether a vehicle with no other stops could be at a hub at this time or later."""
-    there = index.times[0, index.location_of[vehicle.origin], location] * vehicle.pace * (1 - ROUNDING)
-    back = index.times[1, index.location_of[vehicle.destination], location] * vehicle.pace * (1 - ROUNDING)
-    return max(vehicle.leaves + there, time) + back <= vehicle.due + EPSILON
+        order = np.argsort(found.costs, kind="stable")[: np.count_nonzero(found.costs < math.inf)]
+        return found.itineraries[order], found.costs[order]
 
 
 @inner
 def _ride(fleet: Fleet, rider: Record, start: Record, vehicle: int, node: int, bound: float) -> int:
     """Place a leg from a label to a node, or (NONE) to the destination. Returns how many ways there are."""
-    fleet.insertions[0] = start.placed
-    return list_insertions(
-        fleet, rider, vehicle, NONE if start.parent == NONE else start.node, node, 0, 0, bound
-    )
+    fleet.insertions[START] = start.placed
+    hub = NONE if start.parent == NONE else start.node
+    return list_insertions(fleet, rider, vehicle, hub, node, START, 0, bound)
 
 
 @inline
-def _survey(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider: Record) -> tuple[int, int]:
-    """Find the hubs within reach, and their last legs. Returns the counts of hubs and of labels."""
-    opens, closes, vehicles = rider.dropoff_opens, rider.dropoff_closes, 0
-    first, last = visits_between(index, rider.destination, opens, closes)
-    for visit in range(first, last):
-        scratch.last_vehicles[vehicles] = last_vehicle = index.visits[visit].vehicle
-        vehicles += _earliest_stop(fleet, rider, last_vehicle, rider.destination, opens, closes) < math.inf
-    hubs, count, origin, destination = (
-        0,
-        1,
-        index.location_of[rider.origin],
-        index.location_of[rider.destination],
-    )
-    for place in range(len(scratch.hubs) if vehicles else 0):
-        scratch.corridor[hubs] = scratch.hubs[place]
-        hub = scratch.corridor[hubs]
-        reached = rider.pickup_opens + index.times[0, origin, hub.location] * scratch.best_pace
-        hub.to_go = index.times[1, destination, hub.location] * scratch.best_pace
-        if (
-            hub.node == rider.origin
-            or hub.node == rider.destination
-            or not reached + hub.to_go <= closes + EPSILON
-        ):
-            continue
-        hub.last_legs, hub.late, hub.cost, hubs = NONE, -math.inf, math.inf, hubs + 1
-        for vehicle in scratch.last_vehicles[:vehicles]:
-            if count == len(scratch.labels):
-                return hubs, NONE
-            if not _within_reach(index, fleet.vehicles[vehicle], hub.location, reached):
-                continue
-            leg, placed = scratch.labels[count], scratch.labels[count].placed
-            leg.placed = scratch.labels[0].placed
-            leg.parent, leg.vehicle, leg.node, placed.early, placed.late = (
-                0,
+def _least_cost(fleet: Fleet, ways: int) -> float:
+    cost = math.inf
+    for way in range(INSERTIONS, INSERTIONS + ways):
+        cost = min(cost, fleet.insertions[way].cost)
+    return cost
+
+
+@inline
+def _new_label(scratch: Scratch) -> int:
+    """The next free one. Once all are taken it is the last, and the search must be done again."""
+    return min(scratch.counts[0].labels, len(scratch.labels) - 1)
+
+
+@inline
+def _has_room(scratch: Scratch) -> bool:
+    return scratch.counts[0].labels < len(scratch.labels)
+
+
+@inline
+def _list_last_legs(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider: Record, hub: Record) -> None:
+    hub.last_legs, hub.last_late, hub.last_cost = NONE, -math.inf, math.inf
+    for vehicle in scratch.last_vehicles[: scratch.counts[0].last_vehicles]:
+        if within_reach(index, fleet.vehicles[vehicle], hub.location, hub.reached, hub.late):
+            label = _new_label(scratch)
+            leg = scratch.labels[label]
+            leg.placed, leg.parent, leg.vehicle, leg.node = (
+                scratch.labels[ROOT].placed,
+                ROOT,
                 vehicle,
                 hub.node,
-                reached,
-                math.inf,
             )
+            placed = leg.placed
+            placed.early, placed.late = hub.reached, math.inf
             ways = _ride(fleet, rider, leg, vehicle, NONE, math.inf)
-            placed.cost, placed.late = math.inf, -math.inf if ways < INSERTIONS else math.inf
+            placed.cost, placed.late = _least_cost(fleet, ways), -math.inf if ways < INSERTIONS else hub.late
             for way in range(INSERTIONS, INSERTIONS + ways):
-                placed.cost = min(placed.cost, fleet.insertions[way].cost)
                 placed.late = max(placed.late, fleet.insertions[way].latest_start + EPSILON)
-            if ways:
-                leg.sibling, hub.last_legs, count = hub.last_legs, count, count + 1
-                hub.late, hub.cost = max(hub.late, placed.late), min(hub.cost, placed.cost)
-    return hubs, count
+            if ways and _has_room(scratch):
+                leg.sibling, hub.last_legs = hub.last_legs, label
+                hub.last_late, hub.last_cost = (
+                    max(hub.last_late, placed.late),
+                    min(hub.last_cost, placed.cost),
+                )
+                scratch.counts[0].labels += 1
 
 
 @inline
-def _finish(
-    fleet: Fleet, labels: Records, rider: Record, label: int, last_leg: int, found: Ints, costs: Floats
-) -> None:
-    """Join a label to each last leg of its hub. A journey competes for the slot of its vehicles' hash."""
-    start, vehicles, legs, step = labels[label], 0, 0, label
+def _row_for(found: Found, key: int) -> int:
+    """The row that a journey competes for: that of the same vehicles, or else the dearest."""
+    dearest = 0
+    for row in range(len(found.costs)):
+        if found.keys[row] == key:
+            return row
+        dearest = row if found.costs[row] > found.costs[dearest] else dearest
+    return dearest
+
+
+@inline
+def _bound(found: Found) -> float:
+    return found.costs[_row_for(found, NONE)]
+
+
+@inline
+def _finish(fleet: Fleet, labels: Records, rider: Record, label: int, last_leg: int, found: Found) -> None:
+    """Join a label to each last leg of its hub."""
+    start, key, legs, step = labels[label], 0, 0, label
     while labels[step].parent != NONE:
-        vehicles, legs, step = vehicles + labels[step].vehicle, legs + 1, labels[step].parent
+        key, legs, step = key * _HASH + labels[step].vehicle + 1, legs + 1, labels[step].parent
     while last_leg != NONE:
         last, last_leg = labels[last_leg], labels[last_leg].sibling
-        place = (vehicles + last.vehicle) % len(costs)
-        promising = (
-            start.placed.early <= last.placed.late and start.placed.cost + last.placed.cost < costs[place]
-        )
-        if promising and not passes(labels, label, last.vehicle, NONE):
-            for way in range(_ride(fleet, rider, start, last.vehicle, NONE, costs[place])):
-                costs[place] = min(costs[place], fleet.insertions[INSERTIONS + way].cost)
-                found[place, 2 * legs], step = last.vehicle, label
+        if start.placed.early > last.placed.late:
+            continue
+        row = _row_for(found, key * _HASH + last.vehicle)
+        if start.placed.cost + last.placed.cost < found.costs[row] and not passes(
+            labels, label, last.vehicle, NONE
+        ):
+            cost = _least_cost(fleet, _ride(fleet, rider, start, last.vehicle, NONE, found.costs[row]))
+            if cost < math.inf:
+                found.costs[row], found.keys[row] = cost, key * _HASH + last.vehicle
+                itinerary, step = found.itineraries[row], label
+                itinerary[2 * legs] = last.vehicle
                 for leg in range(legs - 1, -1, -1):
-                    found[place, 2 * leg], found[place, 2 * leg + 1] = labels[step].vehicle, labels[step].node
+                    itinerary[2 * leg], itinerary[2 * leg + 1] = labels[step].vehicle, labels[step].node
                     step = labels[step].parent
 
 
 @inline
-def _extremes(costs: Floats) -> tuple[float, float]:
-    least, most = math.inf, -math.inf
-    for cost in costs:
-        least, most = min(least, cost), max(most, cost)
-    return least, most
+def _follow_leg(
+    fleet: Fleet,
+    scratch: Scratch,
+    rider: Record,
+    vehicle: int,
+    start: Record,
+    end: Record,
+    legs_left: int,
+    found: Found,
+) -> None:
+    """Take each label of one hub to another. With one leg left after this, join it; or else keep it."""
+    labels, least, label = scratch.labels, -math.inf, start.labels
+    if labels[label].sibling != NONE:  # one ride from the loosest times bounds those of all the labels
+        loosest = labels[LOOSEST]
+        loosest.placed, loosest.parent, loosest.node = start.loosest, ROOT, start.node
+        bound = _bound(found) - end.last_cost if legs_left == 1 else math.inf
+        least = (
+            _least_cost(fleet, _ride(fleet, rider, loosest, vehicle, end.node, bound)) - start.loosest.cost
+        )
+    while label != NONE and least < math.inf:
+        parent, label = label, labels[label].sibling
+        bound = _bound(found) - end.last_cost if legs_left == 1 else math.inf
+        if labels[parent].placed.cost + least >= bound or passes(labels, parent, vehicle, end.node):
+            continue
+        ways = _ride(fleet, rider, labels[parent], vehicle, end.node, bound)
+        for way in range(ways):
+            scratch.fresh[way] = fleet.insertions[INSERTIONS + way]
+        for way in range(ways if _has_room(scratch) else 0):
+            number = _new_label(scratch)
+            new = labels[number]
+            new.placed, new.parent, new.vehicle, new.node = scratch.fresh[way], parent, vehicle, end.node
+            if legs_left == 1:
+                _finish(fleet, labels, rider, number, end.last_legs, found)
+            elif _has_room(scratch) and not dominated(
+                scratch, end.new_labels, number, legs_left, rider.max_ride < math.inf
+            ):
+                new.sibling, end.new_labels = end.new_labels, number
+                scratch.counts[0].labels += 1
 
 
 @inline
-def _extend(
+def _list_boardings(
+    fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider: Record, vehicle: Record, starts: int
+) -> tuple[int, float]:
+    """Where the vehicle can take the rider on from a label. Returns the count, and the soonest time."""
+    count, soonest = 0, math.inf
+    for place in scratch.starts[:starts]:
+        hub = scratch.hubs[place]
+        opens, closes = hub.loosest.early + rider.min_wait, min(hub.loosest.late + rider.max_wait, hub.late)
+        if place == ORIGIN:
+            opens, closes = rider.pickup_opens, rider.pickup_closes
+        elif not within_reach(index, vehicle, hub.location, opens, closes):
+            continue
+        hub.time = stop_times(fleet, rider, vehicle, hub.node, opens, closes)[0]
+        if hub.time < math.inf:
+            scratch.boardings[count], count, soonest = place, count + 1, min(soonest, hub.time)
+    return count, soonest
+
+
+@inner
+def _round(
     fleet: Fleet,
     index: SpatialIndex,
     scratch: Scratch,
     rider: Record,
-    label: int,
-    hubs: int,
-    count: int,
+    vehicles: Ints,
+    starts: int,
     legs_left: int,
-    found: Ints,
-    costs: Floats,
-) -> int:
-    """Follow up every leg from one label. Returns the new count of labels; NONE if out of room."""
-    labels, start = scratch.labels, scratch.labels[label]
-    opens, closes = rider.pickup_opens, rider.pickup_closes
-    if start.parent != NONE:
-        opens, closes = start.placed.early + rider.min_wait, start.placed.late + rider.max_wait
-    first, last = visits_between(index, start.node, opens, closes)
-    for visit in range(first, last):
-        vehicle = index.visits[visit].vehicle
-        if index.visits[visit].late < opens or passes(labels, label, vehicle, NONE):
-            continue
-        boards, (best, bound) = (
-            _earliest_stop(fleet, rider, vehicle, start.node, opens, closes),
-            _extremes(costs),
-        )
-        final = legs_left == 1 or best < math.inf
-        for place in range(hubs if boards < math.inf else 0):
-            hub = scratch.corridor[place]
-            arrives = boards + index.times[0, start.location, hub.location] * fleet.vehicles[vehicle].pace * (
-                1 - ROUNDING
+    found: Found,
+) -> None:
+    """Try every leg from a label on these vehicles, with so many legs to follow it."""
+    for number in vehicles:
+        vehicle = fleet.vehicles[number]
+        boardings, soonest = _list_boardings(fleet, index, scratch, rider, vehicle, starts)
+        for place in range(ORIGIN + 1, scratch.counts[0].hubs if boardings else 0):
+            end = scratch.hubs[place]
+            opens, closes = max(soonest, end.reached), end.last_late if legs_left == 1 else end.late
+            if not within_reach(index, vehicle, end.location, opens, closes):
+                continue
+            until = stop_times(fleet, rider, vehicle, end.node, opens, closes)[1] + EPSILON
+            for boarding in scratch.boardings[: boardings if until > -math.inf else 0]:
+                start = scratch.hubs[boarding]
+                arrives = start.time + least_time(index, 0, start.location, end.location, vehicle.pace)
+                if boarding == place or arrives > until:
+                    continue
+                if legs_left == 1 and end.last_legs == NOT_LISTED:
+                    _list_last_legs(fleet, index, scratch, rider, end)
+                if legs_left > 1 or arrives <= end.last_late:
+                    _follow_leg(fleet, scratch, rider, number, start, end, legs_left, found)
+
+
+@inline
+def _take_new_labels(scratch: Scratch) -> int:
+    """Make them the ones to go on from. Returns the number of hubs that have any."""
+    starts = 0
+    for place in range(ORIGIN + 1, scratch.counts[0].hubs):
+        hub = scratch.hubs[place]
+        label, hub.labels, hub.new_labels = hub.new_labels, hub.new_labels, NONE
+        if label != NONE:
+            scratch.starts[starts], hub.loosest, starts = place, scratch.labels[label].placed, starts + 1
+        while label != NONE:
+            best, placed = hub.loosest, scratch.labels[label].placed
+            best.cost, best.riding = min(best.cost, placed.cost), min(best.riding, placed.riding)
+            best.early, best.late = min(best.early, placed.early), max(best.late, placed.late)
+            best.latest_start, label = (
+                max(best.latest_start, placed.latest_start),
+                scratch.labels[label].sibling,
             )
-            if arrives > (hub.late if final else rider.dropoff_closes - hub.to_go + EPSILON):
-                continue
-            if not _within_reach(index, fleet.vehicles[vehicle], hub.location, arrives) or passes(
-                labels, label, NONE, hub.node
-            ):
-                continue
-            ways = _ride(fleet, rider, start, vehicle, hub.node, bound - hub.cost if final else math.inf)
-            for way in range(ways):
-                scratch.fresh[way] = fleet.insertions[INSERTIONS + way]
-            for way in range(ways):
-                if count == len(labels):
-                    return NONE
-                new = labels[count]
-                new.placed, new.parent, new.vehicle, new.location, new.node = (
-                    scratch.fresh[way],
-                    label,
-                    vehicle,
-                    hub.location,
-                    hub.node,
-                )
-                _finish(fleet, labels, rider, count, hub.last_legs, found, costs)
-                if not final and not dominated(
-                    scratch, hub.labels, count, legs_left, rider.max_ride < math.inf
-                ):
-                    new.sibling, hub.labels, count = hub.labels, count, count + 1
-    return count
+    return starts
 
 
 @kernel
-def _search(
-    fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider_index: int, found: Ints, costs: Floats
-) -> bool:
-    """False if there was no room for the labels."""
-    rider, root = fleet.riders[rider_index], scratch.labels[0]
+def _search(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider_index: int, found: Found) -> bool:
+    """After `list_vehicles`. False if there was no room for the labels."""
+    rider, root, counts = fleet.riders[rider_index], scratch.labels[ROOT], scratch.counts[0]
+    if counts.first_vehicles == 0:
+        return True
     root.placed.cost, root.placed.riding, root.placed.latest_start = 0.0, 0.0, math.inf
-    root.parent, root.vehicle, root.node, root.location = (
-        NONE,
-        NONE,
-        rider.origin,
-        index.location_of[rider.origin],
-    )
-    hubs, count = _survey(fleet, index, scratch, rider)
-    first, last = 0, 1 if count > 1 else 0
+    root.parent, root.sibling, root.vehicle, root.node = NONE, NONE, NONE, rider.origin
+    list_hubs_in_reach(fleet, index, scratch, rider)
+    scratch.hubs[ORIGIN].labels, scratch.starts[0], counts.labels = ROOT, ORIGIN, LOOSEST + 1
+    vehicles, starts = scratch.first_vehicles[: counts.first_vehicles], 1
     for legs_left in range(rider.max_legs - 1, 0, -1):
-        for place in range(hubs):
-            scratch.corridor[place].labels = NONE
-        following = count
-        for label in range(first, last):
-            count = _extend(fleet, index, scratch, rider, label, hubs, count, legs_left, found, costs)
-            if count == NONE:
-                return False
-        first, last = following, count if _extremes(costs)[0] == math.inf else following
-    return count != NONE
+        for to_follow in (1, legs_left):
+            _round(fleet, index, scratch, rider, vehicles, starts, to_follow, found)
+            for cost in found.costs:
+                if cost < math.inf or legs_left == 1:
+                    return _has_room(scratch)
+        vehicles, starts = scratch.vehicles[: counts.vehicles], _take_new_labels(scratch)
+    return _has_room(scratch)

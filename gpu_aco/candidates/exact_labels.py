@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.jit.decorators import inline, inner
-from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.routes.state import INSERTION, NONE
 
 # One way of reaching a hub. A last leg is kept as a label too: its `placed` holds only the least cost, and
@@ -17,7 +17,6 @@ LABEL = np.dtype(
         ("sibling", "i8"),  # the next in the hub's list
         ("vehicle", "i8"),
         ("node", "i8"),
-        ("location", "i8"),
     ],
     align=True,
 )
@@ -25,25 +24,46 @@ HUB = np.dtype(
     [
         ("location", "i8"),
         ("node", "i8"),
-        ("labels", "i8"),  # the head of the list of this round's labels
-        ("last_legs", "i8"),  # and of the rides from here to the destination
-        ("to_go", "f8"),  # the least time to the destination
-        ("late", "f8"),  # the latest, and the least cost, of the last legs
-        ("cost", "f8"),
-    ]
+        ("reached", "f8"),  # the rider can be here no sooner
+        ("late", "f8"),  # and no later, to get to the destination at all
+        ("labels", "i8"),  # the head of the list of labels from which this round goes on
+        ("new_labels", "i8"),  # and of those that it makes
+        ("loosest", INSERTION),  # the best of each field of those in `labels`
+        ("last_legs", "i8"),  # the head of the list of rides to the destination, or NOT_LISTED
+        ("last_late", "f8"),  # the latest, and the least cost, of those
+        ("last_cost", "f8"),
+        ("time", "f8"),  # the vehicle in hand can pick up here no sooner
+    ],
+    align=True,
 )
+COUNTS = np.dtype(
+    [(name, "i8") for name in ("labels", "hubs", "vehicles", "first_vehicles", "last_vehicles")]
+)
+ROOT, LOOSEST = 0, 1  # the label at the origin, and one that stands in for all those of a hub
 
 
 class Scratch(NamedTuple):
-    """For one thread."""
+    """For one thread. `counts` says how much of each list is in use."""
 
     labels: Records
-    hubs: Records  # every hub
-    corridor: Records  # those within the rider's reach
-    last_vehicles: Ints  # those that can stop at the destination
+    all_hubs: Records
+    hubs: Records  # the rider's origin, and then the hubs within their reach
+    vehicles: Ints  # those that suit the rider, and are on the road at their time
+    first_vehicles: Ints  # of those, the ones that can stop at the origin
+    last_vehicles: Ints  # and at the destination
+    starts: Ints  # places in `hubs`: where this round has labels
+    boardings: Ints  # and those of them that the vehicle in hand can come to
     rivals: Ints
     fresh: Records  # INSERTION: one leg's insertions, while each is followed up
-    best_pace: float
+    counts: Records  # COUNTS, one record
+
+
+class Found(NamedTuple):
+    """The best journeys so far, no two on the same vehicles."""
+
+    itineraries: Ints
+    costs: Floats  # inf in a free row
+    keys: Ints  # a hash of each one's vehicles
 
 
 @inline

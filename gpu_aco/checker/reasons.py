@@ -32,7 +32,21 @@ class _Kind(NamedTuple):
 
 
 def impossible_trips(replay: Replay) -> Verdict:
-    """The drivers who cannot make their own trip within its windows and its max_detour."""
+    """The drivers who cannot make their own trip within its windows and its max_detour.
+
+    In a plan that goes on from a time of day, one who can no longer set out may be skipped too.
+    """
+    plan, earliest = replay.plan, replay.problem.vehicles.depart_earliest
+    verdict = _impossible_from(replay, earliest)
+    if plan.summary.now is None:
+        return verdict
+    waiting = ~replay.at_home
+    waiting[replay.stops.vehicle] = False
+    too_late = _impossible_from(replay, np.maximum(earliest, plan.summary.now)).may
+    return Verdict(verdict.must, verdict.may | (waiting & too_late))
+
+
+def _impossible_from(replay: Replay, earliest: Floats) -> Verdict:
     vehicles, driving, drive, limit = (
         replay.problem.vehicles,
         replay.driving,
@@ -41,7 +55,7 @@ def impossible_trips(replay: Replay) -> Verdict:
     )
     hopeless = np.isinf(drive) | (vehicles.load > vehicles.capacity)
     # Whoever left sooner than this would be over their limit by arrive_earliest.
-    start = np.fmax(vehicles.depart_earliest, vehicles.arrive_earliest - limit)
+    start = np.fmax(earliest, vehicles.arrive_earliest - limit)
     duration = driving.duration(start, drive)
     must = hopeless | after(start + duration, vehicles.arrive_latest) | after(start, vehicles.depart_latest)
     may = must | perhaps_late(start, duration, vehicles.arrive_latest)

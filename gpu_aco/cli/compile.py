@@ -63,7 +63,7 @@ def use_every_kernel() -> None:
             plan = _solve(problem)
             gpu_aco.check(problem, plan)
             gpu_aco.report(problem, plan, Path(folder, "report.html"))
-            _solve(problem, from_plan=plan)
+            _solve(problem, from_plan=plan, now=plan.riders[0].legs[0].board)
             _solve(problem, search="exact")
             _solve(problem, method="paper", search="one-way", iterations=2)
             _edit_live(problem, plan)

@@ -89,6 +89,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--max-wait", metavar="TIME", help='shortens the longest wait at a transfer, as in 600 or "10 min"')
     add("--from", dest="from_plan", metavar="PLAN", help="go on from a plan, keeping its bookings")
     add("--allow-changes", action="store_true", help="let the riders of that plan be moved")
+    add("--now", metavar="TIME", help="how far that plan has got: stops until then stay as they were")
 
     add = parser.add_argument_group("colony", "These replace the method's own values.").add_argument
     for name, (kind, purpose) in COLONY_FLAGS.items():

@@ -11,13 +11,13 @@ from gpu_aco.cli.status import DONE, INTERRUPTED
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline, watching
 from gpu_aco.execution.progress import ProgressPrinter
-from gpu_aco.io.additions import read_duration
+from gpu_aco.io.additions import read_duration, read_time
 from gpu_aco.model.files import is_stdout
 from gpu_aco.outputs.account import account
 from gpu_aco.outputs.export import ensure_exportable, export
+from gpu_aco.plans.earlier import InitialPlan
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.run import run as run_search
-from gpu_aco.search.setup import InitialPlan
 
 
 def run(options: Namespace) -> int:
@@ -35,7 +35,8 @@ def run(options: Namespace) -> int:
     if options.max_wait is not None:
         choices = replace(choices, max_wait=read_duration(problem, options.max_wait, "--max-wait"))
     ensure_exportable(problem, output=options.output, **exports)
-    earlier = InitialPlan.of(options.from_plan, options.allow_changes)
+    now = None if options.now is None else read_time(problem, options.now, "--now")
+    earlier = InitialPlan.of(options.from_plan, options.allow_changes, now)
     warm_up(choices, deadline, printer)
     with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
         plan = run_search(problem, choices, earlier, options.scheduler, deadline, printer)

@@ -1,1 +1,1 @@
-"""A plan that stays in memory through the day."""
+"""The live plan: quotes, bookings, the clock and the fleet, through a day."""

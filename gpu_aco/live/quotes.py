@@ -1,86 +1,87 @@
 """Finds and times journeys for one rider, booking none."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.candidates.direct import Listing
-from gpu_aco.candidates.direct_lists import vehicles_for
-from gpu_aco.candidates.exact import ExactSearch
-from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.booking import book_one, price_each, take_back
-from gpu_aco.routes.state import MAX_LEGS, NONE, Fleet
-from gpu_aco.spatial.index import SpatialIndex
+from gpu_aco.jit.decorators import kernel
+from gpu_aco.live.day import Day
+from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.network import Network
+from gpu_aco.model.plan import Leg
+from gpu_aco.roads.oracle import travel
+from gpu_aco.routes.booking import book_one, take_back
+from gpu_aco.routes.clock import elapsed
+from gpu_aco.routes.schedule import ready_at_next
+from gpu_aco.routes.state import NONE, TRANSFER_IN, Fleet
 
-_DIRECT_VEHICLES = 1024
+_MOST_WITH_TRANSFERS = 64
 
 
 class Trial(NamedTuple):
-    """A journey that passed the full check. The lists have an entry for each boarding and alighting."""
+    """A journey that passed the full check, with the times that it would get."""
 
-    added_cost: float  # to the plan
+    itinerary: Ints
+    legs: list[Leg]
     cost: float  # the rider's own
-    vehicles: list[int]
-    nodes: list[int]
-    times: list[float]
+    added_cost: float  # to the plan
+    added_objective: float  # that and the added penalty
 
 
 def best_trials(
-    fleet: Fleet, index: SpatialIndex, exact: ExactSearch, rider: int, only_vehicle: int | None, count: int
+    day: Day, fleet: Fleet, network: Network, rider: int, count: int, only: int | None = None
 ) -> list[Trial]:
-    """Direct rides, cheapest first, then journeys with transfers if those are too few."""
-    trials: list[Trial] = []
-
-    def try_in_turn(itineraries: Ints) -> None:
-        for itinerary in itineraries:
-            if len(trials) < count and (trial := _try(fleet, rider, itinerary)):
-                trials.append(trial)
-
-    try_in_turn(_direct_rides(fleet, index, rider, only_vehicle))
-    if len(trials) < count and fleet.riders["max_legs"][rider] > 1:
-        try_in_turn(exact.search(fleet, index, rider, min(2 * count, 64), 2 * MAX_LEGS - 1)[0])
-    return sorted(trials, key=lambda trial: (len(trial.vehicles), trial.added_cost))
-
-
-def _direct_rides(fleet: Fleet, index: SpatialIndex, rider: int, only_vehicle: int | None) -> Ints:
-    found: Ints = np.full((1, _DIRECT_VEHICLES), NONE, np.int32)
-    if only_vehicle is None:
-        found = vehicles_for(index, fleet, np.array([rider]), _DIRECT_VEHICLES, Listing(2**31, 2**31, 0.0))[0]
+    """Direct rides, best first, then journeys with transfers if those are too few; or `only` one vehicle."""
+    if only is None:
+        itineraries = day.finder.journeys(fleet, rider, min(2 * count, _MOST_WITH_TRANSFERS))
     else:
-        found[0, 0] = only_vehicle
-    vehicles = found[found != NONE][:, None]
-    costs = price_each(fleet, np.full(len(vehicles), rider), vehicles)
-    return vehicles[np.argsort(costs, kind="stable")[: np.count_nonzero(costs < math.inf)]]
+        itineraries = iter([np.array([only], np.int32)] if only != NONE else [])
+    trials: list[Trial] = []
+    for itinerary in itineraries:
+        if trial := _try(day, fleet, network, rider, itinerary):
+            trials.append(trial)
+            if len(trials) == count:
+                break
+    return sorted(trials, key=lambda trial: (len(trial.legs), trial.added_objective))
 
 
-def _try(fleet: Fleet, rider: int, itinerary: Ints) -> Trial | None:
-    before = float(fleet.state["objective"][0])
+def _try(day: Day, fleet: Fleet, network: Network, rider: int, itinerary: Ints) -> Trial | None:
+    schedule, progress = day.schedule, day.past.progress
     try:
-        if book_one(fleet, rider, itinerary, False):
-            return _read(fleet, rider, float(fleet.state["objective"][0]) - before)
-        return None
+        if not book_one(fleet, rider, itinerary, for_good=False):
+            return None
+        ids, readings = day.stops_of(rider), np.empty(len(fleet.stops))
+        retimed = schedule.propose(day.growing.with_spare_rows(), fleet.stops["vehicle"][ids[::2]])
+        readings[retimed.stops] = retimed.readings
+        times = retimed.times[(retimed.stops == ids[:, None]).argmax(axis=1)]
+        legs = day.legs(rider, network, np.maximum(times, day.past.now))
+        cost, penalty, own = _totals(fleet, progress, retimed.vehicles, readings, rider)
     finally:
         take_back(fleet)
+    cost_before, penalty_before, _ = _totals(fleet, progress, retimed.vehicles, schedule.readings, NONE)
+    return Trial(itinerary, legs, own, cost - cost_before, cost - cost_before + penalty - penalty_before)
 
 
-def _read(fleet: Fleet, rider: int, added_cost: float) -> Trial:
-    """The earliest arrival, with each stop before it as late as that allows."""
-    first, most = (int(fleet.riders[name][rider]) for name in ("first_stop", "max_legs"))
-    own = fleet.stops[first : first + 2 * most]
-    own = own[own["vehicle"] != NONE]
-    times, cost = own["early"].tolist(), 0.0
-    for place in reversed(range(len(own) - 1)):
-        if place % 2:
-            times[place] = min(own["late"][place], times[place + 1] + own["max_lag"][place])
-            cost += fleet.state["time_price"][0] * (times[place + 1] - times[place])
-            continue
-        stop, driving = own[place], 0.0
-        while stop["id"] != first + place + 1:
-            driving += stop["service"] + stop["drive"]
-            cost += fleet.vehicles["unit_cost"][stop["vehicle"]] * stop["length"]
-            stop = fleet.stops[stop["next"]]
-        times[place] = min(own["late"][place], times[place + 1] - driving)
-    return Trial(
-        added_cost, float(cost), own["vehicle"].tolist(), own["node"].tolist(), list(map(float, times))
-    )
+@kernel
+def _totals(
+    fleet: Fleet, progress: Records, vehicles: Ints, readings: Floats, rider: int
+) -> tuple[float, float, float]:
+    """These routes' cost and penalty, but for constants, and one rider's own cost on them."""
+    state, periods, cost, lost, own = fleet.state[0], fleet.periods, 0.0, 0.0, 0.0
+    for number in vehicles:
+        stop, unit_cost, aboard = fleet.stops[2 * number], fleet.vehicles[number].unit_cost, False
+        while stop.next != NONE:
+            following, length, time, wait = fleet.stops[stop.next], stop.length, readings[stop.id], 0.0
+            if stop.id == progress[number].last:  # a plan counts the direct way from the last stop made
+                length = travel(fleet.oracle, progress[number].last_node, following.node)[1]
+            if stop.role == TRANSFER_IN:
+                wait = state.time_price * elapsed(periods, readings[stop.id - 1], time)
+                lost += state.transfer_penalty
+            if stop.prefers_late and stop.rider != NONE:
+                lost += elapsed(periods, time, fleet.riders[stop.rider].wanted_at)
+            lost += stop.aboard * elapsed(periods, ready_at_next(fleet, stop, time), readings[stop.next])
+            aboard ^= (stop.rider == rider) & (rider != NONE)
+            cost += length * (state.detour_cost + unit_cost * stop.aboard) + wait
+            own += aboard * (length * unit_cost + wait * (stop.rider == rider))
+            stop = following
+    return cost, state.time_price * lost, own

@@ -5,7 +5,6 @@ from itertools import count
 
 import numpy as np
 
-from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.problem import Problem
@@ -23,18 +22,17 @@ def keep_bookings(
     frame: Frame,
     roads: Roads,
     routes: Routes,
-    candidates: CandidateLists,
     journeys: InitialJourneys | None,
 ) -> None:
     """Raises InputError for a vehicle whose bookings cannot all be kept."""
     vehicle = problem.riders.vehicle
-    booked = np.flatnonzero(vehicle != NONE)
+    booked = np.flatnonzero((vehicle != NONE) & ~routes.served)
     if not len(booked):
         return
     booked = booked[np.lexsort([routes.riders["pickup_closes"][booked], vehicle[booked]])]
     fleet, vehicle_of = open_fleet(routes, roads.oracle()), frame.vehicle_of_row
     if journeys:
-        book_in_order(fleet, *journeys.only(np.flatnonzero(vehicle[journeys.riders] != NONE)))
+        book_in_order(fleet, *journeys.only(np.flatnonzero(np.isin(journeys.riders, booked))).in_order)
     seated, follows = routes.served, np.zeros(len(routes.stops), np.int64)
     for riders in np.split(booked, np.flatnonzero(np.diff(vehicle[booked])) + 1):
         itinerary = vehicle_of[vehicle[riders[:1]]]
@@ -46,7 +44,6 @@ def keep_bookings(
             if not _try_every_order(fleet, riders, itinerary, follows, tries):
                 verb = "was found to keep" if next(tries) > _MOST_TRIES else "keeps"
                 raise _refusal(problem, riders, f"no order of stops {verb} every rule")
-    candidates.remember(routes, booked, stamp=0)
 
 
 def _try_every_order(
@@ -71,9 +68,11 @@ def _insertions(
     fleet: Fleet, rider: Ints, itinerary: Ints, follows: Ints, tries: Iterator[int]
 ) -> Iterator[bool]:
     """Book one rider in each place that fits, in turn."""
-    board, route = int(fleet.riders["first_stop"][rider[0]]), [2 * int(itinerary[0])]
-    while (following := int(fleet.stops["next"][route[-1]])) != route[0] + 1:
-        route.append(following)
+    board, route = int(fleet.riders["first_stop"][rider[0]]), []
+    stop = int(fleet.vehicles["open_from"][itinerary[0]])
+    while (following := int(fleet.stops["next"][stop])) != NONE:
+        route.append(stop)
+        stop = following
     for place in reversed(range(len(route))):
         for alight_after in (board, *route[place + 1 :]):
             if next(tries) > _MOST_TRIES:

@@ -5,7 +5,8 @@ import numpy as np
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.problem import NO_VEHICLE, Problem
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.plans.past import Past
+from gpu_aco.routes.state import NONE, Routes, open_fleet
 
 
 def stranded_riders(problem: Problem, routes: Routes) -> Ints:
@@ -29,3 +30,15 @@ def stranded_riders(problem: Problem, routes: Routes) -> Ints:
             f"{riders.id[row]!r} is linked to {others}, for whom no journey was found"
         )
     return stranded
+
+
+def drop_stranded(problem: Problem, routes: Routes, past: Past, stranded: Ints) -> None:
+    """Raises InputError if one of them has boarded, or the routes hold only by way of their stops."""
+    boarding = routes.riders["first_stop"][stranded]
+    boarded = past.has_made(routes, boarding)
+    if boarded.any() or not past.unbook(open_fleet(routes, past.roads.oracle()), stranded):
+        row = stranded[boarded.argmax()]
+        raise InputError(
+            f"rider {problem.riders.id[row]!r} can no longer be left out, and no journey was found for "
+            f"another rider linked as {problem.riders.linked[row]!r}. Add a vehicle, or take away the link"
+        )

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.model.problem import NO_VEHICLE, Problem, in_seconds, time_price, transfer_limits, wait_limits
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.clock import RouteClock
@@ -43,7 +44,7 @@ _TRANSFER_SECONDS, _TRANSFER_SHARE = 300.0, 0.2  # the default transfer penalty;
 class Frame:
     """How routes relate to their problem. Riders keep their rows."""
 
-    vehicle_rows: Ints  # of each vehicle record; drivers who cannot make their own trip have none
+    vehicle_rows: Ints  # of each vehicle record, or NONE for a spare one. Impossible trips have no record
     trip_times: Floats  # of each row's own trip, at its own speed and with no traffic
     clock: RouteClock
     horizon: float  # the last given time, on the route clock
@@ -54,30 +55,39 @@ class Frame:
         """The last entry is NONE, so that NO_VEHICLE maps to that."""
         vehicles = np.full(len(self.trip_times) + 1, NONE, np.int32)
         vehicles[self.vehicle_rows] = np.arange(len(self.vehicle_rows))
+        vehicles[NO_VEHICLE] = NONE
         return vehicles
 
 
-def build_routes(problem: Problem, roads: Roads, head_start: float = 0.0) -> tuple[Routes, Frame]:
-    """Every possible driver on their own trip, with no rider aboard. The routes are not yet timed.
+class Outset(NamedTuple):
+    """What routes allow for, where they go on from a plan."""
 
-    Drivers with no earliest departure may set out at least `head_start` before the first given time.
-    """
-    given = problem.vehicles
-    times, lengths = roads.pairs(given.origin, given.destination)
-    times = times / given.speed
+    not_before: Floats | float = -math.inf  # by row; a driver who cannot set out this late gets no record
+    first_departure: float = math.inf  # drivers with no earliest departure may set out this early
+    head_start: float = 0.0  # and this long before the first given time
+    spare_vehicles: int = 0  # records for vehicles yet to come
+
+
+def build_routes(problem: Problem, roads: Roads, outset: Outset | None = None) -> tuple[Routes, Frame]:
+    """Every possible driver on their own trip, with no rider aboard. The routes are not yet timed."""
+    given, outset = problem.vehicles, outset or Outset()
     first, last = _span(problem)
     clock = RouteClock(first, problem.traffic)
-    vehicles, stops = _describe_vehicles(problem, clock, times, lengths)
-    rows = np.flatnonzero(np.isfinite(times) & (stops["opens"][::2] <= stops["closes"][::2] + EPSILON / 2))
-    horizon = float(clock.from_instance(np.array([last]))[0])
-    frame = Frame(rows, times, clock, horizon, float(given.speed.max(initial=0.0)) or 1.0)
+    vehicles, stops, times = describe_vehicles(problem, roads, clock)
+    rows = np.flatnonzero(can_set_out(stops, clock.from_instance(np.asarray(outset.not_before))))
+    horizon, departure = clock.from_instance(np.array([last, outset.first_departure])).tolist()
+    top_speed, spare = float(given.speed.max(initial=0.0)) or 1.0, outset.spare_vehicles
+    frame = Frame(np.append(rows, np.full(spare, NONE)), times, clock, horizon, top_speed)
 
     riders, suitability = describe_riders(problem, roads, frame, slice(None)), encode_suitability(problem)
     vehicles["offers"], vehicles["further"] = suitability.offers, np.arange(len(given))
-    vehicles, stops = take(take(vehicles, rows)), take(stops, (2 * rows[:, None] + (0, 1)).ravel())
-    _number(vehicles, stops)
+    spare_vehicles, spare_stops = _spare_vehicles(spare)
+    vehicles = joined(take(vehicles, rows), spare_vehicles)
+    stops = joined(take(stops, (2 * rows[:, None] + (0, 1)).ravel()), spare_stops)
+    number_vehicles(vehicles, stops, 0)
     if (unbound := np.isinf(vehicles["leaves"])).any():
-        vehicles["leaves"][unbound] = -max(head_start, _head_start(vehicles[unbound], riders, roads, frame))
+        needed = _head_start(vehicles[unbound], riders, roads, frame)
+        vehicles["leaves"][unbound] = -max(outset.head_start, needed, 1 - departure)
         stops["opens"][::2] = vehicles["leaves"]
 
     further_rows = len(given) + np.arange(len(riders))
@@ -121,11 +131,11 @@ def _span(problem: Problem) -> tuple[float, float]:
 
 
 @np.errstate(invalid="ignore")  # a trip with no road meets open bounds, and is left out
-def _describe_vehicles(
-    problem: Problem, clock: RouteClock, times: Floats, lengths: Floats
-) -> tuple[Records, Records]:
-    """A record and two stops for each row. The departure window of an impossible trip is empty."""
+def describe_vehicles(problem: Problem, roads: Roads, clock: RouteClock) -> tuple[Records, Records, Floats]:
+    """A record, two stops and the time of the driver's own trip, for each row."""
     given, origin = problem.vehicles, clock.origin
+    times, lengths = roads.pairs(given.origin, given.destination)
+    times = times / given.speed
     drive = times / clock.slowest_factor
     shared = np.where(np.isfinite(given.max_detour_share), given.max_detour_share * times, math.inf)
     longest = times + np.minimum(given.max_detour, shared)
@@ -153,12 +163,28 @@ def _describe_vehicles(
     depart["max_lag"], arrive["max_lag"] = math.inf, longest
     has_no_earliest = np.isinf(given.depart_earliest) & np.isinf(given.arrive_earliest)
     depart["prefers_late"] = has_no_earliest & np.isfinite(closes)
+    return vehicles, stops, times
+
+
+def can_set_out(stops: Records, not_before: Floats | float) -> Bools:
+    """Which of the vehicles whose two stops these are can make their own trip."""
+    depart = stops[::2]
+    in_time = np.maximum(depart["opens"], not_before) <= depart["closes"] + EPSILON / 2
+    return in_time & np.isfinite(depart["drive"])
+
+
+def _spare_vehicles(count: int) -> tuple[Records, Records]:
+    """They stay at home, and are due before they leave, so that nobody is matched with them."""
+    vehicles, stops = np.zeros(count, VEHICLE), blank_stops(0, 2 * count)
+    vehicles["pace"], vehicles["due"], vehicles["max_duration"] = 1.0, -1.0, math.inf
+    vehicles["at_home"], vehicles["owner"] = True, NONE
+    stops["role"][1::2] = ARRIVE
     return vehicles, stops
 
 
-def _number(vehicles: Records, stops: Records) -> None:
-    """Number the vehicles from 0, and link each one's two stops."""
-    vehicles["id"], stops["id"] = np.arange(len(vehicles)), np.arange(len(stops))
+def number_vehicles(vehicles: Records, stops: Records, first: int) -> None:
+    """Number the vehicles from `first`, and link each one's two stops."""
+    vehicles["id"], stops["id"] = first + np.arange(len(vehicles)), 2 * first + np.arange(len(stops))
     stops["vehicle"], vehicles["open_from"] = stops["id"] // 2, 2 * vehicles["id"]
     depart, arrive, limited = stops[0::2], stops[1::2], np.isfinite(vehicles["max_duration"])
     depart["next"], depart["paired"] = arrive["id"], np.where(limited, arrive["id"], NONE)
@@ -177,7 +203,7 @@ def _head_start(vehicles: Records, riders: Records, roads: Roads, frame: Frame) 
     return math.ceil(_HEAD_START_DRIVES * trips[np.isfinite(trips)].max(initial=1.0))
 
 
-def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -> Records:
+def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice | Ints) -> Records:
     """These riders' own terms. What relates them to other rows (tags, own vehicles, links) is left blank."""
     given, clock, settings = problem.riders, frame.clock, problem.settings
     riders = np.zeros(len(given.origin[rows]), RIDER)
@@ -201,7 +227,9 @@ def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice) -
     return riders
 
 
-def _set_windows(problem: Problem, clock: RouteClock, rows: slice, max_ride: Floats, riders: Records) -> None:
+def _set_windows(
+    problem: Problem, clock: RouteClock, rows: slice | Ints, max_ride: Floats, riders: Records
+) -> None:
     """Each end of the journey also bounds the other. An impossible trip gets an empty window."""
     given, service = problem.riders, riders["service"]
     bounds = given.pickup_earliest, given.pickup_latest, given.dropoff_earliest, given.dropoff_latest

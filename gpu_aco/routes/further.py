@@ -12,6 +12,7 @@ from gpu_aco.routes.schedule import is_boarding
 from gpu_aco.routes.state import EPSILON, NONE
 
 _TAG_BITS = 32
+OFFERED, NEEDED = np.inf, 1.0  # the amounts of a tag that is held as a kind of room
 
 
 class Suitability(NamedTuple):
@@ -20,30 +21,26 @@ class Suitability(NamedTuple):
     further: Floats  # (vehicles + riders, kinds), as Routes.further
 
 
-def encode_suitability(problem: Problem) -> Suitability:
-    """The most needed tags get a bit each. Any other becomes a kind of capacity, with no limit if offered."""
+def encode_suitability(problem: Problem, tags: list[str] | None = None) -> Suitability:
+    """`tags` are those that matter, by default the needed ones with the most needed first."""
     vehicles, riders = problem.vehicles, problem.riders
-    needed = Counter(tag for tags in riders.needs.tolist() for tag in tags)
-    ranked = sorted(needed, key=lambda tag: (-needed[tag], tag))
-    bits = {tag: 1 << bit for bit, tag in enumerate(ranked[:_TAG_BITS])}
+    if tags is None:
+        needed = Counter(tag for each in riders.needs.tolist() for tag in each)
+        tags = sorted(needed, key=lambda tag: (-needed[tag], tag))
+    offers, capacities = encode_rows(tags, vehicles.offers, vehicles.further_capacity, OFFERED)
+    needs, demands = encode_rows(tags, riders.needs, riders.further_demand, NEEDED)
+    return Suitability(offers, needs, np.ascontiguousarray(np.vstack([capacities, demands])))
 
-    def masks(column: Objects) -> Ints:
-        if not bits:
-            return np.zeros(len(column), np.uint32)
-        known = {tags: sum(bits.get(tag, 0) for tag in tags) for tags in set(column.tolist())}
-        return np.array([known[tags] for tags in column.tolist()], np.uint32)
 
-    def amounts(column: Objects, amount: float) -> Floats:
-        has = [[tag in tags for tags in column.tolist()] for tag in ranked[_TAG_BITS:]]
-        return np.where(np.array(has, bool).reshape(len(has), len(column)).T, amount, 0.0)
-
-    further = np.block(
-        [
-            [vehicles.further_capacity, amounts(vehicles.offers, np.inf)],
-            [riders.further_demand, amounts(riders.needs, 1.0)],
-        ]
-    )
-    return Suitability(masks(vehicles.offers), masks(riders.needs), np.ascontiguousarray(further))
+def encode_rows(tags: list[str], column: Objects, amounts: Floats, tag_amount: float) -> tuple[Ints, Floats]:
+    """A mask and further amounts for each row. The first tags get a bit, and any other is a kind of room."""
+    if not tags:
+        return np.zeros(len(column), np.uint32), amounts
+    bits, rows = {tag: 1 << bit for bit, tag in enumerate(tags[:_TAG_BITS])}, column.tolist()
+    masks = {each: sum(bits.get(tag, 0) for tag in each) for each in set(rows)}
+    has = np.array([[tag in each for each in rows] for tag in tags[_TAG_BITS:]], bool)
+    beyond_bits = np.where(has.reshape(len(has), len(rows)).T, tag_amount, 0.0)
+    return np.array([masks[each] for each in rows], np.uint32), np.hstack([amounts, beyond_bits])
 
 
 @inline

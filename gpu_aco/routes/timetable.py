@@ -5,14 +5,18 @@ a least-cost flow, which is solved here by the primal-dual method. A stop that w
 excess. It sends that as flow, along constraints that are tight, to a stop with an excess of the other sign
 or to one at the end of its window. If there is none, those stops all move together until a further
 constraint is tight.
+
+A stop may also have an aim, a time that people were given. Each unit away from it costs the stop's pull, so
+a stop at its aim takes in flow up to that amount before it moves.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_aco.jit.decorators import inline, kernel
-from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.arrays import Floats, Ints, Record, Records
 from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.state import (
     ARRIVE,
@@ -26,12 +30,18 @@ from gpu_aco.routes.state import (
     Routes,
 )
 
-# Riders' lost time is in the objective, so it outweighs the rest. Of equal timetables, that with shorter
-# waits at transfers wins; then that with shorter drivers' trips; then that in which drivers are not early.
-_LOST_TIME, _WAIT, _DRIVER, _EARLY_DRIVER = 2**36, 2**18, 2**4, 1
+# Each weight outweighs those after it. Promised boardings come first. Then comes riders' lost time, which is
+# in the objective; then waits at transfers; the other times that riders were given; the length of drivers'
+# trips; drivers who are early; and the times that drivers were given.
+_PROMISED_PICKUP, _PROMISED_TRANSFER, _LOST_TIME, _WAIT = 2**48, 2**42, 2**34, 2**22
+_GIVEN_TO_RIDER, _DRIVER, _EARLY_DRIVER, _GIVEN_TO_DRIVER = 2**13, 2**6, 2**2, 1
 _WEIGHTS = np.zeros(ARRIVE + 1, np.int64)  # by role
 _WEIGHTS[[PICKUP, TRANSFER_OUT, DEPART]] = -_LOST_TIME, -_WAIT, -_DRIVER
 _WEIGHTS[[DROPOFF, TRANSFER_IN, ARRIVE]] = _LOST_TIME, _WAIT, _DRIVER
+_LOOSE_PULLS = np.full(ARRIVE + 1, _GIVEN_TO_RIDER, np.int64)
+_LOOSE_PULLS[[DEPART, ARRIVE]] = _GIVEN_TO_DRIVER
+_FIRM_PULLS = _LOOSE_PULLS.copy()
+_FIRM_PULLS[[PICKUP, TRANSFER_IN]] = _PROMISED_PICKUP, _PROMISED_TRANSFER
 _MOST_STEPS = 10_000  # for one stop: where times are huge, a move can be too small for float64 to make
 _TRAFFIC_ROUNDS = 3
 
@@ -45,38 +55,59 @@ _FLOW_NODE = np.dtype(
         ("visit", "i8"),  # the last search that came here, and how it came
         ("parent", "i4"),
         ("arc", "i4"),
+        ("aim", "f8"),
+        ("pull", "i8"),  # 0 for a stop with no aim
+        ("pulled", "i8"),  # the part of the pull that is in the excess
     ]
 )
 
 
-def timetable(routes: Routes) -> Floats:
+class Aims(NamedTuple):
+    """The times that people were given."""
+
+    times: Floats  # of each stop, on the route clock; NaN for none
+    firm: bool  # boardings keep to them at any cost; if not, they only decide between equal timetables
+
+
+def timetable(routes: Routes, aims: Aims | None = None) -> Floats:
     """The time of each stop that is on a route, on the route clock."""
-    times = _first_times(routes)
+    times = first_times(routes, None if aims is None else aims.times)
     if not len(routes.clock.periods):
-        return _optimised(routes.stops, times)
+        return _optimised(routes.stops, times, aims)
     # In traffic a duration's length on the route clock depends on when it starts. Each round takes it as it
     # is in the present timetable, and then moves the new times later until they keep every rule exactly.
     for _ in range(_TRAFFIC_ROUNDS):
-        valid = _earliest_from(routes, _optimised(_linearised(routes, times), times.copy()))
-        times = times if valid is None else valid
+        valid = earliest_from(routes, _optimised(_linearised(routes, times), times.copy(), aims))
+        if valid is not None and _shift(routes, valid, aims) <= _shift(routes, times, aims) + EPSILON:
+            times = valid
     return times
 
 
-def _first_times(routes: Routes) -> Floats:
-    """The earliest schedule in which no driver sets out before the instance's first time without need."""
+def first_times(routes: Routes, wanted: Floats | None = None) -> Floats:
+    """The earliest schedule in which no stop comes before its wanted time without need.
+
+    A driver with none (NaN) is to set out at the instance's first time.
+    """
     times = routes.stops["early"].copy()
-    if (routes.vehicles["leaves"] >= 0).all():
+    if wanted is None and (routes.vehicles["leaves"] >= 0).all():
         return times
-    wanted = np.where(routes.stops["role"] == DEPART, 0.0, -math.inf)
-    later = _earliest_from(routes, wanted)
+    usual = np.where(routes.stops["role"] == DEPART, 0.0, -math.inf)
+    later = earliest_from(routes, usual if wanted is None else np.where(np.isnan(wanted), usual, wanted))
     return times if later is None else later
 
 
-def _earliest_from(routes: Routes, wanted: Floats) -> Floats | None:
+def earliest_from(routes: Routes, wanted: Floats) -> Floats | None:
     """The earliest schedule with no stop before its wanted time, or before its latest if that is sooner."""
     held = routes.copy()
     held.stops["opens"] = np.maximum(held.stops["opens"], np.minimum(held.stops["late"], wanted))
     return held.stops["early"].copy() if retime(held) else None
+
+
+def _shift(routes: Routes, times: Floats, aims: Aims | None) -> float:
+    """How far the promised pickups are from their aims, in all."""
+    if aims is None or not aims.firm:
+        return 0.0
+    return float(np.nansum(np.abs(times - aims.times)[routes.stops["role"] == PICKUP]))
 
 
 def _linearised(routes: Routes, times: Floats) -> Records:
@@ -84,8 +115,10 @@ def _linearised(routes: Routes, times: Floats) -> Records:
     stops, clock = routes.copy().stops, routes.clock
     rows = np.flatnonzero((stops["vehicle"] != NONE) & (stops["next"] != NONE))
     stop, following = stops[rows], stops[stops["next"][rows]]
-    moves_on = (following["role"] != ARRIVE) & (following["node"] != stop["node"])
-    lost = routes.vehicles["stop_time"][stop["vehicle"]] * moves_on
+    vehicles, of_stop = routes.vehicles, stop["vehicle"]
+    passing = vehicles["passing"][of_stop] & (vehicles["open_from"][of_stop] == rows)
+    moves_on = (following["role"] != ARRIVE) & ((following["node"] != stop["node"]) | passing)
+    lost = vehicles["stop_time"][of_stop] * moves_on
     ready = clock.shifted(clock.shifted(times[rows], stop["service"]) + stop["drive"] - lost, lost)
     stops["service"][rows], stops["drive"][rows] = 0.0, ready - times[rows]
     rows = np.flatnonzero(stops["paired"] != NONE)
@@ -94,8 +127,11 @@ def _linearised(routes: Routes, times: Floats) -> Records:
     return stops
 
 
-def _optimised(stops: Records, times: Floats) -> Floats:
+def _optimised(stops: Records, times: Floats, aims: Aims | None) -> Floats:
     nodes = np.zeros(len(stops), _FLOW_NODE)
+    if aims is not None:
+        pulls = (_FIRM_PULLS if aims.firm else _LOOSE_PULLS)[stops["role"]]
+        nodes["aim"], nodes["pull"] = aims.times, pulls * ~np.isnan(aims.times)
     _optimise(stops, _WEIGHTS, times, nodes, np.empty(len(stops), np.int64))
     return times
 
@@ -122,17 +158,29 @@ def _room_in_window(stops: Records, times: Floats, index: int, sign: int) -> flo
 
 
 @inline
+def _hold_of_aim(node: Record, time: float, sign: int) -> int:
+    """How much more flow a stop can take in and stay at its aim."""
+    return node.pull + sign * node.pulled if node.pull and abs(node.aim - time) <= EPSILON else 0
+
+
+@inline
 def _augment(stops: Records, times: Floats, nodes: Records, start: int, end: int, sign: int) -> None:
     """Send as much flow as will go from `start` to `end`, along the path by which the search came."""
-    amount, index = sign * nodes[start].excess, end
+    amount, index, hold = sign * nodes[start].excess, end, 0
     if sign * nodes[end].excess < 0:
         amount = min(amount, -sign * nodes[end].excess)
+    elif _room_in_window(stops, times, end, sign) > EPSILON:
+        hold = _hold_of_aim(nodes[end], times[end], sign)
+        amount = min(amount, hold)
     while index != start:
         arc, index = nodes[index].arc, nodes[index].parent
         if _arc(stops, times, index, arc, sign)[1] > EPSILON:  # not tight, so flow can only be taken back
             amount = min(amount, -sign * nodes[index].flow[arc])
     nodes[start].excess -= sign * amount
-    nodes[end].excess += sign * amount
+    if hold:
+        nodes[end].pulled -= sign * amount
+    else:
+        nodes[end].excess += sign * amount
     while end != start:
         node = nodes[end]
         nodes[node.parent].flow[node.arc] += sign * amount
@@ -148,10 +196,12 @@ def _discharge(stops: Records, times: Floats, nodes: Records, group: Ints, visit
     while done < size:
         index = group[done]
         done += 1
-        distance = min(distance, _room_in_window(stops, times, index, sign))
-        if distance <= EPSILON or sign * nodes[index].excess < 0:
+        node, distance = nodes[index], min(distance, _room_in_window(stops, times, index, sign))
+        if distance <= EPSILON or sign * node.excess < 0 or _hold_of_aim(node, times[index], sign):
             _augment(stops, times, nodes, group[0], index, sign)
             return
+        if node.pull and sign * (node.aim - times[index]) > EPSILON:
+            distance = min(distance, sign * (node.aim - times[index]))
         for arc in range(_ARCS):
             other, room = _arc(stops, times, index, arc, sign)
             tight = room <= EPSILON or sign * nodes[index].flow[arc] < 0
@@ -174,7 +224,10 @@ def _optimise(stops: Records, weights: Ints, times: Floats, nodes: Records, grou
         stop = stops[index]
         if stop.vehicle != NONE:
             too_early = stop.prefers_late * (_EARLY_DRIVER if stop.role == DEPART else _LOST_TIME)
-            nodes[index].excess = too_early - weights[stop.role]
+            node = nodes[index]
+            if node.pull and abs(node.aim - times[index]) > EPSILON:
+                node.pulled = node.pull if times[index] < node.aim else -node.pull
+            node.excess = too_early - weights[stop.role] + node.pulled
     visit = 0
     for sign in (_LATER, _EARLIER):
         for index in range(len(stops)):

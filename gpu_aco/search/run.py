@@ -16,18 +16,18 @@ from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.build import make_plan
-from gpu_aco.plans.links import stranded_riders
+from gpu_aco.plans.earlier import InitialPlan
+from gpu_aco.plans.links import drop_stranded, stranded_riders
 from gpu_aco.plans.reasons import unserved
+from gpu_aco.plans.restoring import Restored, restore
 from gpu_aco.roads.planned import as_planned
-from gpu_aco.roads.roads import build_roads
-from gpu_aco.routes.booking import unbook
-from gpu_aco.routes.score import timed
-from gpu_aco.routes.state import open_fleet
+from gpu_aco.roads.roads import Roads, build_roads
+from gpu_aco.search.following import following_plan
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.needless import without_needless_transfers
 from gpu_aco.search.paper import paper_radius, run_paper, with_paper_wait
 from gpu_aco.search.params import SolveParams, checked
-from gpu_aco.search.setup import InitialPlan, prepare_search
+from gpu_aco.search.setup import search_from
 from gpu_aco.search.waves import run_waves
 
 
@@ -38,9 +38,11 @@ def run(
     client: Any,
     deadline: Deadline,
     printer: ProgressPrinter,
+    roads: Roads | None = None,
 ) -> Plan:
     if earlier:
         problem = as_planned(checked(problem), earlier.plan, going_on=True)
+        earlier.refuse_unless_for(problem)
         choices = choices.going_on_from(earlier.plan, problem)
     problem, threads = choices.applied_to(problem), choices.thread_count
     backend, fallback = choose_backend(choices.backend if client is None else "numpy", threads)
@@ -51,11 +53,12 @@ def run(
         stack.enter_context(printer.progress(deadline))
         if client is not None:
             client = stack.enter_context(connected(client))
-        roads = build_roads(problem.network, problem.settings.road_factor, threads)
+        roads = roads or build_roads(problem.network, problem.settings.road_factor, threads)
         if choices.method == "paper" and choices.max_wait is None:
             problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
-        search = prepare_search(problem, choices.seed, threads, earlier, roads=roads)
-        deadline.keep_back(len(problem.vehicles) + len(problem.riders))
+        start = restore(problem, roads, earlier)
+        search = search_from(problem, start, choices.seed, threads)
+        deadline.keep_back((len(problem.vehicles) + len(problem.riders)) * (2 if earlier else 1))
 
         pool = stack.enter_context(ThreadPoolExecutor(threads))
         executor: Executor = LocalExecutor(WorkerContext(search.shared, backend), pool, threads)
@@ -76,8 +79,11 @@ def run(
         elif len(search.routes.vehicles):
             run_waves(search, transfer_search, choices.waves, resources, incumbent)
 
-        _finish(search, incumbent, resources)
-        plan = make_plan(problem, search.frame, incumbent.best, unserved(search))
+        _finish(search, start, incumbent, resources)
+        if earlier:
+            plan = following_plan(search, start, earlier)
+        else:
+            plan = make_plan(problem, search.frame, incumbent.best, unserved(search))
     summary = replace(
         plan.summary,
         backend="+".join(sorted(search.backends or {backend.name})),
@@ -89,14 +95,12 @@ def run(
     return replace(plan, summary=summary, progress=incumbent.milestones)
 
 
-def _finish(search: SearchState, incumbent: Incumbent, resources: Resources) -> None:
+def _finish(search: SearchState, start: Restored, incumbent: Incumbent, resources: Resources) -> None:
     """Leave no linked group partly served, and no needless transfer."""
-    best = incumbent.best
-    if len(stranded := stranded_riders(search.problem, best.routes)):
-        routes = best.routes.copy()
-        unbook(open_fleet(routes, search.shared.roads.oracle()), stranded)
-        best = timed(routes, search.problem.riders.rider_class)
-    best = without_needless_transfers(search, best, resources)
-    if best is not incumbent.best:
-        incumbent.replace(best, incumbent.milestones[-1].wave)
+    routes = incumbent.routes
+    if len(stranded := stranded_riders(search.problem, routes)):
+        routes = routes.copy()
+        drop_stranded(search.problem, routes, start.past, stranded)
+    best = without_needless_transfers(search, routes, resources)
+    incumbent.replace(best, incumbent.milestones[-1].wave if incumbent.milestones else 0)
     search.routes = best.routes
