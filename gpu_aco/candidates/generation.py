@@ -11,8 +11,8 @@ from gpu_aco.routes.booking import price_each, unbook
 from gpu_aco.routes.state import CLASS_2, Routes, open_fleet, view_fleet
 
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
-_SERVED_NUMBER, _SERVED_SHARE = 128, 0.03  # of the served riders, who get colonies too, to have a way out
-_LEFT_OUT = 0.2  # the share of class 2 that a relaxed view leaves out
+_SERVED_NUMBER, _SERVED_SHARE = 160, 0.03  # of the served riders, who get colonies too, to have a way out
+_LEFT_OUT = 0.3  # the share of class 2 that a relaxed view leaves out
 _PERIOD = 6  # one view in this many is the routes as they are, and the others are relaxed
 _PLAIN_WAVES = 2  # and so are the first, when most riders can be placed with nobody moved
 

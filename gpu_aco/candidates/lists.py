@@ -8,8 +8,8 @@ from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Bools, Ints, Records
 from gpu_aco.routes.state import NONE, Routes
 
-_FEWEST, _POOLED, _MOST_POOLED = 32, 32, 256  # places in each of a rider's two lists
-_DIRECT_PLACES, _POOL_PLACES = 65_536, 8_192  # in all: few riders get longer lists
+_FEWEST, _MOST_POOLED = 32, 256  # places in each of a rider's two lists
+_DIRECT_PLACES, _POOL_PLACES = 65_536, 100_000  # in all: few riders get longer lists
 _LENGTHS = np.dtype([("direct", "i4"), ("pool", "i4")])
 
 
@@ -25,7 +25,7 @@ class CandidateLists(NamedTuple):
     def empty(cls, routes: Routes) -> "CandidateLists":
         count, width = len(routes.riders), itinerary_width(routes)
         direct = min(max(_FEWEST, _DIRECT_PLACES // (count + 1)), len(routes.vehicles))
-        pool = int(np.clip(_POOL_PLACES // (count + 1), _POOLED, _MOST_POOLED)) if width > 1 else 0
+        pool = int(np.clip(_POOL_PLACES // (count + 1), _FEWEST, _MOST_POOLED)) if width > 1 else 0
         return cls(
             np.zeros((count, max(direct, 1)), np.int32),
             np.zeros((count, pool, width), np.int32),
