@@ -11,10 +11,9 @@ from gpu_aco.routes.booking import price_each, unbook
 from gpu_aco.routes.state import CLASS_2, Routes, open_fleet, view_fleet
 
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
-_SERVED_NUMBER, _SERVED_SHARE = 160, 0.03  # of the served riders, who get colonies too, to have a way out
-_LEFT_OUT = 0.3  # the share of class 2 that a relaxed view leaves out
-_PERIOD = 6  # one view in this many is the routes as they are, and the others are relaxed
-_PLAIN_WAVES = 2  # and so are the first, when most riders can be placed with nobody moved
+_SERVED_NUMBER, _SERVED_SHARE = 160, 0.01  # of the served riders, who get colonies too, to have a way out
+_LEFT_OUT = 0.15  # the share of class 2 that a relaxed view leaves out
+_PLAIN_WAVES = 3  # these see the routes as they are. After them, every other wave has a relaxed view
 
 
 def longest_trips_first(search: SearchState, transfer_search: TransferSearch) -> None:
@@ -35,7 +34,7 @@ def generate_candidates(
     transfer_search.learn(routes)
     served = random.permutation(np.flatnonzero(may_transfer & is_served))
     served = served[: _SERVED_NUMBER + int(_SERVED_SHARE * len(served))]
-    if wave > _PLAIN_WAVES and wave % _PERIOD:
+    if wave > _PLAIN_WAVES and wave % 2 == 0:
         routes = _relaxed_view(search, routes, served, random)
     return _sound_proposals(
         search, transfer_search, routes, np.append(np.flatnonzero(may_transfer & ~is_served), served)

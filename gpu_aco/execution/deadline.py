@@ -10,7 +10,7 @@ from gpu_aco.execution.interrupts import on_first_interrupt
 from gpu_aco.jit.events import around_compiling
 from gpu_aco.model.bulk import collector_paused
 
-_SECONDS_PER_ROW = 1.6e-5  # to build and write the plan of one rider or vehicle
+_SECONDS_PER_ROW = 2.4e-5  # to build and write the plan of one rider or vehicle
 _GRACE_SECONDS = 0.5
 
 

@@ -11,16 +11,17 @@ from gpu_aco.search import tuning
 from gpu_aco.search.tuning import Tuning
 
 _STEP_WORK = 250  # of a step on short routes, in the unit of FLEET_STATE's `work`
-_FEWEST_STEPS = 600
-_PER_RIDER = 0.3  # steps in a round
-_PER_UNSERVED, _PER_UNSERVED_CLASS_1 = 4.0, 20.0
+_FEWEST_STEPS = 400
+_PER_RIDER = 0.5  # steps in a round
+_PER_UNSERVED, _PER_UNSERVED_CLASS_1 = 2.0, 20.0
 _LONG_ROUTE = 8.0  # stops for riders, on average
 _LONG_ROUND = 8  # times the steps: such a round has little else to do, so it may as well be long
 _HOT, _COLD = 0.1, 0.02  # temperatures, as shares of a served rider's mean cost + penalty
-_HOT_CLASS_1 = 2.0  # only the number served counts at that stage
+_HOT_CLASS_1 = 20.0  # only the number served counts at that stage
 _HOT_SMALL, _COLD_SMALL = 0.4, 0.02  # for long routes, or few riders
 _FEW_RIDERS = 100
-_LAST_SHARE, _LAST_SHARE_LONG = 0.1, 0.5  # of the cooling, in which absences no longer count
+_LAST_SHARE, _LAST_SHARE_LONG = 0.12, 0.5  # of the cooling, in which only gains and the objective count
+_LAST_ROUND = 2  # times the steps, in that share
 
 
 class Effort(NamedTuple):
@@ -48,6 +49,7 @@ def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:
         hot, cold = _HOT_SMALL, _COLD_SMALL
     temperature = hot * (cold / hot) ** cooled * _mean_cost(search, best)
     if cooled > 1 - last_share:
+        work *= _LAST_ROUND
         shape = shape._replace(by_absences=False, unserved_seeds=min(shape.unserved_seeds, 0.3))
     return Effort(CLASS_2, work, temperature, shape, bool(search.may_transfer.any()))
 

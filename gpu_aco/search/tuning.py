@@ -30,7 +30,9 @@ CLASS_1_ALONE = Tuning(
     most_removed=3, longest_string=6, move=1.0, returns=0.9, sorted_share=0.8, compared=4, hopefuls=16
 )
 # As drivers with trips of their own have.
-SHORT_ROUTES = Tuning(unserved_seeds=0.95, redraws=2, most_removed=3, longest_string=14, move=0.6, returns=0.95)
+SHORT_ROUTES = Tuning(
+    unserved_seeds=0.95, redraws=2, most_removed=3, longest_string=14, move=0.6, returns=0.95
+)
 LONG_ROUTES = Tuning(
     unserved_seeds=0.3,
     most_removed=12,

@@ -4,8 +4,12 @@ In each wave the colony proposes journeys on a frozen view of the routes, while 
 copy of them with the candidates known so far.
 """
 
+from collections import deque
+from concurrent.futures import Future
+
 import numpy as np
 
+from gpu_aco.candidates.ants import Proposals
 from gpu_aco.candidates.direct_lists import list_first, list_further
 from gpu_aco.candidates.generation import generate_candidates, longest_trips_first, offer_wave
 from gpu_aco.candidates.state import SearchState
@@ -20,11 +24,8 @@ from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.rounds import improve, insert_unserved
 
 _CLASS_1_SHARE = 0.2  # of the time limit, at most, in which class 1 has the fleet to itself
-_CLASS_1_GAIN = 0.0005  # a round that serves no more than this share more has stalled
-_PATIENCE, _PATIENCE_RIDERS = (
-    6,
-    12_000,
-)  # stalled rounds that end that stage; fewer where there are many riders
+_CLASS_1_GAIN = 0.0002  # a round that serves no more than this share more has stalled
+_PATIENCE, _PATIENCE_RIDERS = 4, 24_000  # stalled rounds that end that stage; fewer with many riders
 _EASY_RIDERS, _EASY_SHARE = (
     16,
     0.2,
@@ -52,17 +53,20 @@ def run_waves(
         return
 
     wave, easy, best = 0, search.may_transfer.any(), search.routes
+    under_way: deque[Future[Proposals]] = deque()
     with background(resources) as start:
         for wave, cooled in enumerate(cooling_schedule(waves, deadline, incumbent), 1):
-            proposals = start(
-                generate_candidates, search, transfer_search, search.routes, wave, search.seed()
-            )
+            routes, seed = search.routes, search.seed()
+            if easy or wave != waves:
+                under_way.append(start(generate_candidates, search, transfer_search, routes, wave, seed))
             incumbent.offer(best, wave - 1)
-            routes = best = search.routes
+            best = routes
             if not easy:
                 effort = wave_effort(search, incumbent.score, cooled)
                 routes, best = improve(search, routes, effort, resources, search.seed())
-            offer_wave(search, proposals.result(), routes, wave)
+            # The newest search goes on into the next wave, so that no thread waits between the two.
+            while len(under_way) > (0 if easy or wave == waves else 1):
+                offer_wave(search, under_way.popleft().result(), routes, wave)
 
             search.routes, unserved = routes, np.count_nonzero(~routes.served & search.candidates.known)
             if wave % _LISTING_PERIOD == 1:
@@ -70,6 +74,8 @@ def run_waves(
             placed = _insert(search, CLASS_2, deadline)
             best = search.routes if best is routes else best
             easy = easy and placed > _EASY_RIDERS + _EASY_SHARE * unserved
+        for proposals in under_way:
+            offer_wave(search, proposals.result(), search.routes, wave)
     incumbent.offer(best, wave)
     incumbent.offer(search.routes, wave)
 
@@ -94,6 +100,7 @@ def _serve_class_1(search: SearchState, resources: Resources, incumbent: Incumbe
         list_further(search, CLASS_1, resources)
         effort = class_1_effort(search, incumbent.score)
         search.routes = improve(search, search.routes, effort, resources, search.seed()).best
+        _insert(search, CLASS_1, deadline)
         stalled = 0 if search.routes.served.sum() > (1 + _CLASS_1_GAIN) * before else stalled + 1
 
 
