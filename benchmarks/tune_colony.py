@@ -3,7 +3,8 @@
 python -m benchmarks.tune_colony INSTANCE [INSTANCE ...] --seeds 2 --passes 2
 
 A setting is judged by one wave on each instance. Its yield is the journeys found that fit, where a rider's
-k-th counts 1 / k. Its score is the mean logarithm of that, less a share of the mean logarithm of its time.
+k-th counts 1 / k. A weight is changed if the yield rises. A size must also pay for its time, so tune on an
+idle machine. The yield ignores what journeys cost, so confirm a change of size with whole runs.
 """
 
 import argparse
@@ -17,7 +18,7 @@ from benchmarks.colony_wave import crowded_search, one_wave
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.params import JOINT, ColonyParams
 
-_VALUES = {
+_WEIGHTS = {
     "alpha": (0.5, 0.8, 1.2),
     "beta": (1.5, 3.0, 5.0),
     "rho": (0.05, 0.15, 0.4),
@@ -27,12 +28,15 @@ _VALUES = {
     "remaining_weight": (1.5, 3.0, 6.0),
     "detour_weight": (1.0, 3.0, 6.0),
     "least_share": (0.25, 0.5, 1.0),
+}
+_SIZES = {
     "ants": (8, 16, 32),
     "iterations": (4, 8, 16),
     "nests": (32, 64, 96),
     "points": (48, 96, 128),
     "edges": (64, 128, 192),
 }
+_VALUES = _WEIGHTS | _SIZES
 _TIME_PRICE = 0.15  # twice the time must bring a tenth more
 _NOISE = 0.01  # a smaller gain in the score changes nothing
 
@@ -63,7 +67,7 @@ def main() -> None:
         for value in [each for each in _VALUES[name] if each != getattr(best, name)]:
             trial = replace(best, **{name: value})
             more, longer = np.subtract(judge(searches, trial, options.seeds), (found, seconds))
-            kept = more - _TIME_PRICE * longer > _NOISE
+            kept = more - _TIME_PRICE * longer * (name in _SIZES) > _NOISE
             verdict = "yes" if kept else ""
             print(f"| {name} = {value} | {np.expm1(more):+.1%} | {np.expm1(longer):+.0%} | {verdict} |")
             if kept:

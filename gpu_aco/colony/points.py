@@ -69,6 +69,7 @@ def choose_hubs(
 ) -> int:
     """List the visits of the usable segments, and count them at each hub. `end_point` gets their number."""
     listed, noise = 0, choice.noise
+    other_drive = np.float32(np.inf if choice.metric else 0.0)  # a branch would keep the loop from vectors
     for number in usable:
         segment = segments[number]
         there, back = times[FORWARD, segment.location[FORWARD]], times[BACKWARD, segment.location[BACKWARD]]
@@ -79,7 +80,7 @@ def choose_hubs(
         count = np.int32(0)
         for hub in range(len(keys)):
             by_hub = min((there[hub] + back[hub]) * pace, choice.far)
-            least = by_hub if choice.metric else min(there[hub], back[hub]) * pace
+            least = min(by_hub, min(there[hub], back[hub]) * pace + other_drive)
             key = np.float32((max(by_hub - drive, np.float32(0)) + lean) * noise[hub])
             in_reach = (least <= budget) & (key < np.float32(np.inf))
             keys[hub] = key.view(np.int32) if in_reach else _OUT_OF_REACH
