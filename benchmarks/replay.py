@@ -3,9 +3,9 @@
     python -m benchmarks.replay INSTANCE [--riders N] [--time-limit SECONDS]
     python -m benchmarks.replay INSTANCE --quotes-on PLAN [--earlier PYTHON]
 
-The first starts with nobody booked. Requests come in time order, each some notice before its pickup, and take
-their first quote. Some riders and drivers cancel. It prints the share served beside that of a plan made with the
-whole day known in advance.
+The first starts with nobody booked. Requests come in time order, each some time before its pickup, and take
+their first quote. Some riders and drivers cancel. It prints the share served beside that of a plan made with
+the whole day known in advance.
 
 The second only times quotes, on a finished plan, for copies of the instance's riders. `--earlier` names the
 Python of another release, which then quotes for the same riders on the same plan.

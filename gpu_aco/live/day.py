@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,9 +24,12 @@ from gpu_aco.plans.restoring import Restored, restore
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_one
 from gpu_aco.routes.build import Outset, describe_riders, transfer_penalty
+from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.state import EPSILON, NONE, Fleet, Routes, as_bytes, open_fleet
 from gpu_aco.spatial.index import SpatialIndex, build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
+
+Result = TypeVar("Result")
 
 # How long before the first given time a driver with no earliest departure may set out, for riders yet to
 # come. Any longer, and float64 could not hold their times to the plan's precision.
@@ -139,6 +143,13 @@ class Day:
     def forget_times(self, row: int, kept_stops: int = 0) -> None:
         first, legs = (int(self.fleet.riders[name][row]) for name in ("first_stop", "max_legs"))
         self.schedule.forget(slice(first + kept_stops, first + 2 * legs))
+
+    def sparingly(self, fleet: Fleet, itinerary: Ints, attempt: Callable[[], Result]) -> Result:
+        """Try a booking with no promised boarding moved, and only if that fails with them free to move."""
+        ids = connected_stops(self.routes, itinerary[::2][itinerary[::2] != NONE])[1]
+        with self.schedule.sparing(fleet, ids, self.schedule.readings[ids]) as any_held:
+            result = attempt()
+        return attempt() if any_held and not result else result
 
     def publish(self, vehicles: list[int], booked: Mapping[int, list[Leg]]) -> list[Change]:
         """Time these vehicles after an edit, and return whose journeys that changes.

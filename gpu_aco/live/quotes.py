@@ -1,5 +1,6 @@
 """Finds and times journeys for one rider, booking none."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ def best_trials(
         itineraries = iter([np.array([only], np.int32)] if only != NONE else [])
     trials: list[Trial] = []
     for itinerary in itineraries:
-        if trial := _try(day, fleet, network, rider, itinerary):
+        if trial := day.sparingly(fleet, itinerary, partial(_try, day, fleet, network, rider, itinerary)):
             trials.append(trial)
             if len(trials) == count:
                 break

@@ -84,15 +84,19 @@ def _book_near(day: Day, request: _Request, itinerary: Ints, legs: list[Leg]) ->
     """As it was quoted, if nothing has changed; or else wherever the pickup is within max_shift of that."""
     fleet, row = day.growing.fleet(request.roads.oracle()), request.row
     rider, (opens, closes) = fleet.riders[row], day.schedule.window(np.array([legs[0].board]))
-    if day.schedule.max_shift < math.inf:
+
+    def attempt() -> bool:
         pickup = fleet.stops[rider["first_stop"]]
         booked = book_one(fleet, row, itinerary, for_good=False)
         near = booked and pickup["early"] <= closes[0] + EPSILON and pickup["late"] >= opens[0] - EPSILON
         take_back(fleet)
-        if not near:
-            rider["pickup_opens"] = max(rider["pickup_opens"], opens[0])
-            rider["pickup_closes"] = min(rider["pickup_closes"], closes[0])
-    return book_one(fleet, row, itinerary)
+        return near and book_one(fleet, row, itinerary)
+
+    if day.sparingly(fleet, itinerary, attempt):
+        return True
+    rider["pickup_opens"] = max(rider["pickup_opens"], opens[0])
+    rider["pickup_closes"] = min(rider["pickup_closes"], closes[0])
+    return day.sparingly(fleet, itinerary, attempt)
 
 
 def cancel(day: Day, name: str) -> list[Change]:

@@ -81,15 +81,14 @@ def load(path: FilePath) -> Stored:
 
 def _read(file: io.BufferedReader, path: FilePath) -> Stored:
     if file.peek(2)[:2] != b"PK":
-        raise InputError(
-            f"{path} is damaged, or no saved live plan. For a plan's file, use LivePlan(problem, plan)"
-        )
+        raise InputError(f"{path} is damaged, or was not written by LivePlan.save")
     try:
         with zipfile.ZipFile(file) as archive:
             state = json.loads(archive.read("state.json"))
             if (state["kind"], state["format"]) != (_KIND, FORMAT):
                 raise InputError(
-                    f"{path} is in format {state['format']!r}, and only format {FORMAT} is known; upgrade gpu-aco"
+                    f"{path} is in format {state['format']!r}, and only format {FORMAT} is known; "
+                    "upgrade gpu-aco"
                 )
             document = plan_schema.decode(archive.read("plan.json"), f"{path}, plan.json")
             plan = Plan(**vars(plan_json.from_document(document)))

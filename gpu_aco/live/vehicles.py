@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -88,6 +89,7 @@ def cancel_vehicle(day: Day, name: str) -> list[Change]:
         day.forget_times(rider, kept_stops=2 * legs)
     _take_out(day, vehicle, row, waiting)
 
+    day.schedule.work_out(day.routes, np.array(touched + _vehicles_of(day, list(halfway))))
     lost = [rider for rider in waiting if not _book_again(day, rider)]
     causes = {rider: _why_lost(day, rider) for rider in lost}
     for rider in _settle_groups(day, lost, touched):
@@ -182,7 +184,12 @@ def _book_again(day: Day, row: int) -> bool:
     schedule.hold_pickups(day.routes.riders, rows)
     trials = best_trials(day, day.fleet, day.problem.network, row, _COMPARED)
     best = min(trials, key=lambda each: (len(each.legs), abs(each.legs[0].board - promised)), default=None)
-    return best is not None and book_one(day.fleet, row, best.itinerary)
+    if best is None or not day.sparingly(
+        day.fleet, best.itinerary, partial(book_one, day.fleet, row, best.itinerary)
+    ):
+        return False
+    schedule.work_out(day.routes, best.itinerary[::2])
+    return True
 
 
 def _why_lost(day: Day, row: int) -> str:

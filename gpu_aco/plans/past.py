@@ -13,7 +13,7 @@ import numpy as np
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.plans.schedule import TOLERANCE, Schedule, retime_for_good
+from gpu_aco.plans.schedule import TOLERANCE, Schedule, last_made, retime_for_good
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import unbook
 from gpu_aco.routes.clock import RouteClock
@@ -87,7 +87,7 @@ class Past:
         vehicles = vehicles[~fleet.vehicles["at_home"][vehicles].astype(bool)]
         last = progress["last"][vehicles]
         ids = np.where(last == NONE, 2 * vehicles, stops["next"][last])
-        ids = ids[(ids != NONE) & (schedule.times[ids] <= self.now)]
+        ids = ids[(ids != NONE) & (schedule.times[ids] <= last_made(self.now))]
         moved = stops["vehicle"][ids].astype(np.int64)
         if not len(moved):
             return moved
@@ -97,7 +97,7 @@ class Past:
             progress["last"][stops["vehicle"][ids]] = ids
             _freeze(fleet.riders, stops["rider"][ids])
             ids = stops["next"][ids]
-            ids = ids[(ids != NONE) & (schedule.times[ids] <= self.now)]
+            ids = ids[(ids != NONE) & (schedule.times[ids] <= last_made(self.now))]
         last = fleet.vehicles["open_from"][moved] = progress["last"][moved]
         progress["last_node"][moved] = progress["node"][moved] = stops["node"][last]
         progress["reached"][moved] = self.clock.shifted(stops["opens"][last], stops["service"][last])

@@ -15,7 +15,7 @@ from gpu_aco.plans.earlier import InitialPlan, clock_of
 from gpu_aco.plans.initial import InitialJourneys, initial_journeys, vehicles_by_id
 from gpu_aco.plans.onward import book_first_legs
 from gpu_aco.plans.past import Course, Past, measure
-from gpu_aco.plans.schedule import TOLERANCE, Schedule
+from gpu_aco.plans.schedule import TOLERANCE, Schedule, last_made
 from gpu_aco.roads.oracle import PLANE, POINT, Oracle
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_each, book_in_order
@@ -67,14 +67,18 @@ def _outset(problem: Problem, earlier: InitialPlan | None, outset: Outset) -> Ou
     if earlier is None:
         return outset
     departures = {route.id: route.stops[0].time for route in earlier.plan.vehicles if route.stops}
-    departed = np.array([departures.get(name, math.inf) <= earlier.now for name in problem.vehicles.id], bool)
+    departed = np.array(
+        [departures.get(name, math.inf) <= last_made(earlier.now) for name in problem.vehicles.id], bool
+    )
     not_before = np.where(departed, -math.inf, earlier.now)
     return outset._replace(not_before=not_before, first_departure=min(departures.values(), default=math.inf))
 
 
 def _begun(problem: Problem, earlier: InitialPlan) -> Ints:
     """The riders who have boarded."""
-    names = {each.id for each in earlier.plan.riders if each.legs and each.legs[0].board <= earlier.now}
+    names = {
+        each.id for each in earlier.plan.riders if each.legs and each.legs[0].board <= last_made(earlier.now)
+    }
     return np.flatnonzero([name in names for name in problem.riders.id])
 
 
@@ -143,7 +147,7 @@ def _book_legs_begun(problem: Problem, state: Restored, earlier: InitialPlan, ro
     row_of, node_of = {problem.riders.id[row]: row for row in rows.tolist()}, _nodes_by_id(problem)
     journeys, riders, destination = list(plan.riders), problem.riders, problem.riders.destination.copy()
     for place, journey in enumerate(journeys):
-        legs = [leg for leg in journey.legs if leg.board <= earlier.now]
+        legs = [leg for leg in journey.legs if leg.board <= last_made(earlier.now)]
         if journey.id in row_of and len(legs) < len(journey.legs) and legs[-1].destination in node_of:
             journeys[place], row = journey._replace(legs=legs), row_of[journey.id]
             state.halfway[row], destination[row] = len(legs), node_of[legs[-1].destination]
@@ -167,7 +171,7 @@ def _fix_the_past(problem: Problem, state: Restored, routes: Routes, earlier: In
         routes.stops,
         np.arange(len(routes.vehicles)),
     )
-    made = (schedule.times <= earlier.now) & (stops["vehicle"] != NONE)
+    made = (schedule.times <= last_made(earlier.now)) & (stops["vehicle"] != NONE)
     valid = earliest_from(routes, np.where(made, schedule.reading_of(schedule.times), -math.inf))
     schedule.readings = stops["early"].copy() if valid is None else valid
     wrong = made & (np.abs(schedule.clock.to_instance(schedule.readings) - schedule.times) > TOLERANCE)
@@ -189,7 +193,10 @@ def _courses(problem: Problem, state: Restored, plan: Plan) -> Course:
 
     def course(route: Route, vehicle: int) -> tuple[int, int, float, float, int]:
         stops = [stop for stop in route.stops if stop.node in node_of]
-        made, ahead = [s for s in stops if s.time <= past.now], [s for s in stops if s.time > past.now]
+        made, ahead = (
+            [s for s in stops if s.time <= last_made(past.now)],
+            [s for s in stops if s.time > last_made(past.now)],
+        )
         heading = node_of[ahead[0].node] if ahead else OPEN_END
         if ahead and ahead[0].action == "arrive":
             heading = int(state.empty.vehicles["destination"][vehicle])
@@ -197,7 +204,7 @@ def _courses(problem: Problem, state: Restored, plan: Plan) -> Course:
         if route.stops[0].node != origin:
             raise _past_is_impossible(problem, state, vehicle)
         last, position = made[-1], plan.positions.get(route.id)
-        if position and position.node in node_of and last.time <= clock_of(plan):
+        if position and position.node in node_of and last.time <= last_made(clock_of(plan)):
             return vehicle, node_of[position.node], position.time, max(position.time, clock_of(plan)), heading
         ends = last.time + service.get(last.rider or "", 0.0)
         return vehicle, node_of[last.node], ends, ends, heading

@@ -1,13 +1,15 @@
 """The times that people were given, and new times that keep as close to them as they can."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.routes.clock import RouteClock
-from gpu_aco.routes.connected import connected_routes
+from gpu_aco.routes.connected import connected_routes, connected_stops
 from gpu_aco.routes.retiming import retime_vehicles
 from gpu_aco.routes.state import NONE, PICKUP, TRANSFER_IN, Fleet, Routes
 from gpu_aco.routes.timetable import Aims, first_times, timetable
@@ -21,9 +23,14 @@ def rounding(times: Floats) -> Floats:
     return np.where(times == np.floor(times), 0.0, np.spacing(np.abs(times)))
 
 
-def retime_for_good(fleet: Fleet, vehicles: Ints) -> bool:
+def last_made(now: float) -> float:
+    """The time until which stops are in the past. Of those that only rounding parts, all are or none is."""
+    return now + TOLERANCE / 2
+
+
+def retime_for_good(fleet: Fleet, vehicles: Ints, *, afresh: bool = False) -> bool:
     """Retime vehicles between two edits. If that fails, the routes are spoilt."""
-    feasible = retime_vehicles(fleet, np.unique(vehicles).astype(np.int64), False)
+    feasible = retime_vehicles(fleet, np.unique(vehicles).astype(np.int64), afresh)
     fleet.state["logged_stops"] = fleet.state["logged_vehicles"] = 0
     return feasible
 
@@ -81,6 +88,28 @@ class Schedule:
             stops["closes"][ids] = np.minimum(stops["closes"][ids], np.maximum(closes, valid))
             retime_for_good(fleet, stops["vehicle"][ids])
 
+    @contextmanager
+    def sparing(self, fleet: Fleet, ids: Ints, readings: Floats) -> Iterator[bool]:
+        """For a while, let no promised boarding move from its valid time. Says whether there is any.
+
+        `ids` are all the stops of some connected routes.
+        """
+        stops, held = fleet.stops, ~np.isnan(self.promised[ids])
+        held &= stops["opens"][ids] < stops["closes"][ids]
+        if not held.any():
+            yield False
+            return
+        vehicles, ids = stops["vehicle"][ids], ids[held]
+        windows = stops["opens"][ids], stops["closes"][ids]
+        stops["opens"][ids] = stops["closes"][ids] = readings[held]
+        try:
+            retime_for_good(fleet, vehicles)
+            yield True
+        finally:
+            stops["opens"][ids], stops["closes"][ids] = windows
+            # A booking may have connected more routes. Stops with a tight time lag hold each other fast.
+            retime_for_good(fleet, connected_stops(fleet, np.unique(vehicles))[0], afresh=True)
+
     def propose(self, routes: Routes, vehicles: Ints, *, firm: bool = True) -> Retimed:
         """Times for these vehicles, and for all that transfers connect to them."""
         part, vehicles, ids = connected_routes(routes, vehicles)
@@ -91,7 +120,15 @@ class Schedule:
         fixed = part.stops["opens"] == part.stops["closes"]
         for known in (promised, given):
             times = np.where(np.abs(times - known) <= _SAME_TIME + fixed * TOLERANCE, known, times)
+        before = np.where((part.stops["previous"] == NONE) | fixed, part.stops["id"], part.stops["previous"])
+        while (times < times[before]).any():  # by rounding
+            times = np.maximum(times, times[before])
         return Retimed(vehicles, ids, readings, times)
+
+    def work_out(self, routes: Routes, vehicles: Ints) -> None:
+        """Make the readings of these routes valid, halfway through an edit. No time is given out."""
+        retimed = self.propose(routes, vehicles[vehicles != NONE])
+        self.readings[retimed.stops] = retimed.readings
 
     def adopt(self, routes: Routes, retimed: Retimed, now: float) -> None:
         """Give these times out. The first that a boarding gets is promised."""

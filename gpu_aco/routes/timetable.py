@@ -237,3 +237,7 @@ def _optimise(stops: Records, weights: Ints, times: Floats, nodes: Records, grou
                 visit += 1
                 group[0] = index
                 _discharge(stops, times, nodes, group, visit, sign)
+    for index in range(len(stops)):  # rounding must not put a stop before the one that it follows
+        stop = stops[index]
+        while stop.vehicle != NONE and stop.next != NONE and times[stop.next] < times[stop.id]:
+            times[stop.next], stop = times[stop.id], stops[stop.next]

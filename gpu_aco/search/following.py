@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.plan import Plan
 from gpu_aco.plans.changes import changes_between
 from gpu_aco.plans.earlier import InitialPlan
 from gpu_aco.plans.going_on import scheduled_plan, set_times, with_times_passed
 from gpu_aco.plans.reasons import unserved
 from gpu_aco.plans.restoring import Restored
-from gpu_aco.plans.schedule import TOLERANCE, Schedule, retime_for_good
+from gpu_aco.plans.schedule import TOLERANCE, Schedule
 from gpu_aco.routes.booking import book_each, price_each, unbook
-from gpu_aco.routes.state import NONE, PICKUP, PROMISED, Routes, open_fleet
+from gpu_aco.routes.connected import connected_stops
+from gpu_aco.routes.state import NONE, PROMISED, Routes, open_fleet
 
 _ATTEMPTS = 6
 
@@ -34,42 +34,33 @@ def following_plan(search: SearchState, start: Restored, earlier: InitialPlan) -
 
 
 def _sparing_promises(search: SearchState, schedule: Schedule) -> Routes:
-    """The search looks only at cost. Move new riders who shift a promised pickup to where they do not."""
+    """The search looks only at cost. Move new riders who shift a promised boarding to where they do not."""
     routes, oracle = search.routes, search.shared.roads.oracle()
     new = routes.served & (routes.riders["priority"] != PROMISED) & ~routes.riders["frozen"]
     ids = np.flatnonzero((routes.stops["vehicle"] != NONE) & np.append(new, False)[routes.stops["rider"]])
     vehicles = np.unique(routes.stops["vehicle"][ids])
-    pickups, shifts, _ = _shifts(routes, schedule, vehicles)
-    shifting = np.isin(routes.stops["vehicle"][ids], routes.stops["vehicle"][pickups[shifts > TOLERANCE]])
+    retimed = schedule.propose(routes, vehicles)
+    moved = retimed.stops[np.abs(retimed.times - schedule.promised[retimed.stops]) > TOLERANCE]
+    shifting = np.isin(
+        routes.stops["vehicle"][ids], connected_stops(routes, routes.stops["vehicle"][moved])[0]
+    )
     movers = np.unique(routes.stops["rider"][ids[shifting]])
     movers = movers[routes.riders["own_vehicle"][movers] == NONE]
     for _ in range(_ATTEMPTS):
         if not len(movers):
             break
         trial = routes.copy()
-        fleet, stops = open_fleet(trial, oracle), trial.stops
+        fleet = open_fleet(trial, oracle)
         unbook(fleet, movers)
-        held, _, readings = _shifts(trial, schedule, np.arange(len(trial.vehicles)))
-        windows = stops["opens"][held], stops["closes"][held]
-        stops["opens"][held] = stops["closes"][held] = readings
-        if not retime_for_good(fleet, stops["vehicle"][held]):
-            break
-        riders, itineraries = search.candidates.of(movers)
-        order = np.argsort(price_each(fleet, riders, itineraries), kind="stable")
-        book_each(fleet, riders[order], itineraries[order])
-        stops["opens"][held], stops["closes"][held] = windows
-        if trial.served[movers].all() and retime_for_good(fleet, stops["vehicle"][held]):
+        retimed = schedule.propose(trial, np.arange(len(trial.vehicles)))
+        with schedule.sparing(fleet, retimed.stops, retimed.readings):
+            riders, itineraries = search.candidates.of(movers)
+            order = np.argsort(price_each(fleet, riders, itineraries), kind="stable")
+            book_each(fleet, riders[order], itineraries[order])
+        if trial.served[movers].all():
             return trial
         movers = movers[trial.served[movers]]
     return routes
-
-
-def _shifts(routes: Routes, schedule: Schedule, vehicles: Ints) -> tuple[Ints, Floats, Floats]:
-    """The promised pickups on these routes, how far each must move, and its time on the route clock."""
-    retimed = schedule.propose(routes, vehicles)
-    shifts = np.abs(retimed.times - schedule.promised[retimed.stops])
-    chosen = (routes.stops["role"][retimed.stops] == PICKUP) & ~np.isnan(shifts)
-    return retimed.stops[chosen], shifts[chosen], retimed.readings[chosen]
 
 
 def _forget_journeys_gone_by(search: SearchState) -> None:

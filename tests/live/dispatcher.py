@@ -49,7 +49,7 @@ def assert_can_be_driven(problem, plan):
     roads, driving = build_roads(problem.network, problem.settings.road_factor), Driving(problem.traffic)
     node, now = problem.network.id.index, plan.summary.now
     for route in plan.vehicles:
-        ahead = [stop for stop in route.stops if stop.time > now]
+        ahead = [stop for stop in route.stops if stop.time > now + CLOSE / 4]
         assert (route.id in plan.positions) == (0 < len(ahead) < len(route.stops))
         if route.id in plan.positions and ahead[0].rider:
             position, speed = (

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT
-from gpu_aco.routes.timetable import timetable
+from gpu_aco.routes.timetable import Aims, timetable
 from gpu_aco.search.setup import InitialPlan, prepare_search
 from tests.random_instances import random_problem, relay_problem
 from tests.search.cases import on_a_line, rider, solved, vehicle
@@ -15,7 +15,7 @@ from tests.search.cases import on_a_line, rider, solved, vehicle
 AIMS = [(PICKUP, DROPOFF), (TRANSFER_OUT, TRANSFER_IN)]  # riders' lost time first, then waits at transfers
 
 
-def least_durations(stops):
+def constraints(stops):
     unit, rows, limits = np.eye(len(stops)), [], []
     for stop in stops[stops["vehicle"] != NONE]:
         if stop["next"] != NONE:
@@ -25,6 +25,11 @@ def least_durations(stops):
             rows.append(unit[stop["id"]] - unit[stop["paired"]])
             limits.append(stop["max_lag"])
     bounds = [(stop["opens"], stop["closes"]) if stop["vehicle"] != NONE else (0, 0) for stop in stops]
+    return rows, limits, bounds
+
+
+def least_durations(stops):
+    rows, limits, bounds = constraints(stops)
     for aim in AIMS:
         least = linprog(weights(stops, *aim), rows, limits, bounds=bounds).fun
         rows.append(weights(stops, *aim))
@@ -54,3 +59,23 @@ def test_nobody_waits_where_leaving_later_would_do():
     plan = solved(instance)
     assert [time for leg in plan.riders[0].legs for time in leg[-2:]] == [45, 55, 55, 65]
     assert [b.time - a.time for a, b in pairwise(plan.vehicles[0].stops)] == [10, 10, 0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pickups_keep_as_close_to_their_aims_as_the_routes_allow(seed):
+    instance = relay_problem(seed)
+    routes = prepare_search(instance, 0, 1, InitialPlan(solved(instance, waves=1), False)).routes
+    stops, count = routes.stops, len(routes.stops)
+    aims = timetable(routes) + np.random.default_rng(seed).uniform(-6, 6, count)
+    pickups = np.eye(count)[(stops["role"] == PICKUP) & (stops["vehicle"] != NONE)]
+    rows, limits, bounds = constraints(stops)
+    shifts, none = -np.eye(len(pickups)), np.zeros((len(rows), len(pickups)))
+    least = linprog(
+        [0] * count + [1] * len(pickups),
+        np.block([[np.array(rows), none], [pickups, shifts], [-pickups, shifts]]),
+        [*limits, *pickups @ aims, *-pickups @ aims],
+        bounds=bounds + [(0, None)] * len(pickups),
+    ).fun
+    times = timetable(routes, Aims(aims, firm=True))
+    assert np.abs(pickups @ (times - aims)).sum() == pytest.approx(least, abs=1e-4)
+    assert (np.array(rows) @ times <= np.array(limits) + 1e-6).all()

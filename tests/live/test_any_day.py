@@ -1,0 +1,52 @@
+"""Every call in any order, under all the rules together. The checks are in dispatcher.py."""
+
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+
+from tests.live.dispatcher import CALLS, Dispatcher
+
+pytestmark = [pytest.mark.filterwarnings("error")]
+seeds = st.integers(0, 10**6)
+
+
+class AnyDay(RuleBasedStateMachine):
+    @initialize(seed=seeds)
+    def begin(self, seed):
+        self.folder = tempfile.TemporaryDirectory()
+        self.dispatcher = Dispatcher(seed, Path(self.folder.name))
+
+    @rule(name=st.sampled_from([*CALLS, "book", "book", "book", "advance"]), seed=seeds)
+    def call(self, name, seed):
+        self.dispatcher.call(name, seed)
+
+    def teardown(self):
+        if hasattr(self, "folder"):
+            self.folder.cleanup()
+
+
+TestAnyDay = AnyDay.TestCase
+TestAnyDay.settings = settings(
+    max_examples=30,
+    stateful_step_count=25,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+
+
+def test_the_random_days_come_to_every_outcome(tmp_path):
+    done = set()
+    for seed in (3, 12, 27):
+        dispatcher = Dispatcher(seed, tmp_path)
+        for step, name in enumerate(
+            ["book", "book", "advance", "book", "cancel_vehicle", "cancel", "restart"] * 4
+        ):
+            dispatcher.call(name, step)
+        done.update(dispatcher.done)
+    assert done >= {"booked 1", "booked 2", "dropped", "vehicle", "time", "refused cancel"}
