@@ -1,4 +1,4 @@
-"""On a first run, compiles the transfer search in a second process while this one compiles the rest.
+"""On a first run, compiles ruin and recreate in a second process while this one compiles the rest.
 
 Numba compiles one function at a time in a process. The two share the cache on disk.
 """
@@ -14,6 +14,8 @@ import numpy as np
 
 from cpu_fallback.backend import NumpyBackend
 from gpu_aco.candidates.ants import ColonySearch
+from gpu_aco.candidates.direct_lists import list_first
+from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.candidates.transfers import ExactTransferSearch
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import local_resources
@@ -22,22 +24,29 @@ from gpu_aco.io.instance import read
 from gpu_aco.jit.decorators import never_compiled
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.problem import NO_VEHICLE, Problem
+from gpu_aco.plans.build import make_plan
+from gpu_aco.plans.reasons import unserved
+from gpu_aco.roads.roads import build_roads
+from gpu_aco.routes.booking import unbook
+from gpu_aco.routes.build import build_routes
+from gpu_aco.routes.score import timed
+from gpu_aco.routes.state import CLASS_2, open_fleet
 from gpu_aco.search.params import SolveParams
-from gpu_aco.search.ruin_recreate import ruin_and_recreate
-from gpu_aco.search.run import run
+from gpu_aco.search.part import new_part
+from gpu_aco.search.partition import whole_fleet
+from gpu_aco.search.ruin_recreate import Snapshot, ruin_and_recreate
 from gpu_aco.search.setup import prepare_search
+from gpu_aco.search.tuning import Tuning
 
 EXAMPLE = Path(__file__).parent / "examples" / "paper"
 
 
 def warm_up(params: SolveParams, deadline: Deadline, printer: ProgressPrinter) -> None:
     """This only saves time. Without it, each kernel is compiled when it is first called."""
-    if params.thread_count == 1 or params.max_transfers == 0 or not sys.executable:
-        return
-    if not never_compiled(ruin_and_recreate):
+    if params.thread_count == 1 or not sys.executable or not never_compiled(ruin_and_recreate):
         return
     printer.compiling()
-    command, silent = [sys.executable, "-m", __name__, params.search], subprocess.DEVNULL
+    command, silent = [sys.executable, "-m", __name__], subprocess.DEVNULL
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     with (
         deadline.paused(),
@@ -46,38 +55,46 @@ def warm_up(params: SolveParams, deadline: Deadline, printer: ProgressPrinter) -
         subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent, env=environment) as other,
     ):
         try:
-            _compile_direct_rides()
+            compile_the_rest(params)
             other.wait()
         finally:
             other.kill()
 
 
 def _example() -> Problem:
-    """With no bookings, since seating those takes a kernel that few instances need."""
+    """With no bookings, since those take a kernel of the other process."""
     problem = read(EXAMPLE)
     unbooked = np.full_like(problem.riders.vehicle, NO_VEHICLE)
     return replace(problem, riders=replace(problem.riders, vehicle=unbooked))
 
 
-def _compile_direct_rides() -> None:
-    """On straight lines: this half is the longer, so the other process compiles the search for roads."""
-    params, deadline = SolveParams(waves=0, backend="numpy", max_transfers=0), Deadline(None)
-    problem = _example()
-    problem = replace(problem, network=replace(problem.network, edges=None))
-    run(problem, params, None, None, deadline, ProgressPrinter(quiet=True))
-    if deadline.interrupted:
-        raise KeyboardInterrupt
-
-
 @collector_paused()
-def compile_transfer_search(kind: str) -> None:
-    """`kind` is a value of `solve`'s argument `search`."""
+def compile_editing() -> None:
+    """Call the two kernels that edit routes, with nothing to do. They share most of their code."""
+    problem, nobody = _example(), np.empty(0, np.int64)
+    roads = build_roads(replace(problem.network, edges=None))
+    routes, _ = build_routes(problem, roads)
+    fleet, lists = open_fleet(routes, roads.oracle()), CandidateLists.empty(routes)
+    part = new_part(routes, lists, whole_fleet(routes, lists, routes.served), 0)
+    ruin_and_recreate(fleet, part, Tuning(), Snapshot(routes.stops, routes.vehicles), nobody, 0, 0.0)
+    unbook(fleet, nobody)
+
+
+def compile_the_rest(params: SolveParams) -> None:
     search = prepare_search(_example(), seed=0, threads=1)
     with local_resources(search.shared, NumpyBackend()) as resources:
-        searcher = ExactTransferSearch if kind == "exact" else ColonySearch
-        transfer_search = searcher(search, SolveParams(search=kind).params(radius=None), resources)
-        transfer_search.propose(search.routes, np.flatnonzero(search.may_transfer))
+        list_first(search, CLASS_2, resources)
+        make_plan(
+            search.problem,
+            search.frame,
+            timed(search.routes, search.problem.riders.rider_class),
+            unserved(search),
+        )
+        if params.max_transfers != 0:
+            kind = ExactTransferSearch if params.search == "exact" else ColonySearch
+            transfer_search = kind(search, SolveParams().params(radius=None), resources)
+            transfer_search.propose(search.routes, np.flatnonzero(search.may_transfer))
 
 
 if __name__ == "__main__":
-    compile_transfer_search(sys.argv[1])
+    compile_editing()

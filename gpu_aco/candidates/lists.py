@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.decorators import by_reference, inline, kernel
 from gpu_aco.model.arrays import Bools, Ints, Records
 from gpu_aco.routes.state import NONE, Routes
 
@@ -13,6 +13,7 @@ _DIRECT_PLACES, _POOL_PLACES = 65_536, 100_000  # in all: few riders get longer 
 _LENGTHS = np.dtype([("direct", "i4"), ("pool", "i4")])
 
 
+@by_reference
 class CandidateLists(NamedTuple):
     """Every candidate fits the empty routes. A rider's are numbered from 0, direct ones first."""
 

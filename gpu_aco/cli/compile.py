@@ -22,7 +22,7 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.roads.roads import TABLE_NODES
 
-_VEHICLES = 30  # in a generated instance
+_VEHICLES = 130  # in a generated instance: enough to be divided into parts
 
 
 def run(_: Namespace) -> int:
@@ -65,6 +65,7 @@ def use_every_kernel() -> None:
             gpu_aco.report(problem, plan, Path(folder, "report.html"))
             _solve(problem, from_plan=plan, now=plan.riders[0].legs[0].board)
             _solve(problem, search="exact")
+            _solve(problem, max_transfers=0)
             _solve(problem, method="paper", search="one-way", iterations=2)
             _edit_live(problem, plan)
 

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from gpu_aco.cli.parser import build_parser
 from gpu_aco.cli.status import BAD_INPUT, INTERRUPTED
+from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import InputError, UnavailableError
 
 
@@ -29,7 +30,9 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         # A command's module is imported only now, and loads only what that command needs.
-        status: int = importlib.import_module(f"gpu_aco.cli.{options.command}").run(options)
+        with collector_paused():
+            command = importlib.import_module(f"gpu_aco.cli.{options.command}")
+        status: int = command.run(options)
         sys.stdout.flush()
         return status
     except (InputError, UnavailableError) as error:

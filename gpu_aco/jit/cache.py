@@ -11,13 +11,15 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
+from llvmlite import ir
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from gpu_aco.jit import files, linking
+from gpu_aco.jit import files, linking, references
 from gpu_aco.jit.stamps import code_stamp, signature_stamp
 
 _SETTINGS = "NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO", "NUMBA_OPT"  # these change the machine code
@@ -51,8 +53,18 @@ class KernelCache:
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # addresses that hold only in this process
-            files.write(self.source, f"{self._version}-{signature_stamp(signature)}", dumps(result._reduce()))
+            files.write(self.source, f"{self._version}-{signature_stamp(signature)}", dumps(_reduced(result)))
             files.prune(self.source, f"{self._name}-*")
+
+
+def _reduced(result: Any) -> tuple[Any, ...]:
+    """Of the LLVM code that Numba keeps for linking, only the names. The rest is slow to load, and unused."""
+    (name, kind, (machine_code, bitcode)), *rest = result._reduce()
+    module, names = llvm.parse_bitcode(bitcode), ir.Module()
+    for symbol in (*module.functions, *module.global_variables):
+        if symbol.name and not symbol.is_declaration:
+            ir.GlobalVariable(names, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
+    return (name, kind, (machine_code, llvm.parse_assembly(str(names)).as_bitcode())), *rest
 
 
 @cache
@@ -60,4 +72,6 @@ def _compiler_stamp() -> str:
     cpu = cpu_target.target_context.codegen().magic_tuple()
     settings = [os.environ.get(name) for name in _SETTINGS]
     versions = sys.implementation.cache_tag, numba.__version__
-    return files.digest(versions, cpu, settings, Path(linking.__file__).read_bytes())
+    return files.digest(
+        versions, cpu, settings, [Path(str(each.__file__)).read_bytes() for each in (linking, references)]
+    )

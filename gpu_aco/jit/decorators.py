@@ -43,6 +43,12 @@ def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
     return compiled
 
 
+def by_reference(kind: type[Result]) -> type[Result]:
+    """Have inner functions take this named tuple as a pointer. They can then only read its fields by name."""
+    kind._by_reference = True  # type: ignore[attr-defined]
+    return kind
+
+
 def never_compiled(function: Callable[..., object]) -> bool:
     """Whether a kernel can be cached on disk, and is not yet."""
     compiled = cast(Kernel, function)

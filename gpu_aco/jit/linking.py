@@ -16,6 +16,8 @@ from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
+from gpu_aco.jit.references import passed_as
+
 
 class _InnerLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
@@ -84,7 +86,7 @@ class InnerFunction(CPUDispatcher):
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         plain = map(types.unliteral, args)
-        widened = [types.int64 if each in types.signed_domain else each for each in plain]
+        widened = [types.int64 if each in types.signed_domain else passed_as(each) for each in plain]
         return super().get_call_template(widened, kws)
 
     def __call__(self, *args: Any) -> Any:

@@ -14,6 +14,9 @@ class _Table(NamedTuple):
     most: float
 
 
+_Table._by_reference = True  # type: ignore[attr-defined]
+
+
 def _clamp(value: float, most: float) -> float:
     return max(0.0, min(value, most))
 

@@ -9,7 +9,6 @@ from gpu_aco.model.text import printable
 from gpu_aco.outputs.words import describe_journey
 
 _JOURNEYS_TOLD = 3
-_CHANGES_TOLD = 10
 
 
 def account(problem: Problem, plan: Plan, path: str | None, *, told: Collection[str] = ()) -> str:
@@ -40,10 +39,8 @@ def _tally(title: str, kinds: Iterable[str]) -> Iterator[str]:
 
 def _changes(plan: Plan) -> Iterator[str]:
     yield from _tally("changes", (change.kind for change in plan.changes))
-    for rider, kind, detail in plan.changes[:_CHANGES_TOLD]:
+    for rider, kind, detail in plan.changes:
         yield printable(f"  rider {rider}, {kind}: {detail}".removesuffix(": "))
-    if len(plan.changes) > _CHANGES_TOLD:
-        yield f"  and {len(plan.changes) - _CHANGES_TOLD:,} more, in the plan's `changes`"
 
 
 def _journeys(problem: Problem, plan: Plan) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.jit.decorators import by_reference, inline, inner
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.legs import LEG, better
@@ -22,6 +22,7 @@ MEMO_BITS = 20
 _GOLDEN = 0x9E3779B97F4A7C15  # Fibonacci hashing
 
 
+@by_reference
 class Oracle(NamedTuple):
     """What `travel` reads. Arrays that a kind has no use for are empty."""
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco.jit.decorators import by_reference
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.roads.oracle import Oracle
 from gpu_aco.routes.clock import RouteClock
@@ -210,6 +211,7 @@ def joined(*parts: Records) -> Records:
     return whole
 
 
+@by_reference
 class Fleet(NamedTuple):
     """Routes opened for compiled code to edit in place, with its scratch space. For one thread."""
 

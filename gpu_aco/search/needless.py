@@ -14,9 +14,8 @@ from gpu_aco.routes.state import PROMISED, Fleet, Routes, open_fleet
 _CHECKED_STOPS = 150_000  # doubtful moves are timed exactly until this many stops have been
 
 
-def without_needless_transfers(search: SearchState, routes: Routes | Timed, resources: Resources) -> Timed:
+def without_needless_transfers(search: SearchState, routes: Routes, resources: Resources) -> Timed:
     """No other rider is moved. Bounds on lost time decide, and the timetable where they leave doubt."""
-    routes = routes.routes if isinstance(routes, Timed) else routes
     rows, rider_class = transferring_riders(routes), search.problem.riders.rider_class
     rows = rows[(routes.riders["priority"][rows] != PROMISED) & ~routes.riders["frozen"][rows]]
     if not len(rows):

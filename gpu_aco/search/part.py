@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
-from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.jit.decorators import by_reference, inline, inner
 from gpu_aco.model.arrays import Ints, Record, Records
 from gpu_aco.routes.edit import count_legs, is_booked
 from gpu_aco.routes.rng import below
@@ -39,6 +39,7 @@ USE = np.dtype([("rider", "i4"), ("candidate", "i4"), ("spell", "i4"), ("next", 
 STANDING = np.dtype([("slot", "i4"), ("spell", "i4")])
 
 
+@by_reference
 class Part(NamedTuple):
     """For one thread."""
 

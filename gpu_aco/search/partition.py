@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.decorators import by_reference, inline, kernel
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
@@ -22,6 +22,7 @@ _SAMPLED_DRIVES = 999
 _SAMPLED_LANDMARKS = 6
 
 
+@by_reference
 class Partition(NamedTuple):
     """Parts are numbered from 0."""
 

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+from gpu_aco.jit.decorators import by_reference
 
+
+@by_reference
 class Tuning(NamedTuple):
     unserved_seeds: float = 0.8  # the largest share of steps that start from an unserved rider
     unserved_weight: float = 50.0  # below that share, each is this much likelier than a served rider
