@@ -49,7 +49,7 @@ def _take_address(context: Any, builder: Any, source: Any, kind: Reference, valu
 class _Fields(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, kind: Reference, name: str) -> Any:
+    def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
         fields = kind.target.fields
         return passed_as(kind.target[fields.index(name)]) if name in fields else None
 

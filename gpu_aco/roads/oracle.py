@@ -51,6 +51,11 @@ def travel(oracle: Oracle, a: int, b: int) -> tuple[float, float]:
     if oracle.kind == TABLE:
         leg = oracle.legs[np.uint64(a * oracle.width + b)]
         return leg.time, leg.length
+    return _worked_out(oracle, a, b)
+
+
+@inner
+def _worked_out(oracle: Oracle, a: int, b: int) -> tuple[float, float]:
     if a == b:
         return 0.0, 0.0
     if oracle.kind == LABELS:
@@ -62,7 +67,7 @@ def travel(oracle: Oracle, a: int, b: int) -> tuple[float, float]:
     return length, length
 
 
-@inner
+@inline
 def _straight(points: Records, curved: bool, a: np.uint64, b: np.uint64) -> float:
     """The distance between two points; if curved, along a sphere of diameter 1."""
     x, y, z = points[a].x - points[b].x, points[a].y - points[b].y, points[a].z - points[b].z
@@ -74,7 +79,7 @@ def _straight(points: Records, curved: bool, a: np.uint64, b: np.uint64) -> floa
     return chord
 
 
-@inner
+@inline
 def _recall(pivots: Ints, legs: Records, memo: Records, a: np.int64, b: np.int64) -> tuple[float, float]:
     """Answer from the memo, or else from the two nodes' labels."""
     pair = np.uint64(a << 32 | b)

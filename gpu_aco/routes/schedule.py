@@ -54,13 +54,22 @@ def stop_time_between(vehicle: Record, stop: Record, following: Record) -> float
     return stop_time_before(vehicle, NO_NODE if is_passing(vehicle, stop) else stop.node, following)
 
 
+@inner
+def _across_in_traffic(fleet: Fleet, stop: Record, time: float, forward: bool) -> float:
+    """From the start of an action to that of the next, or back: a service, a drive and a stop_time."""
+    lost = stop_time_between(fleet.vehicles[stop.vehicle], stop, fleet.stops[stop.next])
+    first, drive, last = stop.service, stop.drive - lost, lost
+    if not forward:
+        first, drive, last = -last, -drive, -first
+    return shifted(fleet.periods, shifted(fleet.periods, time, first) + drive, last)
+
+
 @inline
 def ready_at_next(fleet: Fleet, stop: Record, start: float) -> float:
     """When the next action can begin, if this one begins at `start`."""
     if len(fleet.periods) == 0 or stop.next == NONE:
         return start + stop.service + stop.drive
-    lost = stop_time_between(fleet.vehicles[stop.vehicle], stop, fleet.stops[stop.next])
-    return shifted(fleet.periods, shifted(fleet.periods, start, stop.service) + (stop.drive - lost), lost)
+    return _across_in_traffic(fleet, stop, start, True)
 
 
 @inline
@@ -68,10 +77,7 @@ def _latest_start(fleet: Fleet, stop: Record, next_start: float) -> float:
     """The reverse of `ready_at_next`."""
     if len(fleet.periods) == 0 or stop.next == NONE:
         return next_start - stop.drive - stop.service
-    lost = stop_time_between(fleet.vehicles[stop.vehicle], stop, fleet.stops[stop.next])
-    return shifted(
-        fleet.periods, shifted(fleet.periods, next_start, -lost) - (stop.drive - lost), -stop.service
-    )
+    return _across_in_traffic(fleet, stop, next_start, False)
 
 
 @inline

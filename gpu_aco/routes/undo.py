@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpu_aco.jit.decorators import inline
+from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.state import Fleet
 
@@ -54,7 +54,7 @@ def save_vehicle(fleet: Fleet, vehicle: Record) -> None:
         vehicle.logged = state.edit
 
 
-@inline
+@inner
 def roll_back(fleet: Fleet, to: Mark) -> None:
     """Undo every edit since a mark."""
     state = fleet.state[0]

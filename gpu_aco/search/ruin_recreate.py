@@ -9,7 +9,7 @@ plans that serve the same riders, it anneals the objective.
 import math
 from typing import NamedTuple
 
-from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.decorators import inline, inner, kernel
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
 from gpu_aco.routes.insertion import book
@@ -115,7 +115,7 @@ def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
     return True
 
 
-@inline
+@inner
 def _mend_links(fleet: Fleet, part: Part, tuning: Tuning) -> bool:
     state, mended = part.state[0], True
     for entries in (state.added, state.removed):
@@ -125,7 +125,7 @@ def _mend_links(fleet: Fleet, part: Part, tuning: Tuning) -> bool:
     return mended
 
 
-@inline
+@inner
 def _balance(fleet: Fleet, part: Part) -> tuple[int, int]:
     """What the step gained: riders, weighted by priority, and their absences."""
     state, gain, absences = part.state[0], 0, 0

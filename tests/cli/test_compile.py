@@ -62,15 +62,14 @@ def test_it_fails_where_nothing_can_be_stored(tmp_path, monkeypatch, capsys):
     assert "Set NUMBA_CACHE_DIR" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    ("search", "module"), [("two-way", "cpu_fallback."), ("exact", "gpu_aco.candidates.exact.")]
-)
-def test_the_second_process_of_a_first_run_reaches_its_search(search, module):
+def test_the_second_process_of_a_first_run_compiles_the_kernels_that_a_search_calls():
     """A first run hides that process's failure, and only takes longer."""
-    program = f"""
-from gpu_aco.compiling import compile_transfer_search
-from gpu_aco.jit.registry import KERNELS
-compile_transfer_search({search!r})
-print(*(name for name, kernel in KERNELS.items() if kernel.signatures))
+    program = """
+import gpu_aco
+from gpu_aco.compiling import compile_editing, ruin_and_recreate
+compile_editing()
+before = len(ruin_and_recreate.signatures)
+gpu_aco.solve(gpu_aco.generate(20), waves=2, quiet=True)
+print(before, len(ruin_and_recreate.signatures))
 """
-    assert module in python(program)
+    assert python(program).split() == ["1", "1"]
