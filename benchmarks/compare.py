@@ -9,6 +9,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable
+from functools import partial
 
 from benchmarks.peers.runs import PEERS, Run, isolated, run_ours, run_peer
 from gpu_aco.checker.check import check
@@ -32,7 +33,10 @@ def main(arguments: list[str] | None = None) -> int:
         return 2
     ours, theirs = options.time_limit, options.peer_time_limit or options.time_limit
     entrants: list[_Entrant] = [(OURS, run_ours, ours, None), (OURS_DIRECT, run_ours, ours, 0)]
-    entrants += [(PEERS[peer], run_peer, theirs, peer) for peer in options.peers]
+    entrants += [
+        (PEERS[peer], partial(run_peer, vroom_level=options.vroom_level), theirs, peer)
+        for peer in options.peers
+    ]
     print(HEADER, flush=True)
     runs, all_valid = {}, True
     for name, solver, seconds, choice in entrants:
@@ -42,20 +46,21 @@ def main(arguments: list[str] | None = None) -> int:
         else:
             runs[name] = run
             all_valid &= _print_row(name, run, problem)
-    if OURS_DIRECT in runs and PEERS["vroom"] in runs:
-        print(f"\n{overtaking(runs[OURS_DIRECT], runs[PEERS['vroom']])}")
+    for name in (OURS, OURS_DIRECT) if PEERS["vroom"] in runs else ():
+        if name in runs:
+            print(f"\n{name}: {overtaking(runs[name], runs[PEERS['vroom']])}")
     return 0 if all_valid else 1
 
 
 def overtaking(ours: Run, vroom: Run) -> str:
-    """When our search first ranked above VROOM's final plan on riders served, in words."""
+    """When our search first served more riders than VROOM's final plan, and as many of each class."""
     first, second = (vroom.plan.summary.served[key] for key in "12")
     target = f"VROOM's final {first:,} / {second:,}"
     for seconds, milestone in ours.history:
-        if (milestone.served_1, milestone.served_2) > (first, second):
+        if milestone.served_1 >= first and milestone.served_2 >= second and milestone[1:3] != (first, second):
             share = f"1/{vroom.seconds / seconds:.1f} of its {vroom.seconds:.2f} s"
-            return f"With no transfers, gpu-aco passed {target} after {seconds:.3f} s: {share}."
-    return f"With no transfers, gpu-aco did not pass {target}."
+            return f"passed {target} after {seconds:.3f} s: {share}."
+    return f"did not pass {target}."
 
 
 def _print_row(name: str, run: Run, problem: Problem) -> bool:
@@ -81,6 +86,7 @@ def _parser() -> argparse.ArgumentParser:
         help="overrun that ends a solver (default: 240)",
     )
     add("--threads", type=int, default=os.cpu_count() or 1, help="for those that can use them (default: all)")
+    add("--vroom-level", type=int, default=5, choices=range(6), help="how long VROOM explores (default: 5)")
     add("--peers", nargs="*", choices=list(PEERS), default=list(PEERS))
     return parser
 

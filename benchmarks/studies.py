@@ -30,7 +30,7 @@ def run(problem: Problem, **choices: Any) -> tuple[Plan, History]:
 
 
 def over_seeds(problem: Problem, seeds: int, variants: dict[str, dict[str, Any]]) -> dict[str, list[History]]:
-    """Print a row for each variant. They take turns, so that they share the machine's moods."""
+    """Print a row for each variant. They take turns, so that they share the machine's noise."""
     for choices in variants.values():  # loads the compiled code
         gpu_aco.solve(gpu_aco.generate(50), quiet=True, **choices | {"time_limit": None, "waves": 2})
     runs: dict[str, list[tuple[Plan, History]]] = {name: [] for name in variants}
@@ -49,20 +49,19 @@ def over_seeds(problem: Problem, seeds: int, variants: dict[str, dict[str, Any]]
     return {name: [history for _, history in results] for name, results in runs.items()}
 
 
-def transfers(problem: Problem, candidates: argparse.Namespace) -> None:
-    limit = {"time_limit": candidates.time_limit}
+def transfers(problem: Problem, options: argparse.Namespace) -> None:
+    limit = {"time_limit": options.time_limit}
     variants = {f"joint, at most {most}": limit | {"max_transfers": most} for most in (0, 1, 2)}
     for search in ("one-way", "two-way"):
         variants[f"paper, {search}"] = {"method": "paper", "search": search}
-    over_seeds(problem, candidates.seeds, variants)
+    over_seeds(problem, options.seeds, variants)
 
 
-def searches(problem: Problem, candidates: argparse.Namespace) -> None:
+def searches(problem: Problem, options: argparse.Namespace) -> None:
     variants = {
-        name: {"time_limit": candidates.time_limit, "search": name}
-        for name in ("two-way", "one-way", "exact")
+        name: {"time_limit": options.time_limit, "search": name} for name in ("two-way", "one-way", "exact")
     }
-    histories = over_seeds(problem, candidates.seeds, variants)
+    histories = over_seeds(problem, options.seeds, variants)
 
     def shares() -> Iterator[str]:
         for two_way, one_way in zip(histories["two-way"], histories["one-way"], strict=True):
@@ -75,9 +74,9 @@ def searches(problem: Problem, candidates: argparse.Namespace) -> None:
     print(f"\nTime to one-way's final result, two-way over one-way: {', '.join(shares())}")
 
 
-def threads(problem: Problem, candidates: argparse.Namespace) -> None:
+def threads(problem: Problem, options: argparse.Namespace) -> None:
     over_seeds(
-        problem, candidates.seeds, {f"{n} threads": {"waves": candidates.waves, "threads": n} for n in (1, 2)}
+        problem, options.seeds, {f"{n} threads": {"waves": options.waves, "threads": n} for n in (1, 2)}
     )
 
 
@@ -89,8 +88,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10, help="for transfers and searches (10)")
     parser.add_argument("--waves", type=int, default=10, help="for threads (10)")
     parser.add_argument("--seeds", type=int, default=5)
-    candidates = parser.parse_args()
-    studies[candidates.study](gpu_aco.read(candidates.instance), candidates)
+    options = parser.parse_args()
+    studies[options.study](gpu_aco.read(options.instance), options)
 
 
 if __name__ == "__main__":

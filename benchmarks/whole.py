@@ -2,7 +2,8 @@
 
 python -m benchmarks.whole INSTANCE [INSTANCE ...] --time-limit 10
 
-Flags go to `gpu-aco solve`. An instance named in an optima.csv beside it also gets its gap to that distance.
+Flags go to `gpu-aco solve`. An instance named in an optima.csv or best.csv beside it also gets its gap
+to that distance.
 """
 
 import csv
@@ -17,8 +18,8 @@ from pathlib import Path
 import gpu_aco
 
 HEADER = """\
-| instance | class 1 | class 2 | transfers | out of time | seconds | peak MB | check |
-|---|--:|--:|--:|--:|--:|--:|---|"""
+| instance | class 1 | class 2 | transfers | out of time | seconds | peak MB | gap | check |
+|---|--:|--:|--:|--:|--:|--:|--:|---|"""
 
 
 def timed(*command: str) -> tuple[float, float]:
@@ -45,7 +46,7 @@ def main(arguments: list[str]) -> int:
         ]
         results = [_print_row(*each) for each in zip(instances, paths, runs, strict=True)]
     if gaps := [gap for _, gap in results if gap is not None]:
-        print(f"\nDistance above the optimum: mean {sum(gaps) / len(gaps):.2%}, worst {max(gaps):.2%}")
+        print(f"\nDistance above the best known: mean {sum(gaps) / len(gaps):.2%}, worst {max(gaps):.2%}")
     return 0 if all(valid for valid, _ in results) else 1
 
 
@@ -55,16 +56,18 @@ def _print_row(instance: Path, path: str, run: tuple[float, float]) -> tuple[boo
     served = [f"{summary.served[key]:,} of {summary.riders[key]:,}" for key in "12"]
     late = sum(rider.reason == "out_of_time" for rider in plan.unserved)
     figures = f"{summary.transfers:,} | {late:,} | {run[0]:.1f} | {run[1]:,.0f}"
+    optimum = _optimum(instance)
+    gap = optimum and sum(route.distance for route in plan.vehicles) / optimum - 1
+    figures += " |" if gap is None else f" | {gap:z.2%}"
     print(
         f"| {instance.name} | {' | '.join(served)} | {figures} | {violations[0] if violations else 'valid'} |"
     )
-    optimum = _optimum(instance)
-    return not violations, optimum and sum(route.distance for route in plan.vehicles) / optimum - 1
+    return not violations, gap
 
 
 def _optimum(instance: Path) -> float | None:
-    table = instance.parent / "optima.csv"
-    rows = csv.DictReader(table.read_text().splitlines()) if table.exists() else []
+    tables = [table for name in ("optima.csv", "best.csv") if (table := instance.parent / name).exists()]
+    rows = csv.DictReader(tables[0].read_text().splitlines()) if tables else []
     return next((float(row["distance"]) for row in rows if row["instance"] == instance.name), None)
 
 

@@ -72,7 +72,7 @@ def ruled_problem(seed, **options):
     return from_tables(**ruled_tables(seed, **options))
 
 
-def ruled_tables(seed, relay=False, **options):
+def ruled_tables(seed, relay=False, gaps=0.1, **options):
     """Tables that draw all the further rules together. Some have a matrix in place of roads."""
     tables = relay_tables(seed, **options) if relay else random_tables(seed, booked=False, **options)
     draw = _Draw(seed + 1, None)
@@ -97,7 +97,9 @@ def ruled_tables(seed, relay=False, **options):
         ]
     if not relay and draw.random() < 0.25:
         places = [node["id"] for node in tables["nodes"]]
-        pairs = [(a, b) for a in places for b in places if a != b and draw.random() < 0.9] or [places[:2]]
+        pairs = [(a, b) for a in places for b in places if a != b and draw.random() < 1 - gaps] or [
+            places[:2]
+        ]
         tables["matrix"] = [
             {"from": a, "to": b, "time": draw.number(1, 9), "length": draw.number(1, 9)} for a, b in pairs
         ]

@@ -45,7 +45,7 @@ def run_ours(problem: Problem, seconds: float, threads: int, max_transfers: int 
     return Run(plan, time.perf_counter() - start, history)
 
 
-def run_peer(problem: Problem, seconds: float, threads: int, peer: str) -> Run:
+def run_peer(problem: Problem, seconds: float, threads: int, peer: str, vroom_level: int = 5) -> Run:
     """A peer, which may search for the whole time limit after its model is built."""
     import_extra(peer, "peers", PEERS[peer])
     adapter = importlib.import_module(f"benchmarks.peers.with_{peer}")
@@ -53,7 +53,8 @@ def run_peer(problem: Problem, seconds: float, threads: int, peer: str) -> Run:
     start = time.perf_counter()
     roads = build_roads(problem.network, problem.settings.road_factor, threads)
     task = make_task(problem, roads)
-    tours = adapter.solve(task, seconds, threads) if task.cars and task.requests else {}
+    level = [vroom_level] if peer == "vroom" else []
+    tours = adapter.solve(task, seconds, threads, *level) if task.cars and task.requests else {}
     spent = time.perf_counter() - start
     return Run(make_plan(problem, roads, task, tours, name=peer, seconds=spent), spent, [])
 

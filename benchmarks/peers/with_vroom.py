@@ -1,12 +1,12 @@
-"""VROOM, at its deepest exploration level, with class 1 at its highest priority."""
+"""VROOM, with class 1 at its highest priority."""
 
 import vroom
 
 from benchmarks.peers.task import Task, Tours, Visit
 
 
-def solve(task: Task, seconds: float, threads: int) -> Tours:
-    """It runs to its own end. VROOM would split a time limit among 32 searches, and cut every one short."""
+def solve(task: Task, seconds: float, threads: int, level: int) -> Tours:
+    """It runs to its own end, which the exploration `level` sets. A time limit would cut it short."""
     model = vroom.Input()
     for profile, durations in enumerate(task.durations):
         model.set_durations_matrix(str(profile), durations)
@@ -26,7 +26,7 @@ def solve(task: Task, seconds: float, threads: int) -> Tours:
         )
         priority = 100 if request.first_class else 1
         model.add_shipment(pickup, dropoff, vroom.Amount([request.seats]), priority=priority)
-    solution = model.solve(exploration_level=5, nb_threads=threads)
+    solution = model.solve(exploration_level=level, nb_threads=threads)
     return {
         task.cars[route["vehicle"]]: [
             Visit(task.requests[step["id"]], step["type"] == "pickup") for step in route["steps"][1:-1]

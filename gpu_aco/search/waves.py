@@ -42,12 +42,7 @@ def run_waves(
 ) -> None:
     deadline = resources.deadline
     _serve_class_1(search, resources, incumbent)
-    with deadline.grace():
-        list_first(search, CLASS_2, resources)
-    if not deadline.passed():
-        longest_trips_first(search, transfer_search)
-    with deadline.grace():
-        _insert(search, CLASS_2, Deadline(None) if deadline.interrupted else deadline)
+    _serve_class_2(search, transfer_search, resources)
     if not (search.candidates.known.any() or search.may_transfer.any()):
         incumbent.offer(search.routes, wave=0)
         return
@@ -102,6 +97,21 @@ def _serve_class_1(search: SearchState, resources: Resources, incumbent: Incumbe
         search.routes = improve(search, search.routes, effort, resources, search.seed()).best
         _insert(search, CLASS_1, deadline)
         stalled = 0 if search.routes.served.sum() > (1 + _CLASS_1_GAIN) * before else stalled + 1
+
+
+def _serve_class_2(search: SearchState, transfer_search: TransferSearch, resources: Resources) -> None:
+    """Insert class 2, mostly on direct rides. After Ctrl-C too, so that the plan has both classes."""
+    deadline = resources.deadline
+    with deadline.grace():
+        list_first(
+            search,
+            CLASS_2,
+            resources._replace(deadline=Deadline(None)) if deadline.interrupted else resources,
+        )
+    if not deadline.passed():
+        longest_trips_first(search, transfer_search)
+    with deadline.grace():
+        _insert(search, CLASS_2, Deadline(None) if deadline.interrupted else deadline)
 
 
 def _insert(search: SearchState, priority: int, deadline: Deadline) -> int:

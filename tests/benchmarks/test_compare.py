@@ -62,7 +62,7 @@ def test_a_solver_that_hangs_or_dies_gets_a_remark():
     assert isolated(60, os._exit, 1) == "its process died"
 
 
-def test_vroom_is_passed_by_the_first_step_that_ranks_above_it(tmp_path):
+def test_vroom_is_passed_by_the_first_step_that_serves_more(tmp_path):
     _, plan = example(tmp_path)
     history = [(0.1, Milestone(0, 0, 9, 0)), (0.2, Milestone(1, 1, 1, 0)), (0.5, Milestone(2, 1, 2, 0))]
     assert "after 0.500 s: 1/60.0" in overtaking(Run(plan, 1, history), Run(plan, 30, []))

@@ -1,6 +1,7 @@
 """A wave's arrays go when the wave ends, with no help from the cycle collector."""
 
 import weakref
+from operator import attrgetter
 
 import pytest
 
@@ -12,7 +13,7 @@ from gpu_aco.search import waves
 
 @pytest.mark.parametrize(
     ("module", "name", "array"),
-    [(ants, "build_transfer_graph", "segments"), (waves, "improve", "stops")],
+    [(ants, "build_transfer_graph", "segments"), (waves, "improve", "last.stops")],
 )
 def test_old_graphs_and_routes_are_freed(monkeypatch, module, name, array):
     problem, made, original = gpu_aco.generate(150), [], getattr(module, name)
@@ -20,7 +21,7 @@ def test_old_graphs_and_routes_are_freed(monkeypatch, module, name, array):
 
     def watched(*arguments):
         result = original(*arguments)
-        made.append(weakref.ref(getattr(result, array)))
+        made.append(weakref.ref(attrgetter(array)(result)))
         return result
 
     monkeypatch.setattr(module, name, watched)

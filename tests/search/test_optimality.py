@@ -9,7 +9,8 @@ from tests.search.cases import SEARCHES, rank, solved
 def tiny_problem(seed):
     relay = seed % 3 == 0
     shape = dict(vehicles=3, riders=3, nodes=4) if relay else dict(vehicles=(2, 2), riders=(3, 3))
-    tables = ruled_tables(seed, relay=relay, **shape)
+    # With gaps in a matrix, two riders may fit only together, which no insertion finds.
+    tables = ruled_tables(seed, relay=relay, gaps=0, **shape)
     tables["settings"]["max_transfers"] = 1
     tables["settings"].pop("radius", None)
     for node in tables.get("nodes", [])[3:]:

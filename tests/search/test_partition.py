@@ -16,4 +16,4 @@ def test_the_number_of_parts_on_four_threads(monkeypatch, effort, parts):
 
     monkeypatch.setattr(partition, "bisect", bisect)
     with pytest.raises(Seen, match=f"^{parts}$"):
-        gpu_aco.solve(gpu_aco.generate(2048), threads=4, quiet=True, **effort)
+        gpu_aco.solve(gpu_aco.generate(4096), threads=4, max_transfers=0, quiet=True, **effort)
