@@ -24,7 +24,6 @@ from gpu_aco.plans.restoring import Restored, restore
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_one
 from gpu_aco.routes.build import Outset, describe_riders, transfer_penalty
-from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.state import EPSILON, NONE, Fleet, Routes, as_bytes, open_fleet
 from gpu_aco.spatial.index import SpatialIndex, build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
@@ -36,6 +35,7 @@ Result = TypeVar("Result")
 HEAD_START = 1e7
 _SPARE_SHARE = 8  # one record for a vehicle yet to come is kept for every so many
 _SEARCHED = {each.name: each for each in (Reason.linked_unserved, Reason.crowded_out, Reason.no_connection)}
+_REACH = 24  # transfers may connect thousands of vehicles, and an edit hardly bears on the far ones
 _TRIED = 8  # journeys with transfers
 
 
@@ -53,6 +53,7 @@ class Day:
         self._complete_groups(problem, start)
         set_times(problem, start, routes, earlier)
 
+        self.schedule.reach = _REACH
         self.growing = GrowingRoutes(routes, problem, self.frame, roads.oracle())
         self.schedule.make_room(len(self.fleet.stops))
         self.rows = {name: row for row, name in enumerate(problem.riders.id)}  # of those not cancelled
@@ -144,10 +145,13 @@ class Day:
         first, legs = (int(self.fleet.riders[name][row]) for name in ("first_stop", "max_legs"))
         self.schedule.forget(slice(first + kept_stops, first + 2 * legs))
 
-    def sparingly(self, fleet: Fleet, itinerary: Ints, attempt: Callable[[], Result]) -> Result:
+    def sparingly(
+        self, fleet: Fleet, itinerary: Ints, attempt: Callable[[], Result], *, for_good: bool = True
+    ) -> Result:
         """Try a booking with no promised boarding moved, and only if that fails with them free to move."""
-        ids = connected_stops(self.routes, itinerary[::2][itinerary[::2] != NONE])[1]
-        with self.schedule.sparing(fleet, ids, self.schedule.readings[ids]) as any_held:
+        with self.schedule.sparing(
+            fleet, itinerary[::2][itinerary[::2] != NONE], for_good=for_good
+        ) as any_held:
             result = attempt()
         return attempt() if any_held and not result else result
 

@@ -14,7 +14,7 @@ from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.booking import book_one, take_back
 from gpu_aco.routes.clock import elapsed
 from gpu_aco.routes.schedule import ready_at_next
-from gpu_aco.routes.state import NONE, TRANSFER_IN, Fleet
+from gpu_aco.routes.state import NONE, TRANSFER_IN, TRANSFER_OUT, Fleet
 
 _MOST_WITH_TRANSFERS = 64
 
@@ -39,7 +39,8 @@ def best_trials(
         itineraries = iter([np.array([only], np.int32)] if only != NONE else [])
     trials: list[Trial] = []
     for itinerary in itineraries:
-        if trial := day.sparingly(fleet, itinerary, partial(_try, day, fleet, network, rider, itinerary)):
+        attempt = partial(_try, day, fleet, network, rider, itinerary)
+        if trial := day.sparingly(fleet, itinerary, attempt, for_good=False):
             trials.append(trial)
             if len(trials) == count:
                 break
@@ -75,14 +76,15 @@ def _totals(
             following, length, time, wait = fleet.stops[stop.next], stop.length, readings[stop.id], 0.0
             if stop.id == progress[number].last:  # a plan counts the direct way from the last stop made
                 length = travel(fleet.oracle, progress[number].last_node, following.node)[1]
-            if stop.role == TRANSFER_IN:
-                wait = state.time_price * elapsed(periods, readings[stop.id - 1], time)
-                lost += state.transfer_penalty
+            if stop.role == TRANSFER_IN:  # each end of a wait counts alone, as the other may be elsewhere
+                wait, lost = state.time_price * elapsed(periods, 0.0, time), lost + state.transfer_penalty
+            elif stop.role == TRANSFER_OUT:
+                wait = -state.time_price * elapsed(periods, 0.0, time)
             if stop.prefers_late and stop.rider != NONE:
                 lost += elapsed(periods, time, fleet.riders[stop.rider].wanted_at)
             lost += stop.aboard * elapsed(periods, ready_at_next(fleet, stop, time), readings[stop.next])
             aboard ^= (stop.rider == rider) & (rider != NONE)
             cost += length * (state.detour_cost + unit_cost * stop.aboard) + wait
-            own += aboard * (length * unit_cost + wait * (stop.rider == rider))
+            own += aboard * length * unit_cost + wait * (stop.rider == rider)
             stop = following
     return cost, state.time_price * lost, own

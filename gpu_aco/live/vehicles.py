@@ -24,6 +24,7 @@ from gpu_aco.routes.build import can_set_out, describe_vehicles, number_vehicles
 from gpu_aco.routes.further import OFFERED, encode_rows
 from gpu_aco.routes.state import NONE, PICKUP, TRANSFER_IN
 
+_LINK_LOST = "linked_unserved: a rider who is linked to them has lost their journey"
 _COMPARED = 8  # journeys for a rider who is booked again
 
 
@@ -89,11 +90,11 @@ def cancel_vehicle(day: Day, name: str) -> list[Change]:
         day.forget_times(rider, kept_stops=2 * legs)
     _take_out(day, vehicle, row, waiting)
 
-    day.schedule.work_out(day.routes, np.array(touched + _vehicles_of(day, list(halfway))))
-    lost = [rider for rider in waiting if not _book_again(day, rider)]
+    touched = day.schedule.work_out(day.routes, np.array(touched + _vehicles_of(day, list(halfway))))
+    lost = [rider for rider in waiting if not _book_again(day, rider, touched)]
     causes = {rider: _why_lost(day, rider) for rider in lost}
     for rider in _settle_groups(day, lost, touched):
-        causes[rider], day.searched[day.problem.riders.id[rider]] = "linked_unserved", Reason.linked_unserved
+        causes[rider], day.searched[day.problem.riders.id[rider]] = _LINK_LOST, Reason.linked_unserved
     dropped = []
     for rider, cause in causes.items():
         day.forget_times(rider)
@@ -174,7 +175,7 @@ def _fleet_changed(day: Day, trip_times: Floats) -> None:
     day.growing.set_time_price(time_price(day.problem))
 
 
-def _book_again(day: Day, row: int) -> bool:
+def _book_again(day: Day, row: int, touched: list[int]) -> bool:
     """On the journey with the fewest legs that keeps closest to the promised time."""
     rows, first, schedule = np.array([row]), day.routes.riders["first_stop"][row], day.schedule
     promised = schedule.promised[first]
@@ -188,7 +189,7 @@ def _book_again(day: Day, row: int) -> bool:
         day.fleet, best.itinerary, partial(book_one, day.fleet, row, best.itinerary)
     ):
         return False
-    schedule.work_out(day.routes, best.itinerary[::2])
+    touched += schedule.work_out(day.routes, best.itinerary[::2])
     return True
 
 

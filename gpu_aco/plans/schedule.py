@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.routes.booking import take_back
 from gpu_aco.routes.clock import RouteClock
-from gpu_aco.routes.connected import connected_routes, connected_stops
+from gpu_aco.routes.connected import EVERY, connected_routes, connected_stops
 from gpu_aco.routes.retiming import retime_vehicles
 from gpu_aco.routes.state import NONE, PICKUP, TRANSFER_IN, Fleet, Routes
 from gpu_aco.routes.timetable import Aims, first_times, timetable
@@ -49,6 +50,7 @@ class Schedule:
 
     def __init__(self, clock: RouteClock, max_shift: float, stops: int) -> None:
         self.clock, self.max_shift = clock, max_shift
+        self.reach = EVERY  # how many other vehicles are timed with those of an edit, unless more must be
         self.times: Floats = np.full(stops, math.nan)  # as last given, in the instance's terms
         self.promised: Floats = np.full(stops, math.nan)  # of a boarding: as first given
         self.readings: Floats = np.full(stops, math.nan)  # `times` on the route clock, free of rounding
@@ -89,30 +91,34 @@ class Schedule:
             retime_for_good(fleet, stops["vehicle"][ids])
 
     @contextmanager
-    def sparing(self, fleet: Fleet, ids: Ints, readings: Floats) -> Iterator[bool]:
-        """For a while, let no promised boarding move from its valid time. Says whether there is any.
+    def sparing(self, fleet: Fleet, vehicles: Ints, *, for_good: bool) -> Iterator[bool]:
+        """For a while, let no edit of these vehicles move a promised boarding. Says whether there is any.
 
-        `ids` are all the stops of some connected routes.
+        Unless the edits are `for_good`, they are all taken back.
         """
-        stops, held = fleet.stops, ~np.isnan(self.promised[ids])
-        held &= stops["opens"][ids] < stops["closes"][ids]
-        if not held.any():
+        stops, ids = fleet.stops, connected_stops(fleet, vehicles, further=0)[1]
+        ids = np.append(ids, stops["paired"][ids][stops["paired"][ids] != NONE])
+        ids = ids[~np.isnan(self.promised[ids]) & (stops["opens"][ids] < stops["closes"][ids])]
+        if not len(ids):
             yield False
             return
-        vehicles, ids = stops["vehicle"][ids], ids[held]
-        windows = stops["opens"][ids], stops["closes"][ids]
-        stops["opens"][ids] = stops["closes"][ids] = readings[held]
+        windows, held = (stops["opens"][ids], stops["closes"][ids]), np.unique(stops["vehicle"][ids])
+        stops["opens"][ids] = stops["closes"][ids] = self.readings[ids]
         try:
-            retime_for_good(fleet, vehicles)
+            fleet.state["edit"] += 1  # so that the undo log takes the old times
+            retime_vehicles(fleet, held.astype(np.int64), False)
+            if for_good:
+                fleet.state["logged_stops"] = 0
             yield True
         finally:
+            take_back(fleet)
             stops["opens"][ids], stops["closes"][ids] = windows
-            # A booking may have connected more routes. Stops with a tight time lag hold each other fast.
-            retime_for_good(fleet, connected_stops(fleet, np.unique(vehicles))[0], afresh=True)
+            if for_good:  # afresh, since two stops with a tight time lag would hold each other fast
+                retime_for_good(fleet, connected_stops(fleet, held)[0], afresh=True)
 
     def propose(self, routes: Routes, vehicles: Ints, *, firm: bool = True) -> Retimed:
-        """Times for these vehicles, and for all that transfers connect to them."""
-        part, vehicles, ids = connected_routes(routes, vehicles)
+        """Times for these vehicles, and for those within `reach` that transfers connect to them."""
+        part, vehicles, ids = connected_routes(routes, vehicles, self.reach, self.readings)
         given, promised = self.times[ids], self.promised[ids]
         aims = np.where(np.isnan(promised) | (not firm), given, promised)
         readings = timetable(part, Aims(self.clock.from_instance(aims), firm))
@@ -125,10 +131,11 @@ class Schedule:
             times = np.maximum(times, times[before])
         return Retimed(vehicles, ids, readings, times)
 
-    def work_out(self, routes: Routes, vehicles: Ints) -> None:
-        """Make the readings of these routes valid, halfway through an edit. No time is given out."""
+    def work_out(self, routes: Routes, vehicles: Ints) -> list[int]:
+        """Make the readings valid, halfway through an edit. Returns the vehicles whose times are now due."""
         retimed = self.propose(routes, vehicles[vehicles != NONE])
         self.readings[retimed.stops] = retimed.readings
+        return list(retimed.vehicles.tolist())
 
     def adopt(self, routes: Routes, retimed: Retimed, now: float) -> None:
         """Give these times out. The first that a boarding gets is promised."""

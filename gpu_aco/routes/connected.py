@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.jit.decorators import kernel
-from gpu_aco.model.arrays import Bools, Ints, Records
-from gpu_aco.routes.state import NONE, Fleet, Prices, Routes, new_records
+from gpu_aco.model.arrays import Bools, Floats, Ints, Records
+from gpu_aco.routes.retiming import retime
+from gpu_aco.routes.state import NONE, Fleet, Prices, Routes, new_records, take
+
+EVERY = 2**40  # as a number of vehicles
 
 
 class Connected(NamedTuple):
@@ -16,45 +19,48 @@ class Connected(NamedTuple):
     stops: Ints
 
 
-def connected_stops(routes: Routes | Fleet, vehicles: Ints) -> tuple[Ints, Ints]:
-    """These vehicles and all that are connected to them, and their stops: first the two ends of each."""
-    group, ids = (
-        np.empty(len(routes.vehicles) + len(vehicles), np.int64),
-        np.empty(len(routes.stops), np.int64),
-    )
+def connected_stops(routes: Routes | Fleet, vehicles: Ints, further: int = EVERY) -> tuple[Ints, Ints]:
+    """These vehicles and so many further ones, the fewest transfers away first; and all their stops."""
+    group = np.empty(len(routes.vehicles) + len(vehicles), np.int64)
     group[: len(vehicles)] = vehicles
-    seen = np.zeros(len(routes.vehicles), np.bool_)
-    vehicle_count, stop_count = _list(routes.stops, group, len(vehicles), seen, ids)
+    seen, ids = np.zeros(len(routes.vehicles), np.bool_), np.empty(len(routes.stops), np.int64)
+    vehicle_count, stop_count = _list(routes.stops, group, len(vehicles), further, seen, ids)
     return group[:vehicle_count].copy(), ids[:stop_count].copy()
 
 
-def connected_routes(routes: Routes, vehicles: Ints) -> Connected:
-    group, ids = connected_stops(routes, vehicles)
+def connected_routes(routes: Routes, vehicles: Ints, further: int, times: Floats) -> Connected:
+    """Connected routes beyond the `further` nearest keep their `times`, unless that leaves no schedule."""
+    group, ids = connected_stops(routes, vehicles, further)
+    stops, records = new_records(len(ids), routes.stops.dtype), take(routes.vehicles, group)
     part = replace(
-        routes,
-        stops=new_records(len(ids), routes.stops.dtype),
-        vehicles=new_records(len(group), routes.vehicles.dtype),
-        riders=routes.riders[:0],
-        prices=Prices(0.0, 0.0, 0.0),
+        routes, stops=stops, vehicles=records, riders=routes.riders[:0], prices=Prices(0.0, 0.0, 0.0)
     )
-    new_id = np.empty(len(routes.stops), np.int32)
-    _copy(routes.stops, routes.vehicles, group, ids, new_id, part.stops, part.vehicles)
+    beyond = np.empty(len(ids), np.int64)
+    _copy(routes.stops, ids, np.empty(len(routes.stops), np.int32), stops, records, beyond)
+    if len(cut := np.flatnonzero(beyond != NONE)):
+        fixed, lag = times[beyond[cut]], routes.stops["max_lag"][beyond[cut]]
+        opens = np.maximum(stops["opens"][cut], routes.clock.shifted(fixed, -lag))
+        closes = np.minimum(stops["closes"][cut], routes.clock.shifted(fixed, stops["max_lag"][cut]))
+        stops["opens"][cut], stops["closes"][cut] = opens, closes
+        if not ((opens <= closes).all() and retime(part)):
+            return connected_routes(routes, vehicles, 8 * (further + 1), times)
     return Connected(part, group, ids)
 
 
 @kernel
-def _list(stops: Records, group: Ints, given: int, seen: Bools, ids: Ints) -> tuple[int, int]:
-    """Extend `group` from its first few vehicles, and list their stops. Returns the two counts."""
+def _list(stops: Records, group: Ints, given: int, further: int, seen: Bools, ids: Ints) -> tuple[int, int]:
+    """Extend `group` from its first few vehicles, and list their stops, ends first. Returns both counts."""
     count, done = 0, 0
     for seed in range(given):
         if not seen[group[seed]]:
             group[count] = group[seed]
             seen[group[count]] = True
             count += 1
-    while done < count:
+    most = count + further
+    while done < count < most:
         stop, done = stops[2 * group[done]], done + 1
         while stop.next != NONE:
-            if stop.paired != NONE and not seen[stops[stop.paired].vehicle]:
+            if stop.paired != NONE and not seen[stops[stop.paired].vehicle] and count < most:
                 group[count] = stops[stop.paired].vehicle
                 seen[group[count]] = True
                 count += 1
@@ -71,24 +77,21 @@ def _list(stops: Records, group: Ints, given: int, seen: Bools, ids: Ints) -> tu
 
 @kernel
 def _copy(
-    stops: Records,
-    vehicles: Records,
-    group: Ints,
-    ids: Ints,
-    new_id: Ints,
-    new_stops: Records,
-    new_vehicles: Records,
+    stops: Records, ids: Ints, new_id: Ints, new_stops: Records, vehicles: Records, beyond: Ints
 ) -> None:
+    """Copy stops, and renumber them and the vehicles. `beyond` gets each paired stop that is left out."""
+    for index in ids:
+        if stops[index].paired != NONE:
+            new_id[stops[index].paired] = NONE
     for index in range(len(ids)):
         new_id[ids[index]] = index
     for index in range(len(ids)):
         new_stops[index] = stops[ids[index]]
         stop = new_stops[index]
+        beyond[index] = stop.paired if stop.paired != NONE and new_id[stop.paired] == NONE else NONE
         stop.id, stop.vehicle = index, new_id[2 * stop.vehicle] // 2
         stop.next = NONE if stop.next == NONE else new_id[stop.next]
         stop.previous = NONE if stop.previous == NONE else new_id[stop.previous]
         stop.paired = NONE if stop.paired == NONE else new_id[stop.paired]
-    for number in range(len(group)):
-        new_vehicles[number] = vehicles[group[number]]
-        vehicle = new_vehicles[number]
-        vehicle.id, vehicle.open_from = number, new_id[vehicle.open_from]
+    for number in range(len(vehicles)):
+        vehicles[number].id, vehicles[number].open_from = number, new_id[vehicles[number].open_from]

@@ -46,14 +46,15 @@ def _sparing_promises(search: SearchState, schedule: Schedule) -> Routes:
     )
     movers = np.unique(routes.stops["rider"][ids[shifting]])
     movers = movers[routes.riders["own_vehicle"][movers] == NONE]
+    everyone = np.arange(len(routes.vehicles))
     for _ in range(_ATTEMPTS):
         if not len(movers):
             break
         trial = routes.copy()
         fleet = open_fleet(trial, oracle)
         unbook(fleet, movers)
-        retimed = schedule.propose(trial, np.arange(len(trial.vehicles)))
-        with schedule.sparing(fleet, retimed.stops, retimed.readings):
+        schedule.work_out(trial, everyone)
+        with schedule.sparing(fleet, everyone, for_good=True):
             riders, itineraries = search.candidates.of(movers)
             order = np.argsort(price_each(fleet, riders, itineraries), kind="stable")
             book_each(fleet, riders[order], itineraries[order])

@@ -31,7 +31,7 @@ class AnyDay(RuleBasedStateMachine):
 
 TestAnyDay = AnyDay.TestCase
 TestAnyDay.settings = settings(
-    max_examples=30,
+    max_examples=25,
     stateful_step_count=25,
     deadline=None,
     derandomize=True,
@@ -40,9 +40,11 @@ TestAnyDay.settings = settings(
 )
 
 
-def test_the_random_days_come_to_every_outcome(tmp_path):
+def test_days_on_which_an_edit_retimes_as_few_vehicles_as_it_can(tmp_path, monkeypatch):
+    """As in a large fleet. They also show that random days come to every outcome."""
+    monkeypatch.setattr("gpu_aco.live.day._REACH", 0)
     done = set()
-    for seed in (3, 12, 27):
+    for seed in range(0, 30, 3):
         dispatcher = Dispatcher(seed, tmp_path)
         for step, name in enumerate(
             ["book", "book", "advance", "book", "cancel_vehicle", "cancel", "restart"] * 4
