@@ -11,6 +11,7 @@ from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.edit import attach, count_legs, is_empty
 from gpu_aco.routes.further import has_further_room, suits
+from gpu_aco.routes.lost_time import short_leg_time
 from gpu_aco.routes.schedule import is_passing, stop_time_before
 from gpu_aco.routes.state import DROPOFF, EPSILON, INSERTIONS, NONE, PICKUP, Fleet
 
@@ -133,6 +134,8 @@ def list_insertions(
                         lost = ends_by - min(late, unhurried)
                     else:
                         lost = max(alight - unhurried, 0.0)
+                    if hub != NONE or next_hub != NONE:
+                        lost += short_leg_time(fleet, riding - service + time_to)
                     total = cost + (rate + vehicle.unit_cost) * length_to + rate * length_from
                     total += state.time_price * lost
                     run = (parent // INSERTIONS + 1) * INSERTIONS

@@ -13,6 +13,10 @@ from gpu_aco.routes.schedule import is_boarding, ready_at_next
 from gpu_aco.routes.state import NONE, NOT_LISTED, TRANSFER_IN, TRANSFER_OUT, Fleet
 from gpu_aco.routes.undo import save
 
+# Nobody likes to change vehicles for a few hundred metres, though it may spare a driver a long way round. So
+# the search counts several more transfer penalties for a leg that is shorter than this share of one.
+_SHORT_LEG, _SHORT_LEG_PENALTIES = 0.3, 4.0
+
 
 @inline
 def set_lost(fleet: Fleet, stop: Record, time: float) -> None:
@@ -30,6 +34,24 @@ def _update_wait(fleet: Fleet, alighting: Record, boarding: Record) -> None:
 
 
 @inline
+def short_leg_time(fleet: Fleet, drive: float) -> float:
+    """The further time that the search counts for a leg of a journey with transfers, given its driving."""
+    penalty = fleet.state[0].transfer_penalty
+    return _SHORT_LEG_PENALTIES * penalty * (drive < _SHORT_LEG * penalty)
+
+
+@inline
+def booked_short_leg_time(fleet: Fleet, boarding: Record) -> float:
+    if boarding.role != TRANSFER_IN and fleet.stops[boarding.id + 1].role != TRANSFER_OUT:
+        return 0.0
+    stop, drive = boarding, boarding.drive
+    while stop.next != boarding.id + 1:
+        stop = fleet.stops[stop.next]
+        drive += stop.drive
+    return short_leg_time(fleet, drive)
+
+
+@inline
 def _update_leg(fleet: Fleet, boarding: Record) -> None:
     """Bound the time that a rider loses on a leg, by supposing that they board as late as they can."""
     alighting = fleet.stops[boarding.id + 1]
@@ -37,7 +59,8 @@ def _update_leg(fleet: Fleet, boarding: Record) -> None:
     stop, time = boarding, boarding.late
     while stop.id != alighting.id and time < ends:
         stop, time = fleet.stops[stop.next], ready_at_next(fleet, stop, time)
-    set_lost(fleet, alighting, elapsed(fleet.periods, time, ends) if time < ends else 0.0)
+    idle = elapsed(fleet.periods, time, ends) if time < ends else 0.0
+    set_lost(fleet, alighting, idle + booked_short_leg_time(fleet, boarding))
     if boarding.prefers_late:
         set_lost(fleet, boarding, elapsed(fleet.periods, boarding.late, boarding.closes))
     elif boarding.role == TRANSFER_IN and boarding.paired != NONE:

@@ -8,7 +8,8 @@ from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.oracle import TABLE, Oracle
 from gpu_aco.routes.clock import elapsed
-from gpu_aco.routes.schedule import ready_at_next
+from gpu_aco.routes.lost_time import booked_short_leg_time
+from gpu_aco.routes.schedule import is_boarding, ready_at_next
 from gpu_aco.routes.state import NONE, TRANSFER_IN, Fleet, Routes, view_fleet
 from gpu_aco.routes.timetable import timetable
 
@@ -18,10 +19,11 @@ class Score(NamedTuple):
     served_2: int
     cost: float
     penalty: float
+    short_legs: float = 0.0  # what the search adds for them; an estimate has that in `penalty`
 
     @property
     def objective(self) -> float:
-        return self.cost + self.penalty
+        return self.cost + self.penalty + self.short_legs
 
     def beats(self, other: "Score") -> bool:
         return (*self[:2], -self.objective) > (*other[:2], -other.objective)
@@ -38,10 +40,12 @@ class Timed(NamedTuple):
 def timed(routes: Routes, rider_class: Ints, times: Floats | None = None) -> Timed:
     """With the cheapest timetable, unless one is given."""
     times, prices = timetable(routes) if times is None else times, routes.prices
-    transfers, waits, idle, early = _lost_times(view_fleet(routes, Oracle(TABLE)), times)
+    transfers, waits, idle, early, short = _lost_times(view_fleet(routes, Oracle(TABLE)), times)
     cost = _totals(routes)[0] + prices.time_price * waits
     penalty = prices.time_price * (transfers * prices.transfer_penalty + idle + early)
-    return Timed(routes, times, Score(*served_by_class(routes, rider_class), cost, penalty))
+    return Timed(
+        routes, times, Score(*served_by_class(routes, rider_class), cost, penalty, prices.time_price * short)
+    )
 
 
 def estimated(routes: Routes, rider_class: Ints) -> Score:
@@ -81,8 +85,8 @@ def _add_up(stops: Records, vehicles: Records, detour_cost: float) -> tuple[floa
 
 
 @kernel
-def _lost_times(fleet: Fleet, times: Floats) -> tuple[int, float, float, float]:
-    transfers, waits, idle, early = 0, 0.0, 0.0, 0.0
+def _lost_times(fleet: Fleet, times: Floats) -> tuple[int, float, float, float, float]:
+    transfers, waits, idle, early, short = 0, 0.0, 0.0, 0.0, 0.0
     for index in range(2 * len(fleet.vehicles), len(fleet.stops)):
         stop = fleet.stops[index]
         if stop.vehicle == NONE:
@@ -94,4 +98,6 @@ def _lost_times(fleet: Fleet, times: Floats) -> tuple[int, float, float, float]:
             transfers, waits = transfers + 1, waits + elapsed(fleet.periods, times[index - 1], times[index])
         if stop.prefers_late:
             early += max(elapsed(fleet.periods, times[index], fleet.riders[stop.rider].wanted_at), 0.0)
-    return transfers, waits, idle, early
+        if is_boarding(stop):
+            short += booked_short_leg_time(fleet, stop)
+    return transfers, waits, idle, early, short

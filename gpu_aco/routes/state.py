@@ -60,7 +60,7 @@ STOP = np.dtype(
         ("id", "i4"),  # the stop's own index
         ("logged", "i4"),  # the last edit that saved this stop to the undo log
         # A lower bound on the rider's lost time that ends here: the wait and the transfer penalty at a
-        # transfer's boarding, idle time at an alighting, and time too early where `prefers_late` is set.
+        # transfer's boarding, idle time and a short leg at an alighting, and time too early anywhere.
         ("lost", "f4"),
     ],
     align=True,

@@ -1,4 +1,4 @@
-"""How hot each wave runs, and when the waves end."""
+"""The cooling schedule, and the stopping rule."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ from gpu_aco.routes.score import Score
 from gpu_aco.search.incumbent import Incumbent
 
 _FIRST_CYCLE, _LONGEST_CYCLE = 4, 64  # waves
-_FEWEST_WAVES = 28
+_FEWEST_WAVES, _FEWEST_SHORT_WAVES = 12, 60
+_SHORT_WAVE_RIDERS = 5_000  # with no more than these, a wave takes a moment
 _WORTH_SERVING, _WORTH_SAVING = 0.002, 0.01  # shares of the riders served, and of the cost
 
 
@@ -25,6 +26,7 @@ def cooling_schedule(waves: int | None, deadline: Deadline, incumbent: Incumbent
             yield 1 - deadline.left / whole
         return
     done = 0
+    fewest = _FEWEST_SHORT_WAVES if len(incumbent.routes.riders) <= _SHORT_WAVE_RIDERS else _FEWEST_WAVES
     for cycle in count():
         length, before = min(_FIRST_CYCLE << cycle, _LONGEST_CYCLE), incumbent.score
         for wave in range(length):
@@ -32,7 +34,7 @@ def cooling_schedule(waves: int | None, deadline: Deadline, incumbent: Incumbent
                 return
             done += 1
             yield (wave + 1) / length
-        if waves is None and done >= _FEWEST_WAVES and _stalled(before, incumbent.score):
+        if waves is None and done >= fewest and _stalled(before, incumbent.score):
             return
 
 

@@ -21,7 +21,7 @@ PART_STATE = np.dtype(
     [
         ("targets", RIDER_LIST),  # vehicles to ruin, each near the trip of a rider
         ("removed", RIDER_LIST),  # riders who were served when the step began, and their row of `former`
-        ("hopefuls", RIDER_LIST),  # candidates of unserved riders that use the ruined vehicles
+        ("retries", RIDER_LIST),  # candidates of unserved riders that use the ruined vehicles
         ("added", RIDER_LIST),  # riders who were unserved when the step began, and have been booked
         ("joint_count", "i8"),
         ("started", "?"),  # the unserved riders have been listed
@@ -34,9 +34,9 @@ PART_STATE = np.dtype(
     align=True,
 )
 # A candidate of an unserved rider, in the linked list of one of its vehicles.
-USE = np.dtype([("rider", "i4"), ("candidate", "i4"), ("spell", "i4"), ("next", "i4")])
-# A spell is one stretch of steps in which a rider is unserved. Uses from earlier spells are stale.
-STANDING = np.dtype([("slot", "i4"), ("spell", "i4")])
+USE = np.dtype([("rider", "i4"), ("candidate", "i4"), ("generation", "i4"), ("next", "i4")])
+# A rider's entry in the request bank. Each insertion starts a new generation, and makes their uses stale.
+BANK_ENTRY = np.dtype([("slot", "i4"), ("generation", "i4")])
 
 
 @by_reference
@@ -48,7 +48,7 @@ class Part(NamedTuple):
     lists: CandidateLists
     riders: Ints  # those of this part
     unserved: Ints  # the first `unserved_count` are those of `riders` who are
-    standing: Records  # (all riders,) STANDING: the slot in `unserved`, or NONE
+    bank: Records  # (all riders,) STANDING: the slot in `unserved`, or NONE
     first_use: Ints  # (all vehicles,)
     uses: Records  # USE
     itinerary: Ints  # the candidate in hand
@@ -60,8 +60,8 @@ class Part(NamedTuple):
 def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number: int) -> Part:
     """Nobody is listed as unserved yet."""
     riders = np.flatnonzero(partition.of_rider == number)
-    standing, state = np.zeros(len(routes.riders), STANDING), new_records(1, PART_STATE)
-    standing["slot"], state.view(np.uint8)[:] = NONE, 0
+    bank, state = np.zeros(len(routes.riders), BANK_ENTRY), new_records(1, PART_STATE)
+    bank["slot"], state.view(np.uint8)[:] = NONE, 0
     each = lists.direct.shape[1] + lists.pool.shape[1] * MAX_LEGS
     uses = np.empty(min(len(riders) * each, 2**26) + _SPARE_USES, USE)  # pages never reached take no memory
     first_use = np.full(len(routes.vehicles), NONE, np.int32)
@@ -74,7 +74,7 @@ def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number
         lists,
         riders,
         np.empty_like(riders),
-        standing,
+        bank,
         first_use,
         uses,
         *itineraries,
@@ -133,44 +133,44 @@ def _list_uses(part: Part, rider: int) -> None:
         if load_candidate(part, rider, candidate) and state.use_count + MAX_LEGS <= len(part.uses):
             for leg in range(count_legs(part.itinerary)):
                 use, vehicle = part.uses[state.use_count], part.itinerary[2 * leg]
-                use.rider, use.candidate, use.spell = rider, candidate, part.standing[rider].spell
+                use.rider, use.candidate, use.generation = rider, candidate, part.bank[rider].generation
                 use.next, part.first_use[vehicle] = part.first_use[vehicle], state.use_count
                 state.use_count += 1
 
 
 @inner
-def update_standing(fleet: Fleet, part: Part, rider: int) -> None:
+def update_bank(fleet: Fleet, part: Part, rider: int) -> None:
     """List a rider as unserved, or no longer, as the routes now stand."""
-    state, standing = part.state[0], part.standing[rider]
+    state, bank = part.state[0], part.bank[rider]
     if is_booked(fleet, rider):
-        if standing.slot != NONE:
+        if bank.slot != NONE:
             state.unserved_count -= 1
             moved = part.unserved[state.unserved_count]
-            part.unserved[standing.slot], part.standing[moved].slot = moved, standing.slot
-            standing.slot, standing.spell = NONE, standing.spell + 1
-    elif standing.slot == NONE:
-        part.unserved[state.unserved_count], standing.slot = rider, state.unserved_count
+            part.unserved[bank.slot], part.bank[moved].slot = moved, bank.slot
+            bank.slot, bank.generation = NONE, bank.generation + 1
+    elif bank.slot == NONE:
+        part.unserved[state.unserved_count], bank.slot = rider, state.unserved_count
         state.unserved_count += 1
         _list_uses(part, rider)
 
 
 @inline
-def list_hopefuls(fleet: Fleet, part: Part, vehicles: int, most: int) -> None:
+def list_retries(fleet: Fleet, part: Part, vehicles: int, most: int) -> None:
     """Draw up to `most` candidates of unserved riders that use the first few target vehicles."""
     state, seen = part.state[0], 0
-    hopefuls = state.hopefuls
+    retries = state.retries
     for target in range(vehicles):
         vehicle, before = state.targets.values[target], NONE
         index, left = part.first_use[vehicle], 4 * most
         while index != NONE and left:
             use = part.uses[index]
-            if use.spell == part.standing[use.rider].spell:
+            if use.generation == part.bank[use.rider].generation:
                 seen, left, before = seen + 1, left - 1, index
                 place = below(fleet, seen)
                 if seen <= most:
-                    push(hopefuls, hopefuls.riders[place], hopefuls.values[place])
+                    push(retries, retries.riders[place], retries.values[place])
                 if place < most:
-                    hopefuls.riders[place], hopefuls.values[place] = use.rider, use.candidate
+                    retries.riders[place], retries.values[place] = use.rider, use.candidate
             elif before == NONE:
                 part.first_use[vehicle] = use.next
             else:

@@ -17,7 +17,7 @@ from gpu_aco.routes.lost_time import update_lost_time
 from gpu_aco.routes.rng import below, uniform
 from gpu_aco.routes.state import CLASS_2, NONE, PRIORITIES, Fleet
 from gpu_aco.routes.undo import commit, mark, roll_back
-from gpu_aco.search.part import Part, list_hopefuls, load_candidate, push, update_standing
+from gpu_aco.search.part import Part, list_retries, load_candidate, push, update_bank
 from gpu_aco.search.recreate import insert, mend_link, order_removed
 from gpu_aco.search.ruin import add_target, ruin, target_candidate
 from gpu_aco.search.tails import try_tail_swap
@@ -76,35 +76,35 @@ def _share_transfer(part: Part) -> None:
 
 
 @inline
-def _waits_in(fleet: Fleet, rider: int, priority: int) -> bool:
+def _is_unserved_of(fleet: Fleet, rider: int, priority: int) -> bool:
     return fleet.riders[rider].priority == priority and not is_booked(fleet, rider)
 
 
 @inline
 def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
-    """Insert the removed riders and the hopefuls, by priority. False as soon as the step is sure to fail.
+    """Insert the removed riders and the retries, by priority. False as soon as the step is sure to fail.
 
     Where no rider can be gained, so that only the objective counts, it must end below `limit`.
     """
     state, decided = part.state[0], False
-    removed, hopefuls, added = state.removed, state.hopefuls, state.added
+    removed, retries, added = state.removed, state.retries, state.added
     returns = added.count > 0 and uniform(fleet) < tuning.returns
     for priority in range(PRIORITIES):
         gained = added.count if added.count and fleet.riders[added.riders[0]].priority == priority else 0
         for place in range(removed.count if returns else 0):
-            if _waits_in(fleet, removed.riders[place], priority):
+            if _is_unserved_of(fleet, removed.riders[place], priority):
                 book(fleet, removed.riders[place], part.former[removed.values[place]])
         for place in range(removed.count):
             rider, bound = removed.riders[place], limit - fleet.state[0].objective
-            if _waits_in(fleet, rider, priority) and not insert(fleet, part, tuning, rider, bound):
+            if _is_unserved_of(fleet, rider, priority) and not insert(fleet, part, tuning, rider, bound):
                 gained -= 1
                 if limit < math.inf or (gained <= -tuning.most_lost and not decided):
                     return False
-        for place in range(hopefuls.count):
-            rider = hopefuls.riders[place]
+        for place in range(retries.count):
+            rider = retries.riders[place]
             if (
-                _waits_in(fleet, rider, priority)
-                and load_candidate(part, rider, hopefuls.values[place])
+                _is_unserved_of(fleet, rider, priority)
+                and load_candidate(part, rider, retries.values[place])
                 and book(fleet, rider, part.itinerary)
             ):
                 push(added, rider, NONE)
@@ -141,7 +141,7 @@ def _balance(fleet: Fleet, part: Part) -> tuple[int, int]:
 @inline
 def _begin(part: Part) -> None:
     state = part.state[0]
-    state.targets.count = state.removed.count = state.hopefuls.count = state.added.count = 0
+    state.targets.count = state.removed.count = state.retries.count = state.added.count = 0
     state.joint_count = 0
 
 
@@ -171,8 +171,8 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
             _share_transfer(part)
     if accepted:
         order_removed(fleet, part, tuning.sorted_share)
-        list_hopefuls(fleet, part, ruined, tuning.hopefuls)
-        can_gain = state.hopefuls.count + state.added.count > 0
+        list_retries(fleet, part, ruined, tuning.retries)
+        can_gain = state.retries.count + state.added.count > 0
         accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(
             fleet, part, tuning
         )
@@ -188,7 +188,7 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
     if accepted:
         for entries in (state.removed, state.added):
             for place in range(entries.count):
-                update_standing(fleet, part, entries.riders[place])
+                update_bank(fleet, part, entries.riders[place])
     else:
         roll_back(fleet, start)
         update_lost_time(fleet, False)
@@ -239,7 +239,7 @@ def ruin_and_recreate(
     if work and not part.state[0].started:
         part.state[0].started = True
         for rider in part.riders:
-            update_standing(fleet, part, rider)
+            update_bank(fleet, part, rider)
     while True:
         _keep_if_best(fleet, part, best)
         if fleet.state[0].work >= work:

@@ -23,14 +23,14 @@ class Tuning(NamedTuple):
     compared: int = 1000  # an insertion looks at this many candidates, from the first that fits
     blink: float = 0.02  # the chance that it overlooks one
     transfer_chance: float = 0.2  # that it prices transfers when a direct ride fits; they are seldom cheaper
-    hopefuls: int = 12  # candidates of unserved riders that are tried on the ruined vehicles
+    retries: int = 12  # candidates of unserved riders that are tried on the ruined vehicles
     most_lost: int = 3  # a step gives up when this many riders of a priority have not fitted
     by_absences: bool = True  # of plans that serve as many, prefer the riders with more absences
 
 
 FIRST_INSERTION = Tuning(blink=0.0, transfer_chance=1.0, compared=8)
 CLASS_1_ALONE = Tuning(
-    most_removed=3, longest_string=6, move=1.0, returns=0.9, sorted_share=0.8, compared=4, hopefuls=16
+    most_removed=3, longest_string=6, move=1.0, returns=0.9, sorted_share=0.8, compared=4, retries=16
 )
 # As drivers with trips of their own have.
 SHORT_ROUTES = Tuning(

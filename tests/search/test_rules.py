@@ -6,9 +6,21 @@ from itertools import product
 import pytest
 
 import gpu_aco
+from tests.instances import problem
 from tests.io.samples import CASES
 from tests.random_instances import relay_tables
-from tests.search.cases import MODES, itineraries, mode_name, on_a_line, rank, reasons, rider, solved, vehicle
+from tests.search.cases import (
+    MODES,
+    itineraries,
+    mode_name,
+    on_a_line,
+    rank,
+    reasons,
+    rider,
+    road,
+    solved,
+    vehicle,
+)
 
 pytestmark = pytest.mark.parametrize("mode", MODES, ids=mode_name)
 
@@ -105,13 +117,23 @@ def test_a_rider_linked_to_a_booking_comes_before_class_1(mode):
         solved(on_a_line(fleet[:1], linked), **mode)
 
 
+def test_nobody_changes_for_a_short_leg_though_it_spares_a_driver_a_long_way_round(mode):
+    edges = [road("A", "B", 100), road("B", "C", 1, two_way=0), road("C", "B", 30, two_way=0)]
+    fleet = [vehicle("long", "A", "B", 0, 200), vehicle("short", "B", "C", 0, 200)]
+    plan = solved(problem(fleet, [rider("r", "A", "C")], edges, transfer_penalty=10), waves=4, **mode)
+    assert itineraries(plan) == {"r": [("long", "A")]}
+    fleet[0]["arrive_latest"] = 100  # now it is the only way
+    plan = solved(problem(fleet, [rider("r", "A", "C")], edges, transfer_penalty=10), waves=4, **mode)
+    assert plan.summary.transfers == 1
+
+
 def test_the_last_pass_removes_a_needless_transfer(mode):
-    problem = gpu_aco.read(CASES / "last-200-metres")
-    free = replace(problem, settings=replace(problem.settings, transfer_penalty=0.0))
+    instance = gpu_aco.read(CASES / "last-200-metres")
+    free = replace(instance, settings=replace(instance.settings, transfer_penalty=0.0))
     with_transfer = solved(free, waves=8)
     assert with_transfer.summary.transfers == 1
     assert (
-        solved(problem, waves=0, from_plan=with_transfer, allow_changes=True, **mode).summary.transfers == 0
+        solved(instance, waves=0, from_plan=with_transfer, allow_changes=True, **mode).summary.transfers == 0
     )
 
 
