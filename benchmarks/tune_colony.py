@@ -33,8 +33,8 @@ _SIZES = {
     "ants": (8, 16, 32),
     "iterations": (4, 8, 16),
     "nests": (32, 64, 96),
-    "points": (48, 96, 128),
-    "edges": (64, 128, 192),
+    "points": (32, 64, 96),
+    "edges": (64, 96, 128),
 }
 _VALUES = _WEIGHTS | _SIZES
 _TIME_PRICE = 0.15  # twice the time must bring a tenth more

@@ -57,21 +57,31 @@ def choose_rides(colony: Colony, ants: Ants, rides: Rides, bits: Ints) -> Ints:
     return choose(np.where(_is_tabu(hub, ants.hubs), REFUSED, weights), bits)
 
 
+def _trails_at(colony: Colony, ants: Ants, hub: Ints) -> tuple[Bools, Ints, Ints]:
+    """(ants, any): the opposite trails at each ant's hub. Whether there is one, its nest and its column."""
+    rules, other = colony.rules, 1 - ants.direction
+    hubs = np.where(_trails(colony), colony.graph.points.hub[colony.rides.point], NONE)
+    ant, trail = np.nonzero(hubs.reshape(-1, 2, rules.nests * rules.edges)[ants.rider, other] == hub)
+    place = np.arange(len(ant)) - np.searchsorted(ant, ant)
+    trails = np.full((len(hub), place.max(initial=0) + 1), NONE)
+    trails[ant, place] = trail
+    nest, column = np.divmod(np.maximum(trails, 0), rules.edges)
+    return trails != NONE, nest + other[:, None] * rules.nests, column
+
+
 def choose_trails(
     colony: Colony, ants: Ants, point: Ints, arrival: Floats, bits: Ints
 ) -> tuple[Ints, Floats]:
     """The nest of a trail that takes the rider on from a point, and the time that it adds to the trip."""
     graph, rules, requests = colony.graph, colony.rules, colony.requests[ants.rider, None]
     direction, point, points = ants.direction[:, None], point[:, None], graph.points
-    nest, column = np.indices((rules.nests, rules.edges)).reshape(2, -1)
-    nest = nest + (1 - direction) * rules.nests
+    exists, nest, column = _trails_at(colony, ants, points.hub[point])
     edge = ants.rider[:, None], nest, column
     theirs, vehicles = colony.rides.point[edge], vehicles_of(graph, colony.nest_segment[edge[:2]])
 
     last_alighting = -points.earliest[1 - direction, point] - requests["service"]
     board = np.maximum(arrival[:, None] + requests["min_wait"], points.earliest[direction, theirs])
-    allowed = _trails(colony)[edge] & (points.hub[theirs] == points.hub[point])
-    allowed &= board + requests["service"] + colony.rides.arrival[edge] <= 0
+    allowed = exists & (board + requests["service"] + colony.rides.arrival[edge] <= 0)
     allowed &= (board <= last_alighting + requests["max_wait"]) & ~_is_tabu(
         vehicles, vehicles_of(graph, ants.segments)
     )

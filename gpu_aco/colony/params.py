@@ -71,8 +71,8 @@ JOINT = ColonyParams(
     trail_pheromone=1024.0,
     local_decay=0.75,
     detours=True,
-    points=96,
-    edges=128,
+    points=64,
+    edges=96,
     enough=8,
 )
 
