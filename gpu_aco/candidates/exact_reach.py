@@ -55,6 +55,12 @@ def stop_times(
 @kernel
 def list_vehicles(fleet: Fleet, scratch: Scratch, rider_index: int) -> None:
     """Fill the scratch's lists of vehicles, but for the last ones."""
+    _list_vehicles(fleet, scratch, rider_index)
+
+
+@inner
+def _list_vehicles(fleet: Fleet, scratch: Scratch, rider_index: int) -> None:
+    """Apart from the kernel, whose every call of a function copies the fleet's tuple."""
     rider, counts = fleet.riders[rider_index], scratch.counts[0]
     opens, closes = rider.pickup_opens, rider.pickup_closes
     counts.vehicles = counts.first_vehicles = 0

@@ -34,7 +34,7 @@ def best_trials(
 ) -> list[Trial]:
     """Direct rides, best first, then journeys with transfers if those are too few; or `only` one vehicle."""
     if only is None:
-        itineraries = day.finder.journeys(fleet, rider, min(2 * count, _MOST_WITH_TRANSFERS))
+        itineraries = day.finder.journeys(fleet, rider, min(count + 1, _MOST_WITH_TRANSFERS))
     else:
         itineraries = iter([np.array([only], np.int32)] if only != NONE else [])
     trials: list[Trial] = []
