@@ -48,7 +48,7 @@ class Part(NamedTuple):
     lists: CandidateLists
     riders: Ints  # those of this part
     unserved: Ints  # the first `unserved_count` are those of `riders` who are
-    bank: Records  # (all riders,) STANDING: the slot in `unserved`, or NONE
+    bank: Records  # (all riders,) BANK_ENTRY: the slot in `unserved`, or NONE
     first_use: Ints  # (all vehicles,)
     uses: Records  # USE
     itinerary: Ints  # the candidate in hand
@@ -141,15 +141,15 @@ def _list_uses(part: Part, rider: int) -> None:
 @inner
 def update_bank(fleet: Fleet, part: Part, rider: int) -> None:
     """List a rider as unserved, or no longer, as the routes now stand."""
-    state, bank = part.state[0], part.bank[rider]
+    state, entry = part.state[0], part.bank[rider]
     if is_booked(fleet, rider):
-        if bank.slot != NONE:
+        if entry.slot != NONE:
             state.unserved_count -= 1
             moved = part.unserved[state.unserved_count]
-            part.unserved[bank.slot], part.bank[moved].slot = moved, bank.slot
-            bank.slot, bank.generation = NONE, bank.generation + 1
-    elif bank.slot == NONE:
-        part.unserved[state.unserved_count], bank.slot = rider, state.unserved_count
+            part.unserved[entry.slot], part.bank[moved].slot = moved, entry.slot
+            entry.slot, entry.generation = NONE, entry.generation + 1
+    elif entry.slot == NONE:
+        part.unserved[state.unserved_count], entry.slot = rider, state.unserved_count
         state.unserved_count += 1
         _list_uses(part, rider)
 
