@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.jit.decorators import inline, inner
-from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.routes.state import INSERTION, NONE
 
 # One way of reaching a hub. A last leg is kept as a label too: its `placed` holds only the least cost, and
@@ -42,6 +42,14 @@ COUNTS = np.dtype(
 ROOT, LOOSEST = 0, 1  # the label at the origin, and one that stands in for all those of a hub
 
 
+class Windows(NamedTuple):
+    """When a leg may start, or end, at each landmark. They are columns, so that a scan runs in vectors."""
+
+    opens: Floats
+    closes: Floats  # -inf where it may not
+    in_reach: Bools  # of the vehicle in hand
+
+
 class Scratch(NamedTuple):
     """For one thread. `counts` says how much of each list is in use."""
 
@@ -51,8 +59,10 @@ class Scratch(NamedTuple):
     vehicles: Ints  # those that suit the rider, and are on the road at their time
     first_vehicles: Ints  # of those, the ones that can stop at the origin
     last_vehicles: Ints  # and at the destination
-    starts: Ints  # places in `hubs`: where this round has labels
-    boardings: Ints  # and those of them that the vehicle in hand can come to
+    place_of: Ints  # in `hubs`, by landmark
+    starts: Windows
+    ends: Windows
+    boardings: Ints  # places in `hubs`: where the vehicle in hand can take the rider on
     rivals: Ints
     fresh: Records  # INSERTION: one leg's insertions, while each is followed up
     counts: Records  # COUNTS, one record

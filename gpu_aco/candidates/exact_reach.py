@@ -2,7 +2,7 @@
 
 import math
 
-from gpu_aco.candidates.exact_labels import Scratch
+from gpu_aco.candidates.exact_labels import Scratch, Windows
 from gpu_aco.jit.decorators import inline, inner, kernel, unsigned
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
@@ -27,6 +27,41 @@ def within_reach(index: SpatialIndex, vehicle: Record, hub: int, opens: float, c
     there = least_time(index, 0, index.location_of[vehicle.origin], hub, vehicle.pace)
     back = least_time(index, 1, index.location_of[vehicle.destination], hub, vehicle.pace)
     return max(vehicle.leaves + there, opens) <= min(vehicle.due - back, closes) + EPSILON
+
+
+@inner
+def mark_in_reach(index: SpatialIndex, vehicle: Record, windows: Windows) -> int:
+    """As `within_reach`, for all landmarks at once. Returns how many are."""
+    there = index.times[0, index.location_of[vehicle.origin]]
+    back = index.times[1, index.location_of[vehicle.destination]]
+    (opens, closes, in_reach), count = windows, 0
+    pace, leaves, due, unbounded = (
+        vehicle.pace * (1 - ROUNDING),
+        vehicle.leaves,
+        vehicle.due,
+        not index.metric,
+    )
+    for hub in range(len(opens)):
+        first, last = max(leaves + there[hub] * pace, opens[hub]), min(due - back[hub] * pace, closes[hub])
+        reached = ((first <= last + EPSILON) | unbounded) & (closes[hub] > -math.inf)
+        in_reach[hub] = reached
+        count += reached
+    return count
+
+
+@inline
+def set_windows(scratch: Scratch, rider: Record, last_leg_next: bool) -> None:
+    """For a round: a leg may start where there are labels, and end where the rider can still go on."""
+    starts, ends = scratch.starts, scratch.ends
+    for landmark in range(len(scratch.place_of)):
+        starts.closes[landmark] = ends.closes[landmark] = -math.inf
+    for place in range(ORIGIN + 1, scratch.counts[0].hubs):
+        hub = scratch.hubs[place]
+        scratch.place_of[hub.location], ends.opens[hub.location] = place, hub.reached
+        ends.closes[hub.location] = hub.last_late if last_leg_next else hub.late
+        if hub.labels != NONE:
+            starts.opens[hub.location] = hub.loosest.early + rider.min_wait
+            starts.closes[hub.location] = min(hub.loosest.late + rider.max_wait, hub.late)
 
 
 @inner
