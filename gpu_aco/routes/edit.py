@@ -259,7 +259,7 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
 
 @inline
 def _append_tail(fleet: Fleet, cut: Record, first: int) -> int:
-    """Put a run of riders' stops, which may be empty, between a stop and its route's end. Returns the last."""
+    """Put a run of riders' stops, which may be empty, after a stop, to end its route. Returns the last."""
     stop, index = cut, first
     while fleet.stops[index].rider != NONE:
         if stop.id == cut.id:

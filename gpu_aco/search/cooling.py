@@ -11,7 +11,7 @@ from gpu_aco.search.incumbent import Incumbent
 _FIRST_CYCLE, _LONGEST_CYCLE = 4, 64  # waves
 _FEWEST_WAVES, _FEWEST_SHORT_WAVES = 12, 60
 _SHORT_WAVE_RIDERS = 5_000  # with no more than these, a wave takes a moment
-_WORTH_SERVING, _WORTH_SAVING = 0.002, 0.01  # shares of the riders served, and of the cost
+_WORTH_SERVING, _WORTH_SAVING = 0.003, 0.01  # shares of the riders served, and of the cost
 
 
 def cooling_schedule(waves: int | None, deadline: Deadline, incumbent: Incumbent) -> Iterator[float]:
