@@ -92,7 +92,7 @@ def compile_the_rest(params: SolveParams) -> None:
         )
         if params.max_transfers != 0:
             kind = ExactTransferSearch if params.search == "exact" else ColonySearch
-            transfer_search = kind(search, SolveParams().params(radius=None), resources)
+            transfer_search = kind(search, SolveParams().colony_params(radius=None), resources)
             transfer_search.propose(search.routes, np.flatnonzero(search.may_transfer))
 
 

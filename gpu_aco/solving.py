@@ -68,12 +68,12 @@ def solve(
     colony |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
     if isinstance(max_wait, str | timedelta):
         max_wait = read_duration(checked(problem), max_wait, "max_wait")
-    choices = SolveParams(
+    params = SolveParams(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )
     deadline, printer = Deadline(time_limit), ProgressPrinter(quiet, on_progress)
     earlier = InitialPlan.of(
         from_plan, allow_changes, None if now is None else read_time(checked(problem), now, "now")
     )
-    warm_up(choices, deadline, printer)
-    return run(problem, choices, earlier, client, deadline, printer)
+    warm_up(params, deadline, printer)
+    return run(problem, params, earlier, client, deadline, printer)

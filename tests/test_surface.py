@@ -1,4 +1,4 @@
-"""What users may rely on. A line of stored/surface.txt may be added, but never changed or removed.
+"""What users may rely on. stored/surface.txt is today's, and stored/surface-0.1.txt must stay as it is.
 
 After an addition, write the file again: python -m tests.test_surface
 """
@@ -75,6 +75,26 @@ def surface():
 
 def test_the_names_signatures_and_flags_are_the_stored_ones():
     assert surface() == (STORED / "surface.txt").read_text().splitlines()
+
+
+def test_every_call_and_flag_of_release_0_1_still_works():
+    """A function may gain arguments that have defaults, after its own. A flag may take more than a float."""
+    now = surface()
+    for line in (STORED / "surface-0.1.txt").read_text().splitlines():
+        if line in now:
+            continue
+        if line.startswith("gpu-aco "):
+            _, command, flag, kind = line.split()
+            given = vars(build_parser().parse_args([command, "instance", flag, "2.5"]))
+            assert (kind, float(given[flag[2:].replace("-", "_")])) == ("float", 2.5)
+            continue
+        name, old = line.removesuffix(")").split("(", 1)
+        (new,) = (each[len(name) + 1 : -1].split(", ") for each in now if each.startswith(f"{name}("))
+        old = old.split(", ")
+        positional = old[: old.index("*")] if "*" in old else old
+        assert new[: len(positional)] == positional
+        assert set(old) <= set(new)
+        assert all("=" in each or each == "*" for each in set(new) - set(old))
 
 
 def test_nothing_else_looks_public():

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gpu_aco.jit.decorators import inline, kernel, unsigned
+from gpu_aco.jit.decorators import inline, kernel, reference, unsigned
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
 from gpu_aco.roads.oracle import Oracle, travel
 from gpu_aco.routes.further import suits
@@ -85,6 +85,7 @@ def list_direct(
 
     `complete` says whether those are all that fit. `detours` is scratch, as long as a row.
     """
+    fleet = reference(fleet)
     for row in range(len(rows)):
         rider, best, count = fleet.riders[rows[row]], found[row], 0
         ride, onward = (
@@ -117,6 +118,7 @@ def can_visit(
     index: SpatialIndex, oracle: Oracle, vehicles: Records, nodes: Ints, windows: Records, answers: Bools
 ) -> None:
     """Whether any driver could stop at each node. `windows` has the fields opens, closes and service."""
+    oracle = reference(oracle)
     for row in range(len(nodes)):
         window = windows[row]
         start, end = visits_between(index, nodes[row], window.opens, window.closes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.tolerance import LOSABLE_SLACK, time_tolerance
-from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.roads.oracle import Oracle, travel
 
@@ -87,6 +87,7 @@ def _reachable(replay: Replay, driving: Bools, calls: Calls, *, strict: bool) ->
 @kernel
 def _search(oracle: Oracle, drivers: _Drivers, calls: Calls, started: Ints, found: Bools) -> None:
     """For each call, go back through the drivers who have started by its close, until one can make it."""
+    oracle = reference(oracle)
     for call in range(len(found)):
         opens, driver = calls.opens[call], started[call] - 1
         while driver >= 0 and drivers.last_end[driver] >= opens and not found[call]:

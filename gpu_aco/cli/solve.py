@@ -25,7 +25,7 @@ def run(options: Namespace) -> int:
         "colony": {name: getattr(options, name) for name in COLONY_FLAGS},
         "max_wait": None,  # read below, in the instance's unit
     }
-    choices = SolveParams(
+    params = SolveParams(
         **{each.name: given[each.name] for each in fields(SolveParams) if each.name in given}
     )
     deadline, printer = Deadline(options.time_limit, options.started), ProgressPrinter(options.quiet)
@@ -33,13 +33,13 @@ def run(options: Namespace) -> int:
 
     problem = read_instance(options)
     if options.max_wait is not None:
-        choices = replace(choices, max_wait=read_duration(problem, options.max_wait, "--max-wait"))
+        params = replace(params, max_wait=read_duration(problem, options.max_wait, "--max-wait"))
     ensure_exportable(problem, output=options.output, **exports)
     now = None if options.now is None else read_time(problem, options.now, "--now")
     earlier = InitialPlan.of(options.from_plan, options.allow_changes, now)
-    warm_up(choices, deadline, printer)
+    warm_up(params, deadline, printer)
     with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
-        plan = run_search(problem, choices, earlier, options.scheduler, deadline, printer)
+        plan = run_search(problem, params, earlier, options.scheduler, deadline, printer)
         if options.output is not None:
             plan.save(options.output)
         if exports:

@@ -6,7 +6,7 @@ A bound admits some nests that cannot make the detour. That matters most to a ri
 import numpy as np
 
 from gpu_aco.colony.state import Nests
-from gpu_aco.jit.decorators import kernel
+from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.oracle import Oracle, travel
 from gpu_aco.spatial.index import ROUNDING
@@ -19,6 +19,7 @@ def time_drives(
     segments: Records, oracle: Oracle, node_of: Ints, landmarks: int, requests: Records, nests: Nests
 ) -> None:
     """Correct the nests of each end of a trip that has few and is no landmark. Drop those that are late."""
+    oracle = reference(oracle)
     for rider in range(len(requests)):
         request = requests[rider]
         for direction in range(2):

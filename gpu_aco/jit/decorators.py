@@ -49,6 +49,12 @@ def by_reference(kind: type[Result]) -> type[Result]:
     return kind
 
 
+@inline
+def reference(value: Result) -> Result:
+    """For a kernel's `by_reference` argument. Without it, each call of an inner function copies the tuple."""
+    return value
+
+
 def never_compiled(function: Callable[..., object]) -> bool:
     """Whether a kernel can be cached on disk, and is not yet."""
     compiled = cast(Kernel, function)

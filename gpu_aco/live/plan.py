@@ -117,7 +117,7 @@ class LivePlan:
         """
         if time_limit is None:
             raise InputError("time_limit must be a number of seconds, not None")
-        choices = replace(self._choices, time_limit=time_limit, backend="numpy", seed=self._edits)
+        params = replace(self._choices, time_limit=time_limit, backend="numpy", seed=self._edits)
         deadline = Deadline(time_limit)
         with self._lock:
             day, edits = self._day, self._edits
@@ -125,7 +125,7 @@ class LivePlan:
             if not waiting:
                 return self._edited([])
             problem, roads, earlier = day.without_the_cancelled(day.problem), day.roads, self._as_earlier()
-        found = run(problem, choices, earlier, None, deadline, ProgressPrinter(quiet=True), roads)
+        found = run(problem, params, earlier, None, deadline, ProgressPrinter(quiet=True), roads)
         if found.summary.interrupted:
             raise KeyboardInterrupt
         with self._lock:

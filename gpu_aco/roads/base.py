@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_aco.jit.decorators import kernel
+from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.edge_rows import starts_of
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.oracle import Oracle, travel
@@ -74,7 +75,7 @@ class Roads(ABC):
         tails, heads = self._prepared_pairs(a, b)
         reached = np.isfinite(self.pairs(tails, heads)[0])
         listed = np.column_stack((reached, reached & (tails != heads)))
-        return run_starts(listed.sum(axis=1)), np.column_stack((tails, heads))[listed]
+        return starts_of(listed.sum(axis=1)), np.column_stack((tails, heads))[listed]
 
     def _prepared_pairs(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
         tails, heads = self._prepared(a), np.ravel(b)
@@ -100,19 +101,16 @@ class Roads(ABC):
             list(pool.map(work, [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]))
 
 
-def run_starts(sizes: Ints) -> Ints:
-    """Where runs of these sizes start when laid end to end, and where the last one ends."""
-    return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
-
-
 @kernel
 def _fill_pairs(oracle: Oracle, a: Ints, b: Ints, time: Floats, length: Floats) -> None:
+    oracle = reference(oracle)
     for i in range(len(a)):
         time[i], length[i] = travel(oracle, a[i], b[i])
 
 
 @kernel
 def _fill_times(oracle: Oracle, sources: Ints, targets: Ints, times: Floats) -> None:
+    oracle = reference(oracle)
     for i in range(len(sources)):
         for j in range(len(targets)):
             times[i, j] = travel(oracle, sources[i], targets[j])[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_aco.jit.decorators import inner
 from gpu_aco.model.arrays import Ints, Record, Records
-from gpu_aco.roads.base import run_starts
+from gpu_aco.model.edge_rows import starts_of
 from gpu_aco.roads.graph import Graph
 
 # Vertex v has two lists: 2 * v + OUT holds the arcs that leave it, 2 * v + IN those that enter it.
@@ -37,7 +37,7 @@ def link_lists(graph: Graph) -> tuple[Records, Records]:
     links["other"] = np.concatenate((graph.head, graph.tail))[order]
     links["time"], links["length"] = np.tile(graph.time, 2)[order], np.tile(graph.length, 2)[order]
     links["middle"] = ROAD
-    starts = run_starts(np.bincount(owner, minlength=2 * len(graph.node)))
+    starts = starts_of(np.bincount(owner, minlength=2 * len(graph.node)))
     lists = np.empty(len(starts), LIST)
     lists["start"] = starts
     lists["stop"] = lists["limit"] = np.append(starts[1:], starts[-1])
@@ -47,7 +47,7 @@ def link_lists(graph: Graph) -> tuple[Records, Records]:
 def members(lists: Records) -> tuple[Ints, Ints]:
     """Where these lists would start if laid end to end, and the pool positions of their links."""
     sizes = (lists["stop"] - lists["start"]).astype(np.int64)
-    starts = run_starts(sizes)
+    starts = starts_of(sizes)
     return starts, np.repeat(lists["start"] - starts[:-1], sizes) + np.arange(starts[-1])
 
 

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from gpu_aco.jit.decorators import kernel, signed
 from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.roads.base import Roads, run_starts
+from gpu_aco.model.edge_rows import starts_of
+from gpu_aco.roads.base import Roads
 from gpu_aco.roads.graph import Graph, is_symmetric
 from gpu_aco.roads.heap import ITEM, pop, push
 from gpu_aco.roads.legs import LEG, better
@@ -53,7 +54,7 @@ class RoadTable(Roads):
             away = at != tails[walking]
             walking = walking[away]
             at = self._previous[tails[walking], at[away]]
-        starts = run_starts(sizes)
+        starts = starts_of(sizes)
         nodes = np.empty(starts[-1], np.int32)
         for back, (walking, at) in enumerate(steps, 1):
             nodes[starts[walking + 1] - back] = self._node[at]

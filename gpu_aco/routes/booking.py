@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
+from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.routes.edit import attach, count_legs, detach, is_booked
 from gpu_aco.routes.insertion import book, price
@@ -83,6 +83,7 @@ def _run(
 def _edit_each(
     fleet: Fleet, action: int, then: int, riders: Ints, itineraries: Ints, follows: Ints, added: Floats
 ) -> None:
+    fleet = reference(fleet)
     state = fleet.state[0]
     for row in range(len(riders)):
         rider, itinerary, done = riders[row], itineraries[row], False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
+from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Ints
 from gpu_aco.roads.oracle import TABLE, Oracle
 from gpu_aco.routes.lost_time import update_lost_time
@@ -16,6 +16,7 @@ def retime_vehicles(fleet: Fleet, vehicles: Ints, afresh: bool) -> bool:
 
     `afresh` forgets the vehicles' times first.
     """
+    fleet = reference(fleet)
     for vehicle in vehicles:
         note_retimed(fleet, vehicle)
         index = 2 * vehicle

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
+from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.oracle import TABLE, Oracle
 from gpu_aco.routes.clock import elapsed
@@ -86,6 +86,7 @@ def _add_up(stops: Records, vehicles: Records, detour_cost: float) -> tuple[floa
 
 @kernel
 def _lost_times(fleet: Fleet, times: Floats) -> tuple[int, float, float, float, float]:
+    fleet = reference(fleet)
     transfers, waits, idle, early, short = 0, 0.0, 0.0, 0.0, 0.0
     for index in range(2 * len(fleet.vehicles), len(fleet.stops)):
         stop = fleet.stops[index]

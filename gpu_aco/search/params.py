@@ -82,7 +82,7 @@ class SolveParams:
             settings = replace(settings, max_wait=min(settings.max_wait, float(self.max_wait)))
         return replace(problem, settings=settings)
 
-    def params(self, radius: float | None) -> ColonyParams:
+    def colony_params(self, radius: float | None) -> ColonyParams:
         """The method's preset, under the instance's radius, under the values that were given."""
         given: dict[str, Any] = {
             name: int(value) if _RANGES[name][0] is Integral else float(value)

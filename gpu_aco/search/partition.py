@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.jit.decorators import by_reference, inline, kernel
+from gpu_aco.jit.decorators import by_reference, inline, kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
@@ -98,7 +98,8 @@ def _place_riders(
 
     Riders who are not `active` stay put, as do those whose own vehicle is in another part.
     """
-    of_vehicle, of_rider = partition
+    fleet, lists, partition = reference(fleet), reference(lists), reference(partition)
+    of_vehicle, of_rider = partition.of_vehicle, partition.of_rider
     for index in range(len(fleet.riders)):
         rider, part, count = fleet.riders[index], NONE, count_candidates(lists, index)
         if not active[index] or rider.frozen or count == 0:

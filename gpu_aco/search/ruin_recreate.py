@@ -9,7 +9,7 @@ plans that serve the same riders, it anneals the objective.
 import math
 from typing import NamedTuple
 
-from gpu_aco.jit.decorators import inline, inner, kernel
+from gpu_aco.jit.decorators import inline, inner, kernel, reference
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
 from gpu_aco.routes.insertion import book
@@ -234,6 +234,7 @@ def ruin_and_recreate(
     Newcomers must all come before the first step. `temperature` is the rise in the objective that a step
     accepts with chance 1/e.
     """
+    fleet, part, tuning = reference(fleet), reference(part), reference(tuning)
     for rider in newcomers:
         _insert_newcomer(fleet, part, tuning, rider)
     if work and not part.state[0].started:

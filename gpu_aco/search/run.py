@@ -33,7 +33,7 @@ from gpu_aco.search.waves import run_waves
 
 def run(
     problem: Problem,
-    choices: SolveParams,
+    params: SolveParams,
     earlier: InitialPlan | None,
     client: Any,
     deadline: Deadline,
@@ -43,9 +43,9 @@ def run(
     if earlier:
         problem = as_planned(checked(problem), earlier.plan, going_on=True)
         earlier.refuse_unless_for(problem)
-        choices = choices.going_on_from(earlier.plan, problem)
-    problem, threads = choices.applied_to(problem), choices.thread_count
-    backend, fallback = choose_backend(choices.backend if client is None else "numpy", threads)
+        params = params.going_on_from(earlier.plan, problem)
+    problem, threads = params.applied_to(problem), params.thread_count
+    backend, fallback = choose_backend(params.backend if client is None else "numpy", threads, deadline)
     if fallback:
         printer.using_cpu(fallback)
     with ExitStack() as stack:
@@ -54,30 +54,30 @@ def run(
         if client is not None:
             client = stack.enter_context(connected(client))
         roads = roads or build_roads(problem.network, problem.settings.road_factor, threads)
-        if choices.method == "paper" and choices.max_wait is None:
+        if params.method == "paper" and params.max_wait is None:
             problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
         start = restore(problem, roads, earlier)
-        search = search_from(problem, start, choices.seed, threads)
+        search = search_from(problem, start, params.seed, threads)
         deadline.keep_back((len(problem.vehicles) + len(problem.riders)) * (2 if earlier else 1))
 
         pool = stack.enter_context(ThreadPoolExecutor(threads))
         executor: Executor = LocalExecutor(WorkerContext(search.shared, backend), pool, threads)
         if client is not None:
-            executor = ClusterExecutor(client, search.shared, choices.backend, executor, deadline)
+            executor = ClusterExecutor(client, search.shared, params.backend, executor, deadline)
         resources = Resources(
-            executor, pool, deadline, repeatable=choices.waves is not None or choices.time_limit is None
+            executor, pool, deadline, repeatable=params.waves is not None or params.time_limit is None
         )
 
         radius = problem.settings.radius
-        if radius is None and choices.method == "paper":
-            radius = paper_radius(search.shared.roads, choices.seed)
-        kind = ExactTransferSearch if choices.search == "exact" else ColonySearch
-        transfer_search = kind(search, choices.params(radius), resources)
+        if radius is None and params.method == "paper":
+            radius = paper_radius(search.shared.roads, params.seed)
+        kind = ExactTransferSearch if params.search == "exact" else ColonySearch
+        transfer_search = kind(search, params.colony_params(radius), resources)
         incumbent = Incumbent(search.routes, problem.riders.rider_class, printer.reached)
-        if len(search.routes.vehicles) and choices.method == "paper":
+        if len(search.routes.vehicles) and params.method == "paper":
             run_paper(search, transfer_search, resources, incumbent)
         elif len(search.routes.vehicles):
-            run_waves(search, transfer_search, choices.waves, resources, incumbent)
+            run_waves(search, transfer_search, params.waves, resources, incumbent)
 
         _finish(search, start, incumbent, resources)
         if earlier:
@@ -89,7 +89,7 @@ def run(
         backend="+".join(sorted(search.backends or {backend.name})),
         ant_moves=search.ant_moves,
         seconds=deadline.used,
-        max_transfers=None if choices.max_transfers is None else int(choices.max_transfers),
+        max_transfers=None if params.max_transfers is None else int(params.max_transfers),
         interrupted=deadline.interrupted,
     )
     return replace(plan, summary=summary, progress=incumbent.milestones)

@@ -128,7 +128,7 @@ def _list_visits(
             drives[zone] = there[zone] + back[zone] - radii[zone]
         if counting:
             budget = (vehicle.due - vehicle.leaves) / vehicle.pace * (1 + 4 * ROUNDING)
-            budgets[vehicle.id] = _fitting_budget(drives, min(budget, _LONGEST), most)
+            budgets[vehicle.id] = _fitting_budget(drives, min(budget, _LONGEST), most) if most else 0.0
         budget = budgets[vehicle.id]
         for zone in range(last + 1):
             if zone < last and not (drives[zone] <= budget and room):

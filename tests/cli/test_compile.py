@@ -5,8 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import gpu_aco
 from gpu_aco.cli.main import main
 
