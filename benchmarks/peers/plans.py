@@ -1,11 +1,13 @@
 """Turns a peer's order of stops into a plan, in the instance's own times and distances."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.peers.task import Task, Tours, Visit
 from gpu_aco.checker.reasons import impossible_trips, rider_verdicts
+from gpu_aco.checker.replay import Replay
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary
 from gpu_aco.model.problem import Problem
@@ -38,12 +40,13 @@ def make_plan(problem: Problem, roads: Roads, task: Task, tours: Tours, *, name:
         seconds=seconds,
     )
     left_out = np.flatnonzero(~served)
-    unserved = list(map(Omission, [riders.id[row] for row in left_out], _reasons(problem, roads, left_out)))
     skipped = [
         Omission(vehicles.id[row], "window_too_tight" if math.isfinite(time[row]) else "unreachable")
         for row in np.flatnonzero(~possible)
     ]
-    return Plan(summary, routes, journeys, unserved, skipped)
+    plan = Plan(summary, routes, journeys, [], skipped)
+    reasons = _reasons(problem, plan, left_out)
+    return replace(plan, unserved=list(map(Omission, [riders.id[row] for row in left_out], reasons)))
 
 
 def _drive(
@@ -71,10 +74,11 @@ def _drive(
     return Route(vehicles.id[row], stops, float(odometer[-1])), journeys
 
 
-def _reasons(problem: Problem, roads: Roads, rows: Ints) -> list[str]:
+def _reasons(problem: Problem, plan: Plan, rows: Ints) -> list[str]:
     """The peers give no reasons of their own, so these are the ones that the instance dictates."""
     with np.errstate(invalid="ignore"):  # open bounds and missing roads are infinite
-        verdicts = rider_verdicts(problem, roads, rows, impossible_trips(problem, roads))
+        replay = Replay(problem, plan)
+        verdicts = rider_verdicts(replay, rows, impossible_trips(replay))
     return np.select(
         [verdict.must for verdict in verdicts.values()], list(verdicts), "no_connection"
     ).tolist()

@@ -18,13 +18,13 @@ def test_places_go_by_name_and_else_by_degrees(tmp_path):
     assert "alights at 0.00000, 0.00200" in told
 
 
-def test_changes_are_counted_and_the_first_are_told(tmp_path):
+def test_changes_are_counted_and_all_are_told(tmp_path):
     instance, plan = example(tmp_path)
     changes = [Change("a\x1b", "dropped"), *(Change(f"r{n}", "time", "boards later") for n in range(12))]
     lines = account(instance, dataclasses.replace(plan, changes=changes), None).splitlines()
     start = lines.index("changes: 12 time, 1 dropped")
     assert lines[start + 1 : start + 3] == [r"  rider a\x1b, dropped", "  rider r0, time: boards later"]
-    assert lines[start + 11].startswith("  and 3 more")
+    assert lines[start + 13] == "  rider r11, time: boards later"
 
 
 def test_a_notice_is_printed_once(tmp_path):
