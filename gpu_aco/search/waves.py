@@ -26,10 +26,8 @@ from gpu_aco.search.rounds import improve, insert_unserved
 _CLASS_1_SHARE = 0.2  # of the time limit, at most, in which class 1 has the fleet to itself
 _CLASS_1_GAIN = 0.0002  # a round that serves no more than this share more has stalled
 _PATIENCE, _PATIENCE_RIDERS = 4, 24_000  # stalled rounds that end that stage; fewer with many riders
-_EASY_RIDERS, _EASY_SHARE = (
-    16,
-    0.2,
-)  # while insertion alone places this many of the unserved, nothing is ruined
+# While insertion alone places this number and share of the unserved in a wave, nothing is ruined.
+_EASY_RIDERS, _EASY_SHARE = 16, 0.2
 _LISTING_PERIOD = 4  # waves between two further looks for direct rides
 
 
