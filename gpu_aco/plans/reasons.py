@@ -8,7 +8,7 @@ from gpu_aco.candidates.obstacles import Reason, mark_out_of_reach, most_seats
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.model.arrays import Bools, Ints, Record
 from gpu_aco.model.bulk import records
-from gpu_aco.model.plan import Omission, Plan
+from gpu_aco.model.plan import Omission
 from gpu_aco.model.problem import NO_VEHICLE, Problem
 from gpu_aco.routes.booking import try_each
 from gpu_aco.routes.build import Frame
@@ -37,7 +37,11 @@ def unserved(search: SearchState) -> list[Omission]:
     found = {
         Reason.drives: routes.riders["own_vehicle"] != NONE,
         Reason.linked_unserved: _fits(search, routes, linked)
-        | (known & _linked_to(routes, search.listed & ~known | (search.obstacle > 0))),
+        | (
+            known
+            & (routes.riders["next_linked"] != NONE)
+            & routes.with_linked(search.listed & ~known | (search.obstacle > 0))
+        ),
         Reason.out_of_time: unsearched,
         Reason.crowded_out: known,
     }
@@ -76,15 +80,6 @@ def _fits(search: SearchState, routes: Routes, rows: Ints) -> Bools:
     return fits
 
 
-def _linked_to(routes: Routes, marked: Bools) -> Bools:
-    """The riders whose linked group holds a marked one."""
-    ring = routes.riders["next_linked"]
-    found, rows = np.zeros(len(ring), np.bool_), np.flatnonzero(marked & (ring != NONE))
-    while len(rows := ring[rows][~found[ring[rows]]]):
-        found[rows] = True
-    return found
-
-
 def _detail(problem: Problem, frame: Frame, rider: Record, row: int, reason: Reason) -> str:
     if reason == Reason.party_too_large:
         return f"needs {rider['demand']:g} seats; the largest vehicle has {most_seats(problem):g}"
@@ -97,15 +92,6 @@ def _detail(problem: Problem, frame: Frame, rider: Record, row: int, reason: Rea
     drive = problem.clock.show_duration(float(rider["direct_time"]) * frame.clock.slowest_factor)
     traffic = " with no traffic" if len(frame.clock.periods) else ""
     return f"even a private car, taking {drive}{traffic}, would miss the rider's times"
-
-
-def carried_over(search: SearchState, plan: Plan | None) -> list[Omission]:
-    """The unserved before any search. One whom an earlier plan searched for keeps the reason given there."""
-    searched = Reason.linked_unserved.name, Reason.crowded_out.name, Reason.no_connection.name
-    earlier = {rider.id: rider for rider in plan.unserved if rider.reason in searched} if plan else {}
-    return [
-        earlier.get(now.id, now) if now.reason == Reason.out_of_time.name else now for now in unserved(search)
-    ]
 
 
 def skipped(problem: Problem, frame: Frame, routes: Routes) -> list[Omission]:

@@ -187,6 +187,14 @@ class Routes:
     def served(self) -> Bools:
         return self.stops["vehicle"][self.riders["first_stop"]] != NONE
 
+    def with_linked(self, riders: Bools) -> Bools:
+        """These riders, and all who are linked to one of them."""
+        found, ring = riders.copy(), self.riders["next_linked"]
+        rows = np.flatnonzero(found & (ring != NONE))
+        while len(rows := ring[rows][~found[ring[rows]]]):
+            found[rows] = True
+        return found
+
 
 def new_records(count: int, dtype: np.dtype) -> Records:
     """Records that start on a cache line, and hold anything."""

@@ -31,13 +31,13 @@ class Effort(NamedTuple):
     work: int  # in all
     temperature: float
     tuning: Tuning
-    beside_ants: bool = False  # a search for transfers runs meanwhile
+    fewer_parts: bool = False  # worth it while the ants use the other workers, and for class 1 alone
 
 
 def class_1_effort(search: SearchState, best: Score) -> Effort:
     work = _work(search, CLASS_1, _PER_UNSERVED_CLASS_1)
     shape = tuning.LONG_ROUTES if _has_long_routes(search) else tuning.CLASS_1_ALONE
-    return Effort(CLASS_1, work, _HOT_CLASS_1 * _mean_cost(search, best), shape, True)
+    return Effort(CLASS_1, work, _HOT_CLASS_1 * _mean_cost(search, best), shape, fewer_parts=True)
 
 
 def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:

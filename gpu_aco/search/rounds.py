@@ -26,9 +26,7 @@ from gpu_aco.search.tuning import FIRST_INSERTION
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
 _SMALLEST_PART_FOR_A_WORKER = 512  # smaller parts lose too many candidates
-_UNDIVIDED = (
-    3_000  # vehicles, up to which one thread is left to ruin and recreate, and the others to the ants
-)
+_UNDIVIDED = 3_000  # vehicles, up to which a round with `fewer_parts` uses half of the workers
 _REPEATABLE_WORKERS = 2  # the number for which the work is divided, where the machine must not matter
 _NOBODY = np.empty(0, np.int64)
 _WORK_AT_ONCE, _NEWCOMERS_AT_ONCE = 1_000_000, 2048  # between looks at the deadline
@@ -96,7 +94,7 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
         lasts, bests = zip(*resources.executor.map(_improve_whole, shared, range(workers)), strict=True)
         return Improved(*(max(each, key=lambda ranked: ranked.rank).routes for each in (lasts, bests)))
 
-    depth = _depth(vehicles, workers, effort.beside_ants)
+    depth = _depth(vehicles, workers, effort.fewer_parts)
     improved, each = routes.copy(), effort._replace(work=effort.work >> depth)
     partition = (
         partition_fleet(search, improved, active, depth, random)
@@ -119,9 +117,9 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     return Improved(routes, routes)
 
 
-def _depth(vehicles: int, workers: int, beside_ants: bool) -> int:
+def _depth(vehicles: int, workers: int, fewer_parts: bool) -> int:
     """How often to halve the fleet. Each halving closes the candidates that it cuts through."""
-    if beside_ants and vehicles <= _UNDIVIDED:
+    if fewer_parts and vehicles <= _UNDIVIDED:
         workers //= 2
     parts = min(workers, max(vehicles // _SMALLEST_PART_FOR_A_WORKER, 2))
     return max(math.ceil(math.log2(vehicles / _LARGEST_PART)), max(parts, 1).bit_length() - 1)
@@ -129,11 +127,7 @@ def _depth(vehicles: int, workers: int, beside_ants: bool) -> int:
 
 def _up_to(routes: Routes, priority: int) -> Bools:
     """The riders up to a priority, and those who are linked to them."""
-    chosen, ring = routes.riders["priority"] <= priority, routes.riders["next_linked"]
-    rows = np.flatnonzero(chosen & (ring != NONE))
-    while len(rows := ring[rows][~chosen[ring[rows]]]):
-        chosen[rows] = True
-    return chosen
+    return routes.with_linked(routes.riders["priority"] <= priority)
 
 
 def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[bool, _Changes | None]:

@@ -190,15 +190,3 @@ def scattered_stride(count: int) -> int:
     while math.gcd(stride, count) > 1:
         stride += 1
     return stride % max(count, 1)
-
-
-@inline
-def at_least(index: SpatialIndex, direction: int, location: int, place: int) -> float:
-    """A quick lower bound on the time, at speed 1, from a location to a place (0) or back from it (1)."""
-    landmark = index.nearest[place]
-    whole, beyond = index.times[direction, location, landmark], index.times[direction, place, landmark]
-    return (
-        max(whole * (1 - ROUNDING) - beyond * (1 + ROUNDING), 0.0)
-        if beyond < math.inf and index.metric
-        else 0.0
-    )
