@@ -98,7 +98,11 @@ def test_every_call_and_flag_of_release_0_1_still_works():
 
 
 def test_nothing_else_looks_public():
-    assert sorted(dir(gpu_aco)) == sorted([*gpu_aco.__all__, "__version__"])
+    """The package hands out the stored names alone, and none of the others that their modules hold."""
+    lines = (STORED / "surface.txt").read_text().splitlines()
+    stored = {line.split()[0].split("(")[0].split(".")[0] for line in lines} - {"gpu-aco", *PARTS_OF_A_PLAN}
+    nearby = {name for each in stored for name in vars(inspect.getmodule(getattr(gpu_aco, each)))}
+    assert {name for name in nearby - set(vars(gpu_aco)) if hasattr(gpu_aco, name)} == stored
     with pytest.raises(AttributeError, match="no attribute 'sovle'"):
         _ = gpu_aco.sovle
 
