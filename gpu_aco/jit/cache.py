@@ -58,7 +58,10 @@ class KernelCache:
 
 
 def _reduced(result: Any) -> tuple[Any, ...]:
-    """Of the LLVM code that Numba keeps for linking, only the names. The rest is slow to load, and unused."""
+    """Of the LLVM code that Numba keeps for linking, only the names. The rest is slow to load.
+
+    Such a library must never be linked into another, so `TunedKernel` does not give it to compiled callers.
+    """
     (name, kind, (machine_code, bitcode)), *rest = result._reduce()
     module, names = llvm.parse_bitcode(bitcode), ir.Module()
     for symbol in (*module.functions, *module.global_variables):

@@ -39,12 +39,21 @@ def _total(table: _Table, rows: Ints) -> float:
     return total
 
 
+@tuned.TunedKernel
+def _twice(table: _Table, rows: Ints) -> float:
+    return 2 * _total(table, rows)
+
+
 def works(step: str) -> bool:
     rows = np.array([(1.0,), (-2.0,), (9.0,)], [("value", "f8")])
     order = np.arange(3, dtype=np.int32)
     totals = _total(_Table(rows, 5.0), order), _total(_Table(rows, 5), order[::-1])
-    loaded = step != "load" or not _total.can_be_cached() or bool(_total.stats.cache_hits)
-    return totals == (7.0, 7.0) and len(_total.signatures) == 1 and loaded
+    if totals != (7.0, 7.0) or len(_total.signatures) != 1:
+        return False
+    if step == "compile":
+        return True
+    loaded = not _total.can_be_cached() or bool(_total.stats.cache_hits)
+    return loaded and _twice(_Table(rows, 5.0), order) == 14.0
 
 
 if __name__ == "__main__":

@@ -37,6 +37,12 @@ class TunedKernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, targetoptions=dict(OPTIONS), pipeline_class=KernelCompiler)
         self._cache = KernelCache(function)
+        self._as_inner = inner(function, inline=False)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Compiled code calls a kernel as an inner function, since the cache holds no LLVM code to link."""
+        return self._as_inner._numba_type_
 
     def _compile_for_args(self, *args: Any) -> Any:
         """Numba calls this only when no signature matches, and then calls what it returns."""
@@ -64,5 +70,6 @@ def check_internals() -> None:
             inspect.signature(getattr(owner, name)).bind(*[None] * count)
     for option in [*OPTIONS, "no_cpython_wrapper", "forceinline"]:
         getattr(CPUTargetOptions, option)
-    if not hasattr(inner(check_internals, inline=False), "_cache"):
-        raise AttributeError("a dispatcher has no _cache")
+    dispatcher = inner(check_internals, inline=False)
+    for name in ("_cache", "_numba_type_"):
+        getattr(dispatcher, name)

@@ -39,6 +39,12 @@ hits = getattr(total, "dispatcher", total).stats.cache_hits
 print(MODE.name, result, "loaded" if hits else "compiled", "new" if new else "known")
 """,
 }
+CALLEE_FIRST = f"""{SOURCES["program.py"].partition("new = ")[0]}
+import os
+for called in map(globals().get, os.environ["KERNELS"].split()):
+    result = called(np.array([1, 2]))
+    print(result, "loaded" if getattr(called, "dispatcher", called).stats.cache_hits else "compiled")
+"""
 NEXT_RELEASE = "import numba; numba.__version__ = '0.999.0'\n"
 
 
@@ -78,6 +84,14 @@ def test_two_processes_fill_one_cache_and_damaged_files_are_compiled_again(folde
             path.write_bytes(damage(path.read_bytes()))
         assert run(folder, GPU_ACO_JIT=mode).startswith(f"{mode} 6 compiled")
     assert run(folder, GPU_ACO_JIT=mode) == f"{mode} 6 loaded known"
+
+
+@pytest.mark.parametrize("mode", ["tuned", "plain"])
+def test_a_kernel_can_call_one_that_an_earlier_process_stored(folder, mode):
+    (folder / "program.py").write_text(CALLEE_FIRST)
+    assert run(folder, GPU_ACO_JIT=mode, KERNELS="first") == "2 compiled"
+    assert run(folder, GPU_ACO_JIT=mode, KERNELS="first total") == "2 loaded\n6 compiled"
+    assert run(folder, GPU_ACO_JIT=mode, KERNELS="total") == "6 loaded"
 
 
 def test_a_comment_compiles_nothing_and_a_constant_two_modules_away_does(folder):
