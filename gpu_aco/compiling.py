@@ -3,8 +3,6 @@
 Numba compiles one function at a time in a process. The two share the cache on disk.
 """
 
-import os
-import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +20,7 @@ from gpu_aco.execution.executor import local_resources
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.io.instance import read
 from gpu_aco.jit.decorators import never_compiled
+from gpu_aco.jit.processes import start_module
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.problem import NO_VEHICLE, Problem
 from gpu_aco.plans.build import make_plan
@@ -46,14 +45,7 @@ def warm_up(params: SolveParams, deadline: Deadline, printer: ProgressPrinter) -
     if params.thread_count == 1 or not sys.executable or not never_compiled(ruin_and_recreate):
         return
     printer.compiling()
-    command, silent = [sys.executable, "-m", __name__], subprocess.DEVNULL
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    with (
-        deadline.paused(),
-        collector_paused(),
-        suppress(OSError),
-        subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent, env=environment) as other,
-    ):
+    with deadline.paused(), collector_paused(), suppress(OSError), start_module(__name__) as other:
         try:
             compile_the_rest(params)
             other.wait()

@@ -20,6 +20,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from gpu_aco.jit import files, linking, references
+from gpu_aco.jit.disabled import require_compiler
 from gpu_aco.jit.stamps import code_stamp, signature_stamp
 
 _SETTINGS = "NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO", "NUMBA_OPT"  # these change the machine code
@@ -47,6 +48,7 @@ class KernelCache:
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
         content = files.read(self.source, f"{self._version}-{signature_stamp(signature)}")
         if content is None:
+            require_compiler()
             return None
         rtsys.initialize(context)  # Numba would load its whole compiler, which takes half of a short run
         return CompileResult._rebuild(context, *pickle.loads(content))

@@ -6,17 +6,18 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
 
 from gpu_aco.jit import files, plain
+from gpu_aco.jit.processes import start_module
 from gpu_aco.jit.registry import Kernel
 
 _NEWEST_TESTED = 0, 68  # a later release of Numba must pass the probe
 _PROBE_SECONDS = 120
+_STOPPED = 1, 2, 9, 15  # SIGHUP, SIGINT, SIGKILL and SIGTERM: from outside, unlike the signal of a crash
 _PASSED, _FAILED = b"passed", b"failed"
 
 
@@ -36,7 +37,7 @@ def choose_mode() -> Mode:
             return Mode("tuned", tuned.TunedKernel, tuned.inner)
         except Exception as error:  # changed internals can raise anything
             logging.getLogger("gpu_aco").warning(
-                "Numba %s has changed internals that gpu-aco uses (%s). Plain Numba is used instead: "
+                "gpu-aco cannot rely on the internals of Numba %s (%s). Plain Numba is used instead: "
                 "it gives the same plans, more slowly.",
                 numba.__version__,
                 error,
@@ -62,9 +63,14 @@ def _passes_probe() -> bool:
 
 
 def _run_probe(step: str) -> bool:
-    command = [sys.executable, "-m", "gpu_aco.jit.probe", step]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    with suppress(subprocess.TimeoutExpired):
-        done = subprocess.run(command, env=environment, capture_output=True, timeout=_PROBE_SECONDS)
-        return done.returncode == 0
-    return False
+    """Raises an exception if the probe was cut short, since that says nothing about Numba."""
+    with start_module("gpu_aco.jit.probe", step, NUMBA_DISABLE_JIT="0") as probe:
+        try:
+            status = probe.wait(_PROBE_SECONDS)
+        except subprocess.TimeoutExpired:
+            raise RuntimeError("a test kernel took too long, and is tried again at the next start") from None
+        finally:
+            probe.kill()
+    if -status in _STOPPED:
+        raise RuntimeError("a test kernel was stopped, and is tried again at the next start")
+    return status == 0

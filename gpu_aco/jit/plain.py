@@ -11,6 +11,7 @@ import numba
 from numba.extending import typeof_impl
 
 from gpu_aco.jit.arguments import StandardArguments
+from gpu_aco.jit.disabled import require_compiler
 from gpu_aco.jit.files import digest
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
@@ -26,6 +27,7 @@ class PlainKernel:
     """Numba would load a stale callee or a damaged file. This class keeps both from it."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        require_compiler()  # without it, `njit` does not read its cache either
         update_wrapper(self, function)
         self.py_func = function
         # Numba names its files after the function, so another version of our code gets other files.

@@ -47,6 +47,17 @@ def test_bad_input_ends_the_process_with_no_traceback():
     assert re.fullmatch(r"gpu-aco: .*nothing\.json.*\n", done.stderr)
 
 
+@pytest.mark.parametrize("mode", ["tuned", "plain"])
+@pytest.mark.parametrize("line", ["solve city --threads 2", "compile"])
+def test_with_numba_disabled_and_nothing_stored_it_says_so(line, mode, folder):
+    empty = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(folder / "cache"))
+    environment = os.environ | empty | {"NUMBA_DISABLE_JIT": "1", "GPU_ACO_JIT": mode}
+    done = subprocess.run([*COMMAND, *line.split()], env=environment, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1].startswith("gpu-aco: NUMBA_DISABLE_JIT is set")
+    assert "Traceback" not in done.stderr
+
+
 @posix
 def test_a_reader_that_leaves_causes_no_traceback():
     reader, writer = os.pipe()

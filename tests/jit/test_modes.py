@@ -46,6 +46,10 @@ for called in map(globals().get, os.environ["KERNELS"].split()):
     print(result, "loaded" if getattr(called, "dispatcher", called).stats.cache_hits else "compiled")
 """
 NEXT_RELEASE = "import numba; numba.__version__ = '0.999.0'\n"
+NO_PROCESSES = "import gpu_aco.jit.mode as mode; mode.start_module = None\n"
+IN_THE_PROBE = "import os, sys\nif 'gpu_aco.jit.probe' in sys.orig_argv: "
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 
 @pytest.fixture
@@ -111,7 +115,8 @@ def test_a_cache_that_cannot_be_written_is_still_read(folder):
 
 def test_the_plain_mode_does_not_load_code_from_before_an_upgrade(folder):
     package = folder / "gpu_aco"
-    shutil.copytree(Path(gpu_aco.__file__).parent / "jit", package / "jit")
+    for part in ("jit", "model"):
+        shutil.copytree(Path(gpu_aco.__file__).parent / part, package / part)
     (package / "__init__.py").touch()
     (folder / "constants.py").write_text("from gpu_aco.step import STEP\n")
     for step in (2, 3):
@@ -140,5 +145,28 @@ def test_changed_internals_give_the_plain_mode_and_a_warning(folder, change):
 
 def test_a_new_release_that_works_is_probed_only_once(folder):
     assert run(folder, NEXT_RELEASE) == "tuned 6 compiled new"
-    no_processes = "import subprocess; subprocess.run = None\n"
-    assert run(folder, NEXT_RELEASE + no_processes) == "tuned 6 loaded known"
+    assert run(folder, NEXT_RELEASE + NO_PROCESSES) == "tuned 6 loaded known"
+
+
+@pytest.mark.parametrize(
+    ("prelude", "cause", "remembered"),
+    [
+        ("import gpu_aco.jit.mode as mode; mode._PROBE_SECONDS = 0", "took too long", False),
+        pytest.param(IN_THE_PROBE + "os.kill(os.getpid(), 9)", "was stopped", False, marks=posix),
+        (IN_THE_PROBE + "os._exit(1)", "failed", True),
+    ],
+    ids=["timed out", "killed", "failed"],
+)
+def test_only_a_probe_that_ran_to_its_end_is_remembered(folder, prelude, cause, remembered):
+    (folder / "program.py").write_text("from gpu_aco.jit.decorators import MODE; print(MODE.name)")
+    out, errors = start(folder, NEXT_RELEASE + prelude).communicate()
+    assert out == "plain\n"
+    assert f"a test kernel {cause}" in errors
+    assert run(folder, NEXT_RELEASE + IN_THE_PROBE + "os._exit(0)") == ("plain" if remembered else "tuned")
+
+
+def test_with_numba_disabled_the_probe_passes_and_only_stored_code_runs(folder):
+    _, errors = start(folder, NEXT_RELEASE, NUMBA_DISABLE_JIT="1").communicate()
+    assert "UnavailableError: NUMBA_DISABLE_JIT is set" in errors
+    assert run(folder, NEXT_RELEASE + NO_PROCESSES) == "tuned 6 compiled new"
+    assert run(folder, NEXT_RELEASE, NUMBA_DISABLE_JIT="1") == "tuned 6 loaded known"
