@@ -17,9 +17,17 @@ from gpu_aco.cli.main import main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^ *(```+)([^`\n]*)\n(.*?)^ *\1 *$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^ *\$ gpu-aco\b(.*)", re.MULTILINE)
+
+
+def has_example(page):
+    blocks = [(block[2].strip(), block[3]) for block in BLOCK.finditer(page.read_text(encoding="utf-8"))]
+    return any(info == "python" or (info == "console" and COMMAND.search(body)) for info, body in blocks)
 
 
 def run_page(page):
+    """Returns how many blocks of Python and commands it ran."""
+    ran = 0
     text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for block in BLOCK.finditer(text):
         info, body = block[2].split(), textwrap.dedent(block[3])
@@ -29,9 +37,12 @@ def run_page(page):
         elif info == ["python"]:
             padding = "\n" * text.count("\n", 0, block.start(3))  # so that a traceback names the page's line
             exec(compile(padding + body, str(page), "exec"), names)
+            ran += 1
         elif info == ["console"]:
-            for command in re.findall(r"^\$ gpu-aco\b(.*)", body.replace("\\\n", " "), re.MULTILINE):
+            for command in COMMAND.findall(body.replace("\\\n", " ")):
                 assert status_of(command) == 0, f"{page.name}: gpu-aco{command}"
+                ran += 1
+    return ran
 
 
 def status_of(command):
@@ -50,15 +61,23 @@ def empty_folder(tmp_path, monkeypatch):
         pyplot.close("all")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if has_example(page)], ids=lambda page: page.name)
 def test_the_examples_run(page):
-    run_page(page)
+    assert run_page(page)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", BLOCK.sub("", page.read_text(encoding="utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_the_examples_of_the_readme_and_the_tutorial_are_found():
+    assert has_example(ROOT / "README.md") and has_example(ROOT / "docs" / "tutorial.md")
+
+
+def test_links_lead_to_files():
+    targets = [
+        page.parent / target
+        for page in PAGES
+        for target in re.findall(r"\]\((?!\w+:)([^)#\s]+)", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    ]
+    assert targets
+    assert [target for target in targets if not target.exists()] == []
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,9 @@ def no_cupy(monkeypatch):
 
 
 def test_help_names_every_command(cli):
-    assert all(command in cli("--help").out for command in COMMANDS)
-    assert all(cli(f"{command} --help").out.startswith(f"usage: gpu-aco {command}") for command in COMMANDS)
+    listed = re.findall(r"^    (\w+)  +\w", cli("--help").out, re.MULTILINE)
+    assert set(listed) == {*COMMANDS, "compile"}
+    assert all(cli(f"{command} --help").out.startswith(f"usage: gpu-aco {command}") for command in listed)
     assert cli("--version") == (0, f"gpu-aco {gpu_aco.__version__}\n", "")
 
 
@@ -97,10 +98,10 @@ def test_doctor_and_solve_say_why_there_is_no_gpu(cli):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("", "COMMAND"),
+        ("", "required: COMMAND"),
         ("slove city", "invalid choice"),
-        ("solve", "INSTANCE"),
-        ("solve city --wave 1", "--wave"),
+        ("solve", "required: INSTANCE"),
+        ("solve city --wave 1", "unrecognized arguments: --wave 1"),
         ("solve city --waves many", "invalid int"),
         ("solve city --waves -1", "waves must be"),
         ("solve city --time-limit nan", "time_limit must be"),
@@ -114,24 +115,24 @@ def test_doctor_and_solve_say_why_there_is_no_gpu(cli):
         ("solve city --network nothing.osm", "nothing.osm"),
         ("solve city -o same --stops same", "both be written"),
         ("solve city --backend cupy", 'pip install ".[cuda13]"'),
-        ("solve nowhere", "nowhere"),
-        ("solve .", "vehicles"),
-        ("check city", "PLAN"),
+        ("solve nowhere", "nowhere does not exist"),
+        ("solve .", "has no vehicles.csv"),
+        ("check city", "required: PLAN"),
         ("check city nothing.json", "nothing.json"),
-        ("check plan.json city", "city"),
+        ("check plan.json city", "cannot read city"),
         ("report city plan.json -o nowhere/page.html", "cannot write"),
         ("demo -o nowhere/plan.json", "cannot write"),
-        ("generate", "FOLDER"),
-        ("generate town --vehicles -1", "vehicles"),
-        ("generate town --trips nothing.tntp", "trip"),
-        ("generate plan.json --vehicles 2", "plan.json"),
+        ("generate", "FOLDER -o/--output is required"),
+        ("generate town --vehicles -1", "vehicles must be"),
+        ("generate town --trips nothing.tntp", "needs the network"),
+        ("generate plan.json --vehicles 2", "cannot write to plan.json"),
         ("doctor --backend cupy", 'pip install ".[cuda13]"'),
     ],
 )
 def test_bad_input_gets_a_message_and_status_2(cli, line, cause):
     status, _, err = cli(line)
     assert status == 2
-    assert cause in err
+    assert cause in err.splitlines()[-1]  # the lines before it are the usage, which names every argument
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 import gpu_aco
 from gpu_aco import Plan
 from tests.io.map_samples import NET
+from tests.search.cases import contents
 
 
 def essence(plan):
@@ -55,7 +56,7 @@ def test_a_flag_changes_the_plan_as_its_keyword_does(cli, options):
     assert cli(f"solve city {flags} -o new.json").status == 0
     plan = essence(Plan.load("new.json"))
     assert plan == essence(gpu_aco.solve(gpu_aco.read("city"), quiet=True, **options))
-    assert plan != essence(Plan.load("plan.json"))
+    assert contents(plan) != contents(Plan.load("plan.json"))  # a summary may only repeat the flag
     assert cli("check city new.json").status == 0
 
 

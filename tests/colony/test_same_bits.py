@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from cpu_fallback.backend import NumpyBackend
 from gpu_aco.colony.state import SMALL_FLEET
 from tests.colony.arrays import ArrayBackend
 from tests.colony.cases import SMALL, assert_same, city_case, run
@@ -82,6 +83,6 @@ def test_batching_changes_nothing(backend):
             np.testing.assert_array_equal(found, wanted[riders])
 
 
-def test_a_colony_that_is_paused_to_look_at_the_clock_goes_on_unchanged(fused, monkeypatch):
+def test_a_colony_that_is_paused_to_look_at_the_clock_goes_on_unchanged(monkeypatch):
     monkeypatch.setattr("cpu_fallback.backend._WALKS_PER_CALL", 1)
-    same_as_arrays(fused, city_case("joint"))
+    same_as_arrays(NumpyBackend(), city_case("joint"))

@@ -87,7 +87,7 @@ def test_both_workers_share_a_search_that_gives_the_plan_of_threads(cluster, sea
 
 
 @pytest.mark.parametrize("roads", ["straight lines", "labels"])
-def test_every_kind_of_roads_travels_to_the_workers(cluster, roads, monkeypatch):
+def test_every_kind_of_roads_travels_to_the_workers(cluster, roads, monkeypatch, caplog):
     monkeypatch.setattr("gpu_aco.roads.roads.TABLE_NODES", 0)
     problem = city()
     if roads == "straight lines":
@@ -98,6 +98,7 @@ def test_every_kind_of_roads_travels_to_the_workers(cluster, roads, monkeypatch)
     )
     assert there.summary.ant_moves > 0
     assert there.riders == here.riders
+    assert "does their work" not in caplog.text
 
 
 def test_the_command_takes_a_scheduler_s_address(cluster, tmp_path):

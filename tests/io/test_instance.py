@@ -153,13 +153,18 @@ def test_a_guessed_encoding_is_named_with_the_errors_that_it_may_cause(tmp_path)
 
 
 def test_every_shared_instance_reads_with_no_notice():
+    """But for the one with open routes."""
     folders = [path.parent for path in shared_instance("").rglob("riders.csv")]
     assert folders
+    open_routes = (
+        "vehicles.csv, row 2 (id 'v1'), and any vehicle like it, has no destination. "
+        "Its route ends where its last rider alights"
+    )
     for folder in folders:
         if folder.name != "chicago-100000":  # chicago-10000 again, at ten times the size
             read_problem = read(folder)
             assert len(read_problem.riders) == len((folder / "riders.csv").read_text().splitlines()) - 1
-            assert read_problem.notices == ()
+            assert read_problem.notices == ((open_routes,) if folder.name == "new-york-10000" else ()), folder
 
 
 def test_extra_columns_are_named_once():

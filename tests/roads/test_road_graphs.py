@@ -160,7 +160,8 @@ def test_nodes_can_be_prepared_bit_by_bit_from_threads_and_after_pickling(kind):
     assert_exact(pickle.loads(pickle.dumps(found)), 256, rows)
 
 
-def test_contraction_is_exact_when_its_scratch_space_overflows(kind, monkeypatch):
+def test_contraction_is_exact_when_its_scratch_space_overflows(monkeypatch):
+    monkeypatch.setattr(roads, "TABLE_NODES", -1)
     monkeypatch.setattr(hierarchy, "_SCRATCH", 3)
     rows = grid_rows(np.random.default_rng(2), 9)
     assert_exact(build_roads(network_of(81, rows)), 81, rows)

@@ -96,7 +96,8 @@ def test_a_driver_with_no_earliest_departure_sets_out_as_early_as_it_takes(mode,
 
 def test_a_driver_with_no_deadline_goes_as_far_as_it_takes(mode):
     edges = [road("A", "B", 1), road("B", "C", 5000), road("C", "D", 1), road("D", "E", 1)]
-    vehicles = [vehicle("near", "C", "D", 0, 1), vehicle("far", "A", "B", 0)]
-    instance = problem(vehicles, [rider("r", "C", "E", pickup_latest=0, max_wait=1e6)], edges, radius=1e6)
-    if mode["method"] == "joint":  # the paper's cars do not leave their roads to meet
-        assert itineraries(solved(instance, **mode)) == {"r": [("near", "C"), ("far", "D")]}
+    near, far = vehicle("near", "C", "D", 0, 1), vehicle("far", "A", "B", 0)
+    assert itineraries(solved(problem([far], [rider("r", "C", "E")], edges), **mode)) == {"r": [("far", "C")]}
+    instance = problem([near, far], [rider("r", "C", "E", pickup_latest=0, max_wait=1e6)], edges, radius=1e6)
+    stays = mode["method"] == "paper" and mode["search"] != "exact"  # its ants' cars keep to their own roads
+    assert itineraries(solved(instance, **mode)) == ({} if stays else {"r": [("near", "C"), ("far", "D")]})

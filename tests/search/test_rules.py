@@ -1,20 +1,17 @@
 """The small cases of each rule, solved in every mode."""
 
 from dataclasses import replace
-from itertools import product
 
 import pytest
 
 import gpu_aco
 from tests.instances import problem
 from tests.io.samples import CASES
-from tests.random_instances import relay_tables
 from tests.search.cases import (
     MODES,
     itineraries,
     mode_name,
     on_a_line,
-    rank,
     reasons,
     rider,
     road,
@@ -80,7 +77,7 @@ def test_one_of_two_owners_drives(mode):
     (passenger,), (driver,) = plan.riders, plan.unserved
     assert (passenger.legs[0].vehicle, driver.reason) == (driver.id, "drives")
     assert [each[:2] for each in plan.skipped_vehicles] == [(passenger.id, "driver_rides")]
-    assert passenger.id == "p2" or mode["method"] == "paper"  # which books in order, and never rebooks
+    assert passenger.id == ("p1" if mode["method"] == "paper" else "p2")  # the paper's method books in order
 
 
 def test_linked_riders_are_all_served_or_none(mode):
@@ -135,25 +132,3 @@ def test_the_last_pass_removes_a_needless_transfer(mode):
     assert (
         solved(instance, waves=0, from_plan=with_transfer, allow_changes=True, **mode).summary.transfers == 0
     )
-
-
-def test_no_transfer_is_needless(mode):
-    """Each rider with a transfer is booked on each vehicle in turn, with everyone else held in place."""
-    tried = 0
-    for seed in range(4):
-        tables = relay_tables(seed, vehicles=10, riders=6, nodes=5, transfer_penalty=3)
-        tables["vehicles"][0] |= {"arrive_latest": 200, "capacity": 6, "unit_cost": 12}
-        plan = solved(gpu_aco.from_tables(**tables), **mode)
-        served = [row for row in tables["riders"] if row["id"] in legs(plan)]
-        for row, other in product(
-            [row for row in served if len(legs(plan)[row["id"]]) > 1], tables["vehicles"]
-        ):
-            rows = [each | {"vehicle": other["id"]} if each is row else each for each in served]
-            try:
-                moved = solved(gpu_aco.from_tables(**tables | {"riders": rows}), waves=0, from_plan=plan)
-            except gpu_aco.InputError:
-                continue
-            tried += 1
-            if itineraries(moved).keys() == itineraries(plan).keys():
-                assert rank(moved) <= rank(plan)
-    assert tried or mode["method"] == "paper"  # which takes a direct ride wherever one fits

@@ -1,18 +1,21 @@
 """Journeys with transfers, on instances whose answers can be worked out on paper."""
 
 from importlib.resources import files
+from itertools import product
 
 import pytest
 
 import gpu_aco
 from gpu_aco.candidates.exact import ExactSearch
 from tests.instances import problem
+from tests.random_instances import relay_tables
 from tests.search.cases import (
     MODES,
     SEARCHES,
     itineraries,
     mode_name,
     on_a_line,
+    rank,
     reasons,
     relay,
     rider,
@@ -84,6 +87,34 @@ def test_a_transfer_is_taken_only_to_lower_the_cost(search):
     instance = on_a_line([*relay(2), vehicle("roamer", "A", "A", 0, 100)], [rider("r", "A", "C")])
     assert solved(instance, search=search, max_transfers=0).summary.cost == 60
     assert solved(instance, search=search).summary.cost == 20
+
+
+@every_search
+def test_the_papers_method_takes_a_direct_ride_though_a_transfer_costs_less(search):
+    instance = on_a_line([*relay(2), vehicle("roamer", "A", "A", 0, 100)], [rider("r", "A", "C")])
+    assert itineraries(solved(instance, search=search, method="paper")) == {"r": [("roamer", "A")]}
+
+
+@every_search
+def test_no_transfer_is_needless(search):
+    """Each rider with a transfer is booked on each vehicle in turn, with everyone else held in place."""
+    compared = 0
+    for seed in range(4):
+        tables = relay_tables(seed, vehicles=10, riders=6, nodes=5, transfer_penalty=3)
+        tables["vehicles"][0] |= {"arrive_latest": 200, "capacity": 6, "unit_cost": 12}
+        plan = solved(gpu_aco.from_tables(**tables), search=search)
+        legs = itineraries(plan)
+        served = [row for row in tables["riders"] if row["id"] in legs]
+        for row, other in product([row for row in served if len(legs[row["id"]]) > 1], tables["vehicles"]):
+            rows = [each | {"vehicle": other["id"]} if each is row else each for each in served]
+            try:
+                moved = solved(gpu_aco.from_tables(**tables | {"riders": rows}), waves=0, from_plan=plan)
+            except gpu_aco.InputError:
+                continue
+            if itineraries(moved).keys() == legs.keys():
+                assert rank(moved) <= rank(plan)
+                compared += 1
+    assert compared
 
 
 @every_mode

@@ -1,5 +1,7 @@
 """Names from other tools, and the `columns` setting."""
 
+import re
+
 import pytest
 
 from gpu_aco.io.instance import read
@@ -75,7 +77,7 @@ def test_harmless_columns_are_only_named():
     extras = dict.fromkeys(texts, "x") | dict.fromkeys(amounts, 1) | {"pax": None, "max_walk": None}
     loaded = one_each({"make": "x", "max_speed": 130, "capacity_note": "tight"}, extras, {"maxspeed": 50})
     assert_same(loaded, one_each())
-    assert all(title in notices(loaded) for title in extras)
+    assert set(extras) <= set(re.findall(r"\w+", notices(loaded)))
 
 
 def test_columns_may_hold_for_one_table_and_may_rename_every_column(tmp_path):
