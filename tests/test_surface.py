@@ -1,4 +1,4 @@
-"""What users may rely on. stored/surface.txt is today's, and stored/surface-0.1.txt must stay as it is.
+"""What users may rely on. stored/surface.txt is today's, and those of earlier releases must stay as they are.
 
 After an addition, write the file again: python -m tests.test_surface
 """
@@ -15,6 +15,7 @@ import gpu_aco
 from gpu_aco.cli.main import main
 from gpu_aco.cli.parser import build_parser
 from gpu_aco.model import plan
+from tests.compat.stored import assert_within
 
 STORED = Path(__file__).parent / "stored"
 INSTANCE, PLAN = STORED / "paper", STORED / "plan-format-1.json"
@@ -77,10 +78,11 @@ def test_the_names_signatures_and_flags_are_the_stored_ones():
     assert surface() == (STORED / "surface.txt").read_text().splitlines()
 
 
-def test_every_call_and_flag_of_release_0_1_still_works():
+@pytest.mark.parametrize("file", ["surface-0.1.txt", "4b1fcee/surface.txt"])
+def test_every_call_and_flag_of_an_earlier_release_still_works(file):
     """A function may gain arguments that have defaults, after its own. A flag may take more than a float."""
     now = surface()
-    for line in (STORED / "surface-0.1.txt").read_text().splitlines():
+    for line in (STORED / file).read_text().splitlines():
         if line in now:
             continue
         if line.startswith("gpu-aco "):
@@ -113,16 +115,6 @@ def test_every_public_name_has_a_docstring():
 
 
 def test_a_stored_plan_loads_whole(tmp_path):
-    def assert_within(old, new):
-        if isinstance(old, dict):
-            for key in old:
-                assert_within(old[key], new[key])
-        elif isinstance(old, list):
-            for pair in zip(old, new, strict=True):
-                assert_within(*pair)
-        else:
-            assert old == new
-
     gpu_aco.Plan.load(PLAN).save(tmp_path / "again.json")
     stored = json.loads(PLAN.read_text())
     assert stored["format"] == 1
