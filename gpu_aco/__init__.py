@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. Every submodule is private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from gpu_aco.model import version as _version
+
 if TYPE_CHECKING:
     from gpu_aco.checker.check import check
     from gpu_aco.checker.violation import Violation
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from gpu_aco.solving import solve
     from gpu_aco.synthetic.instance import generate
 
-__version__ = "0.1.0"
+__version__ = _version.VERSION
 __all__ = [
     "InputError",
     "LivePlan",

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from datetime import datetime, time, timedelta
+from os import PathLike
+from time import monotonic
 from typing import Any
 
+from gpu_aco.compat.planned import as_read_for
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.progress import ProgressPrinter
@@ -66,12 +69,17 @@ def solve(
     """
     colony = dict(ants=ants, iterations=iterations, rho=rho, radius=radius)
     colony |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
+    started = monotonic()
+    if isinstance(from_plan, str | PathLike):
+        from_plan = Plan.load(from_plan)
+    if isinstance(from_plan, Plan):  # `now` and `max_wait` are read on the clock that the plan has
+        problem = as_read_for(checked(problem), from_plan)
     if isinstance(max_wait, str | timedelta):
         max_wait = read_duration(checked(problem), max_wait, "max_wait")
     params = SolveParams(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )
-    deadline, printer = Deadline(time_limit), ProgressPrinter(quiet, on_progress)
+    deadline, printer = Deadline(time_limit, started), ProgressPrinter(quiet, on_progress)
     earlier = InitialPlan.of(
         from_plan, allow_changes, None if now is None else read_time(checked(problem), now, "now")
     )

@@ -19,7 +19,7 @@ from tests.compat.stored import assert_within
 
 STORED = Path(__file__).parent / "stored"
 INSTANCE, PLAN = STORED / "paper", STORED / "plan-format-1.json"
-PARTS_OF_A_PLAN = "Journey", "Leg", "Milestone", "Omission", "Route", "Stop", "Summary"
+PARTS_OF_A_PLAN = "Journey", "Leg", "MadeBy", "Milestone", "Omission", "Route", "Stop", "Summary"
 
 
 def public():

@@ -13,11 +13,11 @@ from gpu_aco.checker.terms import check_terms
 from gpu_aco.checker.totals import check_costs, check_counts, check_penalty
 from gpu_aco.checker.transfers import check_transfers
 from gpu_aco.checker.violation import Violation
+from gpu_aco.compat.planned import as_planned
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.roads.planned import as_planned
 
 
 @collector_paused()

@@ -10,7 +10,7 @@ from gpu_aco.model.plan import Plan
 
 def run(options: Namespace) -> int:
     plan = Plan.load(options.plan)
-    violations = check(read_instance(options), plan)
+    violations = check(read_instance(options, plan), plan)
     for violation in violations:
         print(violation)
     if options.quiet:

@@ -4,11 +4,12 @@ import sys
 from argparse import Namespace
 
 from gpu_aco.io.instance import read
+from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 
 
-def read_instance(options: Namespace) -> Problem:
-    problem = read(options.instance, network=options.network)
+def read_instance(options: Namespace, plan: Plan | None) -> Problem:
+    problem = read(options.instance, network=options.network, for_plan=plan)
     if not options.quiet:
         print_notices(problem)
     return problem

@@ -11,7 +11,8 @@ from gpu_aco.outputs.report import report
 
 def run(options: Namespace) -> int:
     ensure_writable(options.output)
-    report(read_instance(options), Plan.load(options.plan), options.output)
+    plan = Plan.load(options.plan)
+    report(read_instance(options, plan), plan, options.output)
     if not options.quiet:
         print(f"report: {options.output}")
     return DONE

@@ -13,6 +13,7 @@ from gpu_aco.execution.deadline import Deadline, watching
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.io.additions import read_duration, read_time
 from gpu_aco.model.files import is_stdout
+from gpu_aco.model.plan import Plan
 from gpu_aco.outputs.account import account
 from gpu_aco.outputs.export import ensure_exportable, export
 from gpu_aco.plans.earlier import InitialPlan
@@ -31,12 +32,13 @@ def run(options: Namespace) -> int:
     deadline, printer = Deadline(options.time_limit, options.started), ProgressPrinter(options.quiet)
     exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}
 
-    problem = read_instance(options)
+    from_plan = None if options.from_plan is None else Plan.load(options.from_plan)
+    problem = read_instance(options, from_plan)
     if options.max_wait is not None:
         params = replace(params, max_wait=read_duration(problem, options.max_wait, "--max-wait"))
     ensure_exportable(problem, output=options.output, **exports)
     now = None if options.now is None else read_time(problem, options.now, "--now")
-    earlier = InitialPlan.of(options.from_plan, options.allow_changes, now)
+    earlier = InitialPlan.of(from_plan, options.allow_changes, now)
     warm_up(params, deadline, printer)
     with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
         plan = run_search(problem, params, earlier, options.scheduler, deadline, printer)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from gpu_aco.compat.releases import release_named
 from gpu_aco.io import rules, windows
 from gpu_aco.io.dates import on_dates, with_dates
 from gpu_aco.io.findings import Findings, quote
@@ -14,6 +15,7 @@ from gpu_aco.io.tables import midnight, schema, units
 from gpu_aco.io.tables.cells import numbers
 from gpu_aco.io.tables.frames import grid_from_row
 from gpu_aco.io.tables.grid import cell_text
+from gpu_aco.io.tables.known import known_columns
 from gpu_aco.io.tables.numerals import CellError, Marks
 from gpu_aco.io.tables.renames import Renames
 from gpu_aco.io.tables.table import Table
@@ -108,8 +110,10 @@ def read_duration(problem: Problem, value: object, name: str) -> float:
 
 
 def _open_row(problem: Problem, noun: str, row: Mapping[str, Any]) -> Table:
-    own_names = Renames(problem.settings.columns).of_table(f"{noun}s")
-    return Table(grid_from_row(f"the new {noun}", row), schema.TABLES[f"{noun}s"], Findings(), own_names)
+    table, findings = f"{noun}s", Findings(release_named(problem.tables_of))
+    own_names = Renames(problem.settings.columns).of_table(table)
+    grid = known_columns(grid_from_row(f"the new {noun}", row), table, own_names, findings)
+    return Table(grid, schema.TABLES[table], findings, own_names)
 
 
 def _ready_for(problem: Problem, table: Table) -> tuple[Problem, dict[str, Floats]]:

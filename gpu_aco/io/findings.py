@@ -1,7 +1,8 @@
 """Collects what is wrong with an instance, and what was assumed, so that all of it is told at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from gpu_aco.compat.releases import RELEASES, TODAY, Release
 from gpu_aco.model.errors import InputError
 
 SCREENFUL = 20  # lines
@@ -27,11 +28,19 @@ def counted(count: int, noun: str) -> str:
 class Findings:
     """The faults and notices of one reading."""
 
-    def __init__(self) -> None:
+    def __init__(self, release: Release = TODAY) -> None:
+        self.release = release  # whose rules the reading follows
+        self.read_otherwise: set[str] = set()  # the releases that would read the same sources otherwise
         self.notices: list[str] = []
         self._faults: dict[str, list[tuple[int, str]]] = {}  # by file: row and message
         self._count = 0
         self._guesses: list[str] = []
+
+    def follows(self, rule: Callable[[Release], bool]) -> bool:
+        """Whether this reading follows a rule. Ask only where the answer changes what is read."""
+        answer = rule(self.release)
+        self.read_otherwise.update(each.name for each in RELEASES if rule(each) != answer)
+        return answer
 
     def notice(self, message: str) -> None:
         """Tell the user of an assumption, once."""

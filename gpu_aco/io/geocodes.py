@@ -40,6 +40,8 @@ def are_plausible(points: Floats, centre: Floats) -> bool:
 
 def check_geocodes(columns: Sequence[Column], trusted: Floats, absurd: float) -> None:
     """Fault the columns' failed points, and give notice of doubtful ones. `trusted` are other places."""
+    if not all(column.table.findings.release.refuses_suspects for column in columns):
+        return
     everything = np.vstack([trusted, *(column.points for column in columns)])
     others = everything[~np.isnan(everything[:, 0]) & ~is_zero(everything)]
     centre, limit = middle(others), np.inf

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -13,26 +14,30 @@ from gpu_aco.io.maps.reading import read_map, settle_units
 from gpu_aco.io.matrix import read_matrix
 from gpu_aco.io.networks import annotate_map, network_from_tables
 from gpu_aco.io.places import Places
+from gpu_aco.io.rereading import read_for
 from gpu_aco.io.tables import units
 from gpu_aco.io.tables.renames import Renames
 from gpu_aco.io.tables.settings import read_day_start, read_settings
-from gpu_aco.io.tables.sources import Contents, open_settings, open_table
+from gpu_aco.io.tables.sources import Contents, in_memory, open_settings, open_table
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.traffic import read_traffic
 from gpu_aco.io.trips import check_one_owner_each, notice_unused_max_wait, read_riders, read_vehicles
+from gpu_aco.model.files import FilePath
 from gpu_aco.model.network import Network
+from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem, implies_seconds
 
 
-def read(path: str | os.PathLike[str], *, network: Any = None) -> Problem:
+def read(
+    path: str | os.PathLike[str], *, network: Any = None, for_plan: Plan | FilePath | None = None
+) -> Problem:
     """Read an instance: a folder of tables, or one xlsx workbook with a sheet for each.
 
     `network` is a map file or a NetworkX graph, and takes the place of the edges table.
+    With `for_plan`, it is read as that plan's release read it, even if today's rules refuse it.
     Raises InputError, which lists what is wrong by file and row.
     """
-    findings, contents = Findings(), Contents(Path(path))
-    settings, renames = open_settings(contents.settings(), findings)
-    return _build(contents.tables(renames, network is not None, findings), network, settings, renames)
+    return read_for(for_plan, _from_contents, {"path": Path(path), "network": network})
 
 
 def from_tables(
@@ -46,6 +51,7 @@ def from_tables(
     matrix: Any = None,
     distances: Any = None,
     traffic: Any = None,
+    for_plan: Plan | FilePath | None = None,
 ) -> Problem:
     """Build a problem from tables, with the columns and the checks of `read`.
 
@@ -55,11 +61,30 @@ def from_tables(
     optional = {"edges": edges, "nodes": nodes, "matrix": matrix, "distances": distances, "traffic": traffic}
     sources = {name: source for name, source in optional.items() if source is not None}
     sources |= {"vehicles": vehicles, "riders": riders}
-    return _build(sources, network, *open_settings(settings, Findings()))
+    unread = {"nodes", "edges"} if matrix is not None else {"edges"} if network is not None else set()
+    for name in [name for name in sources if name not in {"matrix", "distances", *unread}]:
+        sources[name] = in_memory(name, sources[name])
+    settings = dict(settings) if isinstance(settings, Mapping) else settings
+    return read_for(for_plan, _from_sources, sources | {"settings": settings, "network": network})
+
+
+def _from_contents(given: Mapping[str, Any], findings: Findings) -> Problem:
+    contents, road_map = Contents(given["path"]), given["network"]
+    settings, renames = open_settings(contents.settings(), findings)
+    return _build(contents.tables(renames, road_map is not None, findings), road_map, settings, renames)
+
+
+def _from_sources(given: Mapping[str, Any], findings: Findings) -> Problem:
+    tables = {name: source for name, source in given.items() if name not in ("settings", "network")}
+    return _build(tables, given["network"], *open_settings(given["settings"], findings))
 
 
 def _build(sources: Mapping[str, Any], road_map: Any, settings_table: Table, renames: Renames) -> Problem:
-    findings = settings_table.findings
+    findings, sources = settings_table.findings, dict(sources)
+    for name in list(sources):
+        if not findings.follows(methodcaller("reads_table", name)):
+            findings.notice(f"ignored the {name} table")
+            del sources[name]
     network, roads = _read_network(sources, road_map, renames, findings)
     settings, day_start = read_settings(settings_table, renames), read_day_start(settings_table)
     findings.stop_if_faulty()  # on a faulty network, sound trips would seem faulty too

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from gpu_aco.compat.maps import in_both, with_joined_nodes
 from gpu_aco.io import coordinates, geocodes
 from gpu_aco.io.findings import quote_some
 from gpu_aco.io.nodes import node_index, with_names, with_nodes
 from gpu_aco.io.tables.cells import ids, look_up, numbers, unique_ids, unknown_id
 from gpu_aco.io.tables.table import Table
-from gpu_aco.model.arrays import Floats, Ints
-from gpu_aco.model.edge_rows import join_edges, take_edges
+from gpu_aco.model.arrays import Floats
+from gpu_aco.model.edge_rows import join_edges, links, take_edges
 from gpu_aco.model.network import NO_NODE, EarlierRoads, Edges, Network
 from gpu_aco.model.streets import Streets
 
@@ -54,10 +55,8 @@ def annotate_map(roads: Network, nodes: Table) -> Network:
             column[rows[given]] = getattr(listed, name)[given]
         return flags
 
-    earlier = roads.earlier and replace(roads.earlier, **overridden(roads.earlier))
     names = {row: listed.id[row] for row in np.flatnonzero(is_new).tolist()} | (listed.own_names or {})
-    roads = replace(roads, earlier=earlier, **overridden(roads))
-    return with_names(roads, {int(rows[row]): name for row, name in names.items()})
+    return with_names(in_both(roads, overridden), {int(rows[row]): name for row, name in names.items()})
 
 
 def read_nodes(table: Table) -> Network:
@@ -130,26 +129,14 @@ def _read_edge_lengths(table: Table, time: Floats | None) -> Floats:
 
 def _join(roads: Network, table: Table, keys: list[str], points: Floats) -> Network:
     """Add a node at each point, with a two-way road of length 0 to the nearest point of a road."""
-    from gpu_aco.io.maps.snapping import Snapper  # these load SciPy
-    from gpu_aco.roads.nearest_nodes import earlier_nodes
+    from gpu_aco.io.maps.snapping import Snapper  # loads SciPy
 
     snapper = Snapper(roads)
     nearest = snapper.snap(table, "", points)
     table.findings.stop_if_faulty()
     rows, split = np.flatnonzero(nearest != NO_NODE), snapper.network()
     added = np.arange(len(split), len(split) + len(rows), dtype=np.int32)
-
-    def linked(edges: Edges | None, nodes: Ints) -> Edges:
-        assert edges is not None
-        zeros = np.zeros(2 * len(rows))
-        return join_edges(edges, Edges(np.append(added, nodes), np.append(nodes, added), zeros, zeros))
-
-    before = roads.earlier or roads
-    nodes, _ = earlier_nodes(replace(roads, edges=before.edges, through=before.through)).find(points[rows])
+    assert split.edges is not None
     joined = with_nodes(split, [keys[row] for row in rows], points[rows])
-    through, transfer = (
-        np.append(getattr(before, name), getattr(joined, name)[len(roads) :])
-        for name in ("through", "transfer")
-    )
-    earlier = EarlierRoads(linked(before.edges, nodes), through, transfer)
-    return replace(joined, edges=linked(split.edges, nearest[rows]), earlier=earlier)
+    joined = replace(joined, edges=join_edges(split.edges, links(added, nearest[rows])))
+    return with_joined_nodes(roads, joined, added, points[rows])

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_aco.compat.planned import as_planned
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.io.additions import read_time, with_vehicle
@@ -21,7 +22,6 @@ from gpu_aco.model.plan import Change, Omission, Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.changes import changes_between
 from gpu_aco.plans.earlier import InitialPlan, clock_of, refuse_going_back
-from gpu_aco.roads.planned import as_planned
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.run import run
@@ -170,7 +170,8 @@ class LivePlan:
         with self._lock:
             plan = self._day.plan(why_unserved(self._day, self._day.unserved_rows()))
             summary = replace(plan.summary, max_transfers=self._choices.max_transfers)
-            return replace(plan, summary=summary, changes=list(self._changes))
+            made_by = self._choices.made_by(self._day.problem, live=True)
+            return replace(plan, summary=summary, changes=list(self._changes), made_by=made_by)
 
     def _edited(self, changes: list[Change]) -> list[Change]:
         self._edits, self._changes = self._edits + 1, list(changes)

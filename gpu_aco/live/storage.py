@@ -1,47 +1,35 @@
 """A live plan's file: a zip archive of `state.json`, `plan.json`, and the problem's arrays in NumPy's format.
 
-In `state.json`, a part of the problem is an object that names its kind. A field that is absent takes its
-default, so that a later release can add fields and still read this format. Nothing in the file is ever run.
+`file_schema` lists the problem's fields. Nothing in the file is ever run.
 """
 
 import io
 import json
 import zipfile
 import zlib
-from dataclasses import fields, is_dataclass
+from collections import ChainMap
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_aco.compat.live_file import from_format_1
+from gpu_aco.live.file_fields import DamageError, LaterFieldError, Place, Value, member
+from gpu_aco.live.file_schema import PROBLEM
 from gpu_aco.model import network, plan_json, plan_schema, problem
-from gpu_aco.model.clock import Clock
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.files import FilePath, write_whole
 from gpu_aco.model.plan import Plan
+from gpu_aco.model.text import printable
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "gpu-aco live plan"
-_PARTS: dict[str, type] = {
-    "Problem": problem.Problem,
-    "Vehicles": problem.Vehicles,
-    "Riders": problem.Riders,
-    "Settings": problem.Settings,
-    "Traffic": problem.Traffic,
-    "Clock": Clock,
-    "Network": network.Network,
-    "Edges": network.Edges,
-    "Bends": network.Bends,
-    "Streets": network.Streets,
-    "Matrix": network.Matrix,
-    "EarlierRoads": network.EarlierRoads,
-    "Snapping": network.Snapping,
-    "GivenEnds": network.GivenEnds,
-}
-_NAMES = {kind: name for name, kind in _PARTS.items()}
+_PROMISES = Value(dict[str, list[float]])
 _DAMAGE = (
+    DamageError,
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
+    OSError,
     LookupError,
     TypeError,
     ValueError,
@@ -58,15 +46,16 @@ class Stored(NamedTuple):
 
 def save(path: FilePath, stored: Stored) -> None:
     """Whole or not at all."""
-    content, arrays = io.BytesIO(), list[np.ndarray]()
-    state = {"kind": _KIND, "format": FORMAT, "transfers_promised": stored.transfers_promised}
-    state["problem"] = _encode(stored.problem, arrays)
+    content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
+        state = {
+            "kind": _KIND,
+            "format": FORMAT,
+            "transfers_promised": stored.transfers_promised,
+            "problem": PROBLEM.write(stored.problem, Place(archive, "problem", ChainMap())),
+        }
         archive.writestr(zipfile.ZipInfo("state.json"), json.dumps(state))
         archive.writestr(zipfile.ZipInfo("plan.json"), b"".join(plan_json.json_pieces(stored.plan)))
-        for number, array in enumerate(arrays):
-            with archive.open(zipfile.ZipInfo(f"{number}.npy"), "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
     write_whole(path, content.getvalue())
 
 
@@ -84,55 +73,36 @@ def _read(file: io.BufferedReader, path: FilePath) -> Stored:
         raise InputError(f"{path} is damaged, or was not written by LivePlan.save")
     try:
         with zipfile.ZipFile(file) as archive:
-            state = json.loads(archive.read("state.json"))
-            if (state["kind"], state["format"]) != (_KIND, FORMAT):
-                raise InputError(
-                    f"{path} is in format {state['format']!r}, and only format {FORMAT} is known; "
-                    "upgrade gpu-aco"
-                )
-            document = plan_schema.decode(archive.read("plan.json"), f"{path}, plan.json")
-            plan = Plan(**vars(plan_json.from_document(document)))
-            return Stored(_decode(state["problem"], archive), plan, dict(state["transfers_promised"]))
+            state = _state(archive, path)
+            document = plan_schema.decode(member(archive, "plan.json"), f"{path}, plan.json")
+            promises = Place(archive, "transfers_promised", ChainMap())
+            return Stored(
+                PROBLEM.read(state.get("problem"), Place(archive, "problem", ChainMap())),
+                Plan(**vars(plan_json.from_document(document))),
+                _PROMISES.read(state.get("transfers_promised"), promises),
+            )
     except InputError:
         raise
-    except (*_DAMAGE, OSError) as error:
-        raise InputError(f"{path} is damaged, and cannot be loaded: {error}") from error
+    except LaterFieldError as error:
+        raise InputError(f"{path} has {printable(str(error))}, which is not known; upgrade gpu-aco") from None
+    except _DAMAGE as error:
+        raise InputError(f"{path} is damaged, and cannot be loaded: {printable(str(error))}") from error
 
 
-def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
-    if is_dataclass(value):
-        parts = {each.name: _encode(getattr(value, each.name), arrays) for each in fields(value)}
-        return {"kind": _NAMES[type(value)], "fields": parts}
-    if isinstance(value, np.ndarray) and value.dtype == object:
-        return {"kind": "cells", "items": [each if isinstance(each, str) else sorted(each) for each in value]}
-    if isinstance(value, np.ndarray):
-        arrays.append(value)
-        return {"kind": "array", "file": f"{len(arrays) - 1}.npy"}
-    if isinstance(value, dict):
-        return {"kind": "dict", "items": [[int(key), each] for key, each in value.items()]}
-    if isinstance(value, tuple):
-        return {"kind": "tuple", "items": [_encode(each, arrays) for each in value]}
-    if isinstance(value, list) and value and not isinstance(value[0], str):
-        return [_encode(each, arrays) for each in value]
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return [_decode(each, archive) for each in value]
-    if not isinstance(value, dict):
-        return value
-    match value["kind"]:
-        case "array":
-            return np.load(io.BytesIO(archive.read(value["file"])), allow_pickle=False)
-        case "cells":
-            cells = (each if isinstance(each, str) else frozenset(each) for each in value["items"])
-            return np.fromiter(cells, object, len(value["items"]))
-        case "dict":
-            return dict(value["items"])
-        case "tuple":
-            return tuple(_decode(each, archive) for each in value["items"])
-    return _PARTS[value["kind"]](**{name: _decode(each, archive) for name, each in value["fields"].items()})
+def _state(archive: zipfile.ZipFile, path: FilePath) -> dict[str, Any]:
+    """`state.json`, in today's format."""
+    try:
+        state = json.loads(member(archive, "state.json"))
+    except ValueError as error:
+        raise DamageError(f"state.json is not valid JSON: {error}") from None
+    if not isinstance(state, dict) or state.get("kind") != _KIND or type(state.get("format")) is not int:
+        raise DamageError("state.json is not that of a live plan")
+    if state["format"] == 1:
+        return state | {"problem": from_format_1(state["problem"])}
+    if state["format"] != FORMAT:
+        known = f"only formats 1 to {FORMAT} are known"
+        raise InputError(f"{path} is in format {state['format']}, and {known}; upgrade gpu-aco")
+    return state
 
 
 def same_roads(saved: problem.Problem, given: problem.Problem) -> bool:

@@ -41,6 +41,12 @@ def take_edges(edges: Edges, rows: Ints, turned: Bools | None = None) -> Edges:
     )
 
 
+def links(nodes: Ints, others: Ints) -> Edges:
+    """A two-way road of length and time 0 between each pair."""
+    zeros = np.zeros(2 * len(nodes))
+    return Edges(np.append(nodes, others), np.append(others, nodes), zeros, zeros)
+
+
 def join_edges(first: Edges, second: Edges) -> Edges:
     """The rows of both. They have the same list of streets, or the second has none."""
     count = len(second.tail)

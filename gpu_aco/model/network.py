@@ -56,7 +56,7 @@ class Matrix:
 
 @dataclass(frozen=True, eq=False)
 class EarlierRoads:
-    """A map as the first release read it, for the plans that it stored. Its nodes are the network's first."""
+    """A map as `compat` keeps it for an earlier release's plans. Its nodes are the network's first."""
 
     edges: Edges
     through: Bools

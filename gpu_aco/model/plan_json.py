@@ -35,7 +35,10 @@ def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
     summary = {name: value for name, value in vars(plan.summary).items() if value is not None}
     if plan.summary.harsh is not None:
         summary["harsh"] = list(starmap(schema.Harsh, plan.summary.harsh))
-    yield b'{\n"format":%d,\n"summary":%b' % (schema.FORMAT, json_text(summary))
+    yield b'{\n"format":%d' % schema.FORMAT
+    if plan.made_by is not None:
+        yield b',\n"made_by":%b' % json_text(schema.MadeBy(*plan.made_by))
+    yield b',\n"summary":%b' % json_text(summary)
     with collector_paused():
         yield from _section("vehicles", route, plan.vehicles)
         yield from _section("riders", journey, plan.riders)
@@ -85,6 +88,7 @@ def from_document(document: schema.Document) -> parts.PlanFields:
         {node: parts.Place(stop.name, stop.lat, stop.lon) for node, stop in last_at_node.items()},
         {each.id: each.promised for each in document.riders if each.promised is not None},
         {each.id: parts.Position(at.node, at.time) for each in document.vehicles if (at := each.position)},
+        None if document.made_by is None else parts.MadeBy(*msgspec.structs.astuple(document.made_by)),
     )
 
 

@@ -95,6 +95,16 @@ class Milestone(NamedTuple):
     cost: float
 
 
+class MadeBy(NamedTuple):
+    """The release and the run that made a plan."""
+
+    version: str
+    seed: int | None
+    choices: dict[str, object]  # the arguments that shaped the plan, by their names in `solve`
+    tables_of: str | None = None  # the earlier release as which the instance's tables were read
+    map_of: str | None = None  # the earlier release whose stops and roads the plan keeps
+
+
 @dataclass(frozen=True)
 class Summary:
     """A plan's headline figures. `riders` and `served` are keyed by class, "1" and "2"."""
@@ -143,3 +153,4 @@ class PlanFields:
     places: dict[str, Place] = field(default_factory=dict)  # by node, for the stops of which any is known
     promised: dict[str, float] = field(default_factory=dict)  # by rider: the boarding time first given
     positions: dict[str, Position] = field(default_factory=dict)  # by vehicle under way at `summary.now`
+    made_by: MadeBy | None = None  # None in a plan of release 0.1.0, or of another program

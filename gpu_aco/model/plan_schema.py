@@ -105,6 +105,14 @@ class Summary(Struct):
     harsh: list[Harsh] | None = None
 
 
+class MadeBy(Struct, omit_defaults=True):
+    version: str
+    seed: int | None = None
+    choices: dict[str, Any] = field(default_factory=dict)
+    tables_of: str | None = None
+    map_of: str | None = None
+
+
 class Document(Struct):
     format: _Count
     summary: Summary
@@ -115,11 +123,14 @@ class Document(Struct):
     progress: list[Milestone] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
+    made_by: MadeBy | None = None
 
 
 _EXPECTED: dict[type, str] = {
     msgspec.inspect.StrType: "text",
     msgspec.inspect.BoolType: "true or false",
+    msgspec.inspect.IntType: "a whole number",
+    msgspec.inspect.DictType: "an object",
     msgspec.inspect.ListType: "a list",
     msgspec.inspect.StructType: "an object",
 }

@@ -5,6 +5,7 @@ own unit and origin.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -115,6 +116,11 @@ class Problem:
     notices: tuple[str, ...] = ()  # what the reader assumed or ignored, for the user to see
     capacity_names: tuple[str, ...] = ()  # the further kinds of room, such as "wheelchair"
     traffic: Traffic | None = None
+    tables_of: str | None = None  # the earlier release as which the tables were read
+    map_of: str | None = None  # the earlier release whose stops and roads are kept beside today's
+    # Given a release, the same sources as it read them, or None if it has no other reading. `replace` leaves
+    # this out, since an edited problem is no longer that of its sources.
+    reread: "Callable[[str], Problem | None] | None" = field(default=None, init=False)
 
     def __repr__(self) -> str:
         return (

@@ -12,6 +12,7 @@ from gpu_aco.checker.listing import check_listing
 from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.rides import match_rides
 from gpu_aco.checker.routes import check_routes
+from gpu_aco.compat.planned import as_planned
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.harsh import Durations
@@ -20,7 +21,6 @@ from gpu_aco.model.plan_places import places_of
 from gpu_aco.model.problem import OPEN_END, Problem
 from gpu_aco.model.text import printable
 from gpu_aco.outputs.lines import RoadLines
-from gpu_aco.roads.planned import as_planned
 
 # A plan that is merely late or overfull can be shown. One that breaks these tells of another instance.
 _RULES_OF_BELONGING = ("unknown_id", "listed_once", "route", "legs", "journey")

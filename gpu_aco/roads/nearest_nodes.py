@@ -39,8 +39,3 @@ def stopping_nodes(road_map: Network) -> NearestNodes:
     private = np.logical_or(*private_areas(road_map))
     sets = [(main & ~private, 0.0), (main & private, PRIVATE_MARGIN), (~main, CUT_OFF_MARGIN)]
     return NearestNodes(road_map, [(nodes & allowed, margin) for nodes, margin in sets])
-
-
-def earlier_nodes(earlier_map: Network) -> NearestNodes:
-    """Where the first release put every place."""
-    return NearestNodes(earlier_map, [(main_part(earlier_map), 0), (on_roads(earlier_map), CUT_OFF_MARGIN)])

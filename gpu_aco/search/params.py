@@ -9,8 +9,9 @@ from typing import Any
 
 from gpu_aco.colony.params import JOINT, PAPER, ColonyParams
 from gpu_aco.model.errors import InputError
-from gpu_aco.model.plan import Plan
+from gpu_aco.model.plan import MadeBy, Plan
 from gpu_aco.model.problem import Problem
+from gpu_aco.model.version import VERSION
 
 _MOST_FROM_A_NEST = 256  # keeps the sum of their deposits inside int32
 _WORDS = {
@@ -82,6 +83,13 @@ class SolveParams:
             settings = replace(settings, max_wait=min(settings.max_wait, float(self.max_wait)))
         return replace(problem, settings=settings)
 
+    def made_by(self, problem: Problem, **more: object) -> MadeBy:
+        """The record of a run. Threads, workers and the backend do not shape a plan, and are left out."""
+        names = ("method", "search", "time_limit", "waves", "max_transfers", "max_wait")
+        given = {name: getattr(self, name) for name in names} | self.colony
+        choices = {name: _in_json(value) for name, value in given.items() if value is not None}
+        return MadeBy(VERSION, int(self.seed), choices | more, problem.tables_of, problem.map_of)
+
     def colony_params(self, radius: float | None) -> ColonyParams:
         """The method's preset, under the instance's radius, under the values that were given."""
         given: dict[str, Any] = {
@@ -101,6 +109,12 @@ def checked(problem: Problem) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, as `gpu_aco.read` returns, not a {type(problem).__name__}")
     return problem
+
+
+def _in_json(value: Any) -> object:
+    if isinstance(value, Integral | str):
+        return str(value) if isinstance(value, str) else int(value)
+    return float(value) if math.isfinite(value) else "inf"
 
 
 def _check_number(name: str, value: Any, kind: type, least: float, most: float) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from gpu_aco.candidates.ants import ColonySearch
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import ExactTransferSearch
+from gpu_aco.compat.planned import as_planned
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.cluster import ClusterExecutor, connected
 from gpu_aco.execution.deadline import Deadline, watching
@@ -20,7 +21,6 @@ from gpu_aco.plans.earlier import InitialPlan
 from gpu_aco.plans.links import drop_stranded, stranded_riders
 from gpu_aco.plans.reasons import unserved
 from gpu_aco.plans.restoring import Restored, restore
-from gpu_aco.roads.planned import as_planned
 from gpu_aco.roads.roads import Roads, build_roads
 from gpu_aco.search.following import following_plan
 from gpu_aco.search.incumbent import Incumbent
@@ -92,7 +92,9 @@ def run(
         max_transfers=None if params.max_transfers is None else int(params.max_transfers),
         interrupted=deadline.interrupted,
     )
-    return replace(plan, summary=summary, progress=incumbent.milestones)
+    going_on = {"allow_changes": bool(earlier.allow_changes)} if earlier else {}
+    made_by = params.made_by(problem, **going_on)
+    return replace(plan, summary=summary, progress=incumbent.milestones, made_by=made_by)
 
 
 def _finish(search: SearchState, start: Restored, incumbent: Incumbent, resources: Resources) -> None:

@@ -7,9 +7,9 @@ import pytest
 
 import gpu_aco
 from gpu_aco import LivePlan, Plan
+from gpu_aco.compat.planned import as_planned
 from gpu_aco.io.additions import with_rider
 from gpu_aco.live import storage
-from gpu_aco.roads.planned import as_planned
 from tests.compat.stored import (
     BOOKED_LIVE,
     LIVE_FILES,

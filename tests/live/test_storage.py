@@ -1,10 +1,8 @@
 """Saving and loading. stored/live-format-1.zip pins the format, so never write it again."""
 
-import json
 import signal
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -60,20 +58,6 @@ def test_the_stored_file_loads_whole_and_goes_on():
     assert ride(live, rider("back", "D", "A", pickup_earliest="09:10")) == ["added"]
 
 
-def test_a_new_file_has_all_that_the_stored_one_has(saved):
-    def keys(value):
-        if not isinstance(value, dict):
-            return set()
-        return {(key, *rest) for key, each in value.items() for rest in {(), *keys(each)}}
-
-    old, new = (
-        json.loads(zipfile.Path(each, "state.json").read_text())
-        for each in (STORED / "live-format-1.zip", saved)
-    )
-    assert keys(old) <= keys(new)
-    assert old["format"] == new["format"] == 1
-
-
 def test_a_map_is_kept_with_its_names_and_places(tmp_path):
     town = gpu_aco.read(STORED / "town", network=STORED / "town.osm")
     for plan in (solved(town), STORED / "town-plan.json"):
@@ -94,12 +78,6 @@ def test_a_damaged_file_is_refused(saved):
             LivePlan.load(saved)
     with pytest.raises(InputError, match="cannot read"):
         LivePlan.load(saved.with_name("absent"))
-
-
-def test_a_later_format_is_refused(saved, monkeypatch):
-    monkeypatch.setattr(storage, "FORMAT", 0)
-    with pytest.raises(InputError, match="format 1, and only format 0 is known; upgrade"):
-        LivePlan.load(saved)
 
 
 def test_roads_that_have_changed_are_refused(saved):

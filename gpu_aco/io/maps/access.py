@@ -1,18 +1,15 @@
 """What OpenStreetMap's tags say of who may drive a road or pass a barrier, and of where nobody may stop."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
 
-from gpu_aco.io.maps.speeds import values_of
 from gpu_aco.model.edge_rows import take_edges
-from gpu_aco.model.network import EarlierRoads, Network
+from gpu_aco.model.network import Network
 from gpu_aco.model.streets import MERGED
-
-Tags = Mapping[str, str]
+from gpu_aco.model.tags import Tags, values_of
 
 
 class Access(IntEnum):
@@ -34,9 +31,9 @@ CONDITIONAL_KEYS = {f"{key}:conditional" for key in (*_KEYS["forward"], *_KEYS["
 TAGS = {*_KEYS["forward"], *_KEYS["backward"], "area", "service", "tunnel", "motorroad", "name", "ref"}
 TAGS |= {"barrier", "locked", "kerb", "impassable"}
 
-CLOSED_VALUES = {"no", "agricultural", "forestry", "emergency", "military", "delivery", "psv", "bus"}
 _ACCESS = (
-    dict.fromkeys((*CLOSED_VALUES, "taxi", "hgv", "goods"), Access.CLOSED)
+    dict.fromkeys(("no", "agricultural", "forestry", "emergency", "military"), Access.CLOSED)
+    | dict.fromkeys(("delivery", "psv", "bus", "taxi", "hgv", "goods"), Access.CLOSED)
     | dict.fromkeys(("private", "permit", "residents", "employees", "staff"), Access.PRIVATE)
     | dict.fromkeys(("destination", "customers", "customer", "visitors"), Access.LOCAL)
 )
@@ -82,8 +79,8 @@ def street_name(tags: Tags) -> str:
     return name
 
 
-def with_transfer_rules(network: Network, earlier: EarlierRoads) -> Network:
-    """No transfer at a barrier, where nobody may stop, or in a private area. Keeps an unlike `earlier`."""
+def with_transfer_rules(network: Network) -> Network:
+    """No transfer at a barrier, where nobody may stop, or in a private area."""
     assert network.edges is not None
     on_road = np.isin(np.arange(len(network)), (network.edges.tail, network.edges.head))
     transfer = on_road & network.through & network.stopping_allowed
@@ -91,16 +88,7 @@ def with_transfer_rules(network: Network, earlier: EarlierRoads) -> Network:
         from gpu_aco.roads.connectivity import private_areas  # loads SciPy
 
         transfer &= ~np.logical_or(*private_areas(network))
-    is_same = (
-        not network.has_private_roads
-        and all(
-            np.array_equal(getattr(earlier.edges, end), getattr(network.edges, end))
-            for end in ("tail", "head")
-        )
-        and np.array_equal(earlier.through, network.through)
-        and np.array_equal(earlier.transfer & on_road, transfer)
-    )
-    return replace(network, transfer=transfer, earlier=None if is_same else earlier)
+    return replace(network, transfer=transfer)
 
 
 def public_roads(network: Network) -> Network:

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from gpu_aco.compat.access import PATHS, edge_was_open
+from gpu_aco.compat.maps import keeping
 from gpu_aco.io import limits
 from gpu_aco.io.findings import counted
 from gpu_aco.io.maps.access import (
     DIRECTIONS,
     TAGS,
     Access,
-    Tags,
     barrier_access,
     forbids_stopping,
     road_access,
     street_name,
     with_transfer_rules,
 )
-from gpu_aco.io.maps.earlier_access import PATHS, edge_was_open
 from gpu_aco.io.maps.files import quoted
 from gpu_aco.io.maps.geometry import read_bends, unproject
 from gpu_aco.io.maps.graph_measures import (
@@ -33,12 +33,12 @@ from gpu_aco.io.maps.graph_measures import (
     read_points,
     read_times,
 )
-from gpu_aco.io.maps.speeds import values_of
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.edge_rows import take_edges
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Bends, EarlierRoads, Edges, Network
 from gpu_aco.model.streets import Streets
+from gpu_aco.model.tags import Tags, values_of
 
 _TAGS = {"highway", "reversed", *TAGS}
 ATTRIBUTES = {"geometry", *MEASURES, *_TAGS}
@@ -119,7 +119,7 @@ def _with_access(graph: AttributedGraph, network: Network, access: Ints, notices
         gates=np.flatnonzero(through & (passage != Access.OPEN)),
         own_names={node: str(data["name"]) for node, data in enumerate(nodes) if has(data, "name")},
     )
-    return with_transfer_rules(today, EarlierRoads(network.edges, network.through, network.transfer))
+    return keeping(with_transfer_rules(today), EarlierRoads(network.edges, network.through, network.transfer))
 
 
 def _tags(data: Attributes) -> Tags:

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco.compat.access import barrier_was_open, way_was_open
+from gpu_aco.compat.maps import keeping
 from gpu_aco.io.findings import counted
 from gpu_aco.io.maps.access import (
     CAR_MODES,
@@ -17,14 +19,12 @@ from gpu_aco.io.maps.access import (
     DIRECTIONS,
     TAGS,
     Access,
-    Tags,
     barrier_access,
     forbids_stopping,
     road_access,
     street_name,
     with_transfer_rules,
 )
-from gpu_aco.io.maps.earlier_access import barrier_was_open, way_was_open
 from gpu_aco.io.maps.files import name_of
 from gpu_aco.io.maps.osm_file import Extract, read_extract
 from gpu_aco.io.maps.speeds import CLASS_SPEEDS, Speeds
@@ -34,6 +34,7 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import EarlierRoads, Edges, Network
 from gpu_aco.model.sphere import metres_between
 from gpu_aco.model.streets import Streets
+from gpu_aco.model.tags import Tags
 
 # The end of a file's name, and osmium's name for its format.
 OSM_FORMATS = {".pbf": "pbf", ".osm": "osm", ".osm.xml": "osm", ".osm.bz2": "osm.bz2", ".osm.gz": "osm.gz"}
@@ -154,6 +155,6 @@ def _network(extract: Extract[_Way], steps: Ints) -> Network:
         edges=today,
         gates=np.flatnonzero(gates),
     )
-    return with_transfer_rules(
-        network, EarlierRoads(replace(earlier, private=None), was_through, was_through)
+    return keeping(
+        with_transfer_rules(network), EarlierRoads(replace(earlier, private=None), was_through, was_through)
     )

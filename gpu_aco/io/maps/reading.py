@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from gpu_aco.io.findings import Findings
 from gpu_aco.io.maps.files import name_of
 from gpu_aco.io.maps.graphml import read_graphml
 from gpu_aco.io.maps.graphs import read_networkx
@@ -44,13 +45,14 @@ def settle_units(
 
     `settings` may name those units. The network is then converted, whatever the trips imply.
     """
+    findings = settings.findings if isinstance(settings, Table) else Findings()
     if isinstance(settings, Table):
         settings = {name: "".join(settings.cells(name)) for name in SETTINGS}
     units = {name: str(unit) for name, unit in (settings or {}).items() if unit}
     if not _is_tntp(source):
         return network, [f"ignored {name}, which is for TNTP networks" for name in units]
     if in_seconds or units:
-        return to_metres_and_seconds(network, Path(source), units)
+        return to_metres_and_seconds(network, Path(source), units, findings)
     return network, [
         f"{name_of(Path(source))}: lengths and times stay in the file's own units, and so must the trips'"
     ]

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from gpu_aco.io.findings import counted
 from gpu_aco.io.tables.units import KMH
+from gpu_aco.model.tags import values_of
 
 # km/h where no limit is given. These are also the values of `highway` that count as drivable.
 CLASS_SPEEDS = {
@@ -52,12 +53,6 @@ class Speeds:
         return [f"{name}: default speeds are used for {roads} with no speed limit (km/h): {used}"] * bool(
             used
         )
-
-
-@lru_cache(maxsize=1024)
-def values_of(tag: str) -> tuple[str, ...]:
-    """A tag's values: one, several as in 30;50, or OSMnx's list for merged ways, as in ['30', '50']."""
-    return tuple(sorted(value.strip(" '\"[]()") for value in re.split("[;,|]", tag.lower())))
 
 
 @lru_cache(maxsize=1024)

@@ -5,10 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from gpu_aco.compat.map_units import guessed_units
+from gpu_aco.compat.maps import in_both
+from gpu_aco.io.findings import Findings
 from gpu_aco.io.maps.files import quoted
 from gpu_aco.io.maps.tntp_file import TntpFile
 from gpu_aco.model.errors import InputError
-from gpu_aco.model.network import Edges, Network
+from gpu_aco.model.network import EarlierRoads, Edges, Network
 from gpu_aco.model.problem import KMH, has_likely_speed
 
 
@@ -54,21 +57,24 @@ SETTINGS = (_LENGTH.setting, _TIME.setting)
 
 
 def to_metres_and_seconds(
-    network: Network, path: Path, settings: dict[str, str]
+    network: Network, path: Path, settings: dict[str, str], findings: Findings
 ) -> tuple[Network, list[str]]:
     """The network in metres and seconds, and notices. A setting goes before what the file says."""
     file = TntpFile(path)
     length, time = (_unit(measure, file, settings) for measure in (_LENGTH, _TIME))
+    guess = tuple(map(_parse, (_LENGTH, _TIME), guessed_units(file.comments, network.length_per_time)))
+    if guess != (length, time) and findings.follows(lambda release: release.guesses_map_units):
+        length, time = guess
     if length is None or time is None:
         missing = [measure for measure, unit in ((_LENGTH, length), (_TIME, time)) if unit is None]
         raise InputError(_ask_for(missing, file, network))
 
-    def converted(edges: Edges | None) -> Edges:
+    def converted(roads: Network | EarlierRoads) -> dict[str, Edges]:
+        edges = roads.edges
         assert edges is not None and edges.time is not None
-        return replace(edges, length=edges.length * length.size, time=edges.time * time.size)
+        return {"edges": replace(edges, length=edges.length * length.size, time=edges.time * time.size)}
 
-    earlier = network.earlier and replace(network.earlier, edges=converted(network.earlier.edges))
-    network = replace(network, edges=converted(network.edges), earlier=earlier)
+    network = in_both(network, converted)
     notice = (
         f"{file.name}: lengths were taken as {length.name} and times as {time.name}, and are now metres and"
         f" seconds. The mean speed is {network.length_per_time * KMH:,.1f} km/h"

@@ -52,7 +52,7 @@ def open_pairs(
 
     value = "time" if table == "matrix" else "length"
     if sheet := as_sheet(table, source, known, findings):
-        name, rows = sheet.book.label(sheet.name), sheet.book.rows(sheet.name, limits.MATRIX_NODES)
+        name, rows = sheet.book.label(sheet.name), sheet.book.rows(sheet.name, findings, limits.MATRIX_NODES)
         if is_long(rows[:HEADER_SEARCH_ROWS]):
             return long([grid_from_rows(name, rows, [*known, *_LONG_TITLES], None, findings)])
         return square.from_rows(name, value, rows, findings)

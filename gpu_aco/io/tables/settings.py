@@ -64,6 +64,9 @@ def grid_from_sheet(name: str, rows: list[list[str]], separator: str | None) -> 
 def split_renames(grid: Grid, findings: Findings) -> tuple[Grid, Renames]:
     """The settings without the entries of `columns`, and those entries."""
     entries, others = [], []
+    is_used = any(_RENAME.fullmatch(title) or match(title, ["columns", "column"]) for title in grid.header)
+    if is_used and not findings.follows(lambda release: release.renames):
+        return grid, Renames()
     for title, (text,) in zip(grid.header, grid.columns, strict=True):
         if entry := _RENAME.fullmatch(title):
             entries.append((entry[1], text))

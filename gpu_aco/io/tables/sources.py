@@ -9,6 +9,7 @@ from gpu_aco.io.findings import Findings, quote, quote_some
 from gpu_aco.io.tables import delimited, workbook
 from gpu_aco.io.tables.frames import grid_from_memory
 from gpu_aco.io.tables.grid import Grid, grid_from_rows
+from gpu_aco.io.tables.known import known_columns
 from gpu_aco.io.tables.names import find_header, match
 from gpu_aco.io.tables.renames import IGNORE, Renames, show_setting
 from gpu_aco.io.tables.schema import SETTINGS, TABLES
@@ -77,9 +78,13 @@ class Contents:
 
     def tables(self, renames: Renames, has_map: bool, findings: Findings) -> dict[str, Path | Sheet]:
         """The source of each table that is there."""
-        chosen = self._choose(renames, TABLES)
-        absent = [table for table in TABLES if table not in chosen]
+        release = findings.release
+        known = list(filter(release.reads_table, TABLES))
+        chosen = self._choose(renames, known)
+        absent = [table for table in known if table not in chosen]
         for file in self._unreadable:
+            if file.suffix.lower() in _ARRAYS and not release.refuses_suspects:
+                continue
             table = match(file.name.partition(".")[0], absent)
             if table and renames.of_file(file.name, file.stem) != IGNORE:
                 wanted = "TOML" if table == "settings" else "CSV or xlsx"
@@ -117,7 +122,7 @@ class Contents:
     def _judge_others(self, names: list[str], absent: list[str], findings: Findings) -> None:
         """Refuse a file or sheet that looks like a table or a rule, and give notice of the rest."""
         for name in names:
-            if suspicion := suspect_table(self._stem(name), absent):
+            if suspicion := suspect_table(self._stem(name), absent, findings.release.refuses_suspects):
                 meant = suspicion.meant
                 doubt = f"Did you mean {meant}?" if meant else "It looks like a rule, and is not one of ours."
                 advice = "If not, rename it" if meant == "settings" else show_setting(name, meant)
@@ -133,13 +138,18 @@ def open_table(name: str, source: Any, renames: Renames, findings: Findings) -> 
     known = [*TABLES[name], *own_names]
     if sheet := as_sheet(name, source, known, findings):
         grid = grid_from_rows(
-            sheet.book.label(sheet.name), sheet.book.rows(sheet.name), known, None, findings
+            sheet.book.label(sheet.name), sheet.book.rows(sheet.name, findings), known, None, findings
         )
     elif isinstance(source, str | os.PathLike):
         grid = delimited.read_grid(Path(source), known, findings)
     else:
-        grid = grid_from_memory(name, source)
-    return Table(grid, TABLES[name], findings, own_names)
+        grid = in_memory(name, source)
+    return Table(known_columns(grid, name, own_names, findings), TABLES[name], findings, own_names)
+
+
+def in_memory(name: str, source: Any) -> Any:
+    """The cells of a table in memory, which later edits to it leave alone. A path stays as it is."""
+    return source if isinstance(source, Grid | str | os.PathLike) else grid_from_memory(name, source)
 
 
 def open_settings(source: Any, findings: Findings) -> tuple[Table, Renames]:
@@ -148,7 +158,7 @@ def open_settings(source: Any, findings: Findings) -> tuple[Table, Renames]:
     ignored = {key: IGNORE for key, target in renames.of_table("settings").items() if target == IGNORE}
     for name in SETTINGS:  # to ignore a column is not to ignore the setting of the same name
         ignored.pop(name.replace("_", ""), None)
-    return Table(grid, SETTINGS, findings, ignored), renames
+    return Table(known_columns(grid, "settings", ignored, findings), SETTINGS, findings, ignored), renames
 
 
 def as_sheet(table: str, source: Any, known: Collection[str], findings: Findings) -> Sheet | None:
@@ -163,7 +173,7 @@ def as_sheet(table: str, source: Any, known: Collection[str], findings: Findings
     named = [sheet for sheet in book.sheets if match(sheet, [table])]
     if named or len(book.sheets) == 1:
         return Sheet(book, (named or book.sheets)[0])
-    best = max(book.sheets, key=lambda sheet: find_header(book.rows(sheet), known)[1])
+    best = max(book.sheets, key=lambda sheet: find_header(book.rows(sheet, findings), known)[1])
     others = [sheet for sheet in book.sheets if sheet != best]
     findings.notice(f"{book.name}: read the sheet {quote(best)}, and ignored {quote_some(others)}")
     return Sheet(book, best)
@@ -173,7 +183,7 @@ def _settings_grid(source: Any, findings: Findings) -> Grid:
     if source is None or isinstance(source, Mapping):
         return grid_from_mapping("settings", source or {})
     if sheet := as_sheet("settings", source, SETTINGS, findings):
-        return grid_from_sheet(sheet.book.label(sheet.name), sheet.book.rows(sheet.name), None)
+        return grid_from_sheet(sheet.book.label(sheet.name), sheet.book.rows(sheet.name, findings), None)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"settings must be a mapping or a path, not this {type(source).__name__}")
     if Path(source).suffix.lower() == ".toml":

@@ -128,15 +128,18 @@ def suspect_column(
     return Suspicion(None) if _OTHER_RULE.fullmatch(key) else None
 
 
-def suspect_table(stem: str, absent: Collection[str]) -> Suspicion | None:
-    """What an unknown file or sheet was probably meant to be, of the `absent` tables."""
+def suspect_table(stem: str, absent: Collection[str], by_meaning: bool) -> Suspicion | None:
+    """What an unknown file or sheet was probably meant to be, of the `absent` tables.
+
+    Without `by_meaning`, only its spelling counts.
+    """
     key = name_key(stem)
     for table, words in _TABLE_SYNONYMS.items():
-        if re.fullmatch(words, key):
+        if by_meaning and re.fullmatch(words, key):
             return Suspicion(table) if table in absent else None
     if key not in ("notes", "codes", "modes", "instances") and (meant := near_miss(stem, absent, ())):
         return Suspicion(meant)
-    return Suspicion(None) if _OTHER_RULE_TABLE.fullmatch(key) else None
+    return Suspicion(None) if by_meaning and _OTHER_RULE_TABLE.fullmatch(key) else None
 
 
 def _could_be(name: str, schema: Schema, values: set[str], present: Collection[str]) -> bool:

@@ -10,14 +10,13 @@ import numpy as np
 
 from gpu_aco.io.findings import SCREENFUL, Findings, quote, quote_some
 from gpu_aco.io.tables.grid import Grid
+from gpu_aco.io.tables.known import MOST_IGNORED, notice_ignored
 from gpu_aco.io.tables.names import further_kind, match, name_key
 from gpu_aco.io.tables.numerals import Marks, infer_marks
 from gpu_aco.io.tables.renames import IGNORE, show_setting
 from gpu_aco.io.tables.schema import FURTHER_ROOM, SETTINGS, Schema, names_of, room_column
 from gpu_aco.io.tables.synonyms import suspect_column
 from gpu_aco.model.arrays import Bools
-
-_MOST_IGNORED = 20  # names in one notice
 
 
 class Table:
@@ -123,7 +122,7 @@ class Table:
                 and self._grid.header
             ):
                 self.fault(
-                    f"the column {name} is missing. It has {quote_some(self._grid.header, _MOST_IGNORED)}."
+                    f"the column {name} is missing. It has {quote_some(self._grid.header, MOST_IGNORED)}."
                     f" If one of them is {name}, rename it, or map it with the setting columns"
                 )
 
@@ -165,8 +164,7 @@ class Table:
             advice = "If not, remove it" if noun == "setting" and meant else show_setting(title, meant)
             self.fault(f"unknown {noun} {quote(title)}. {doubt} {note + '. ' if note else ''}{advice}")
         if ignored:
-            listed = quote_some(ignored, _MOST_IGNORED)
-            self.findings.notice(f"{self.name}: ignored the {noun}{'s' * (len(ignored) > 1)} {listed}")
+            notice_ignored(self.name, noun, ignored, self.findings)
         return suggested
 
     def _is_spare(self, name: str) -> bool:

@@ -5,11 +5,13 @@ import zipfile
 import zlib
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import partial
 from pathlib import Path, PurePosixPath
 from xml.etree import ElementTree
 from xml.parsers.expat import ExpatError
 
 from gpu_aco.io import limits
+from gpu_aco.io.findings import Findings
 from gpu_aco.io.tables.decoding import read_bytes
 from gpu_aco.io.tables.grid import cell_text, is_blank
 from gpu_aco.io.tables.sheet_xml import Merged, SheetScan, read_displays
@@ -64,7 +66,7 @@ class Workbook:
         """What messages call a sheet."""
         return self.name if len(self._members) == 1 else f"{self.name}, sheet {printable(sheet)}"
 
-    def rows(self, sheet: str, most_columns: int = limits.COLUMNS) -> list[list[str]]:
+    def rows(self, sheet: str, findings: Findings, most_columns: int = limits.COLUMNS) -> list[list[str]]:
         """A sheet's cells as it shows them, from A1."""
         try:
             scan = SheetScan(self._archive.read(self._members[sheet]), self._displays)
@@ -75,9 +77,12 @@ class Workbook:
             raise
         except (*_DAMAGE, ValueError, OverflowError, self._calamine.CalamineError) as error:
             raise self._unreadable(error) from error
-        rows = [list(map(self._text, row)) + [""] * (scan.width - len(row)) for row in cells]
+        has_display = bool(scan.displays or scan.merged) or self._start != _START_1900
+        as_shown = has_display and findings.follows(lambda release: release.shown_cells)
+        text_of = partial(_text, self._start if as_shown else _START_1900)
+        rows = [list(map(text_of, row)) + [""] * (scan.width - len(row)) for row in cells]
         rows += [[""] * scan.width for _ in range(scan.height - len(rows))]
-        for (row, column), display in scan.displays.items():
+        for (row, column), display in scan.displays.items() if as_shown else ():
             text = rows[row][column]
             if display == "date":
                 rows[row][column] = text.removesuffix("T00:00:00")
@@ -85,15 +90,9 @@ class Workbook:
                 rows[row][column] = f"{Decimal(repr(value)).scaleb(2):f}%"
         for (row, column), text in scan.lost.items():
             rows[row][column] = text
-        self._fill_merged(sheet, rows, scan.merged)
+        if as_shown:
+            self._fill_merged(sheet, rows, scan.merged)
         return rows
-
-    def _text(self, value: object) -> str:
-        if not isinstance(value, date):
-            return cell_text(value)
-        moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
-        elapsed = moment - self._start
-        return cell_text(elapsed if abs(elapsed) < _LONGEST_TIME else moment)
 
     def _fill_merged(self, sheet: str, rows: list[list[str]], merged: list[Merged]) -> None:
         """Give each cell of a merged range its value. A row with nothing of its own is no further row."""
@@ -127,6 +126,14 @@ def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
         member = str(PurePosixPath("/xl", targets[link])).lstrip("/")
         members[sheet.attrib["name"]] = archive.getinfo(member).filename
     return members
+
+
+def _text(start: datetime, value: object) -> str:
+    if not isinstance(value, date):
+        return cell_text(value)
+    moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
+    elapsed = moment - start
+    return cell_text(elapsed if abs(elapsed) < _LONGEST_TIME else moment)
 
 
 def _date_system_start(archive: zipfile.ZipFile) -> datetime:

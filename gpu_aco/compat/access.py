@@ -1,9 +1,9 @@
-"""The first release's rules of access. Its stored plans are held to these, so they must not change."""
+"""The first release's rules of access."""
 
-from gpu_aco.io.maps.access import CAR_MODES, CLOSED_VALUES, Tags
-from gpu_aco.io.maps.speeds import values_of
+from gpu_aco.model.tags import Tags, values_of
 
-_CLOSED = {*CLOSED_VALUES, "private"}
+_ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
+_CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "psv", "bus"}
 _SOLID_BARRIERS = {"block", "bollard", "bus_trap", "chain", "cycle_barrier", "jersey_barrier", "sump_buster"}
 PATHS = {
     "bridleway",
@@ -34,5 +34,5 @@ def edge_was_open(highway: str) -> bool:
 
 
 def _admitted(tags: Tags, default: str) -> bool:
-    access = next((tags[key] for key in (*CAR_MODES, "access") if key in tags), default)
+    access = next((tags[key] for key in _ACCESS_KEYS if key in tags), default)
     return not _CLOSED.issuperset(values_of(access))

@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 import gpu_aco
+from gpu_aco.compat.planned import as_planned
+from gpu_aco.compat.releases import KEEPS_FIRST_MAP
 from gpu_aco.model.plan import Plan
-from gpu_aco.roads.planned import KEEPS_EARLIER_RULES, as_planned
 from tests.io.map_samples import trip
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -58,7 +59,7 @@ def test_a_search_goes_on_with_riders_on_their_vehicles_and_newcomers_at_todays_
     after = Plan.load(tmp_path / "next.json")
     assert vehicles_of(plan).items() <= vehicles_of(after).items() and not after.unserved
     assert next(each for each in after.riders if each.id == "new").legs[0].origin == "3~4+400m"
-    assert KEEPS_EARLIER_RULES in after.notices and gpu_aco.check(problem, after) == []
+    assert KEEPS_FIRST_MAP in after.notices and gpu_aco.check(problem, after) == []
     assert vehicles_of(gpu_aco.solve(problem, from_plan=after, waves=1)) == vehicles_of(after)
 
 
@@ -71,3 +72,20 @@ def test_a_live_booking_passes_against_the_files_read_afresh():
     live.book(quote)
     assert (quote.legs[0].origin, quote.legs[-1].destination) == ("2", "4")
     assert gpu_aco.check(live.problem, live.plan) == [] == gpu_aco.check(town_with(rider), live.plan)
+
+
+def test_a_plan_records_whose_map_it_keeps_whatever_its_notices_say(plan):
+    problem = town_with()
+    for later in (gpu_aco.solve(problem, from_plan=plan, waves=1), gpu_aco.LivePlan(problem, plan).plan):
+        assert later.made_by.map_of == "0.1.0+6baaf3a"
+        assert gpu_aco.check(problem, replace(later, notices=[])) == []
+        assert gpu_aco.check(problem, replace(later, made_by=later.made_by._replace(map_of=None))) != []
+
+
+def test_dates_and_the_first_map_are_kept_together(plan):
+    vehicles = csv.DictReader((STORED / "town/vehicles.csv").read_text().splitlines())
+    dated = [row | {"date": "2025-03-03"} for row in vehicles]
+    problem = gpu_aco.from_tables(dated, STORED / "town/riders.csv", network=STORED / "town.osm")
+    later = gpu_aco.solve(problem, from_plan=plan, waves=1)
+    assert gpu_aco.check(problem, plan) == [] == gpu_aco.check(problem, later)
+    assert later.made_by.map_of == later.made_by.tables_of == "0.1.0+6baaf3a"
