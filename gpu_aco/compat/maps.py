@@ -64,6 +64,13 @@ def first_network(network: Network) -> Network:
     return replace(network, edges=roads.edges, through=through, transfer=transfer, gates=None)
 
 
+def only_first_roads(road_map: Network) -> Network:
+    """A map on which today's rules leave no road, or no stop, as the first release read it."""
+    first = first_network(road_map)
+    assert first.edges is not None
+    return replace(first, edges=replace(first.edges, no_stopping=None, private=None), earlier=None)
+
+
 def with_first_roads(network: Network, hubs: list[int]) -> Network:
     """No drive is longer than it was, and transfers may stay at those `hubs` that allowed them."""
     if network.earlier is None:

@@ -20,6 +20,11 @@ class Release:
     shown_cells: bool = True  # a workbook's percentages, merged cells and date system count
     guesses_map_units: bool = False  # of a TNTP network, as in `map_units`
     first_map: bool = False  # the rules in `access`, with each place at the nearest node
+    only_first_roads: bool = False  # today's roads are not read beside those
+
+    def readings(self) -> list["Release"]:
+        """The ways to read an instance for its plans, of which the first that works holds."""
+        return [self, replace(self, only_first_roads=True)] if self.first_map else [self]
 
     def reads_table(self, table: str) -> bool:
         return self.columns is None or table in self.columns

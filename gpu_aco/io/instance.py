@@ -147,7 +147,7 @@ def _read_network(
         return network, [durations]
     nodes = open_table("nodes", sources["nodes"], renames, findings) if "nodes" in sources else None
     if source == "map":
-        roads, notices = read_map(road_map)
+        roads, notices = read_map(road_map, findings.release)
         findings.notices += notices
         return roads if nodes is None else annotate_map(roads, nodes), []
     edges = open_table("edges", sources["edges"], renames, findings) if "edges" in sources else None

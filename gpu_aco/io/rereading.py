@@ -5,6 +5,7 @@ Reading costs no more for it: the sources are read again only when such a plan i
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,7 @@ class _Rereader:
     @classmethod
     def of(cls, build: Build, sources: Mapping[str, Any], releases: set[str]) -> "_Rereader":
         """Holds on to no table, such as a large matrix, that none of the releases reads."""
-        kept, stamps = dict(sources), {}
+        kept, stamps = dict(sources), dict[Path, _Stamp]()
         for name, source in sources.items():
             if name in TABLES and not any(release_named(each).reads_table(name) for each in releases):
                 kept[name] = None
@@ -76,15 +77,15 @@ class _Rereader:
 
 def _read_as(release: Release, build: Build, sources: Mapping[str, Any]) -> Problem | None:
     """None if the release could not read the instance, which then is not the one that its plan is for."""
-    findings = Findings(release)
-    findings.notice(
+    notice = (
         f"the instance is read as release {release.name} read it, since the plan is that release's or goes on"
         " from one. To apply today's rules, solve afresh"
     )
-    try:
-        return replace(build(sources, findings), tables_of=release.name)
-    except InputError:
-        return None
+    for reading in release.readings():
+        with suppress(InputError):
+            problem = build(sources, Findings(reading))
+            return replace(problem, notices=(notice, *problem.notices), tables_of=release.name)
+    return None
 
 
 def _files(path: Path) -> list[Path]:

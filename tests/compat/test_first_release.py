@@ -57,6 +57,8 @@ REFUSED = {
 OWN_FILES = {
     "merged cells": ("book", "book.xlsx", None),
     "no units": ("tntp", "", "map.tntp"),
+    "closed roads": ("closed", "", "map.osm"),
+    "only a motorway": ("motorway", "", "map.osm"),
     "failed geocode": ("lines", "", None),
 }
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
+from gpu_aco.compat.releases import Release
 from gpu_aco.io import limits
 from gpu_aco.io.maps.files import name_of, open_map, quoted
 from gpu_aco.io.maps.graph_measures import AttributedGraph
@@ -12,7 +13,7 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 
 
-def read_graphml(path: Path) -> tuple[Network, list[str]]:
+def read_graphml(path: Path, release: Release) -> tuple[Network, list[str]]:
     """The network, and notices."""
     name = name_of(path)
     parser, builder = expat.ParserCreate(namespace_separator=" "), _Builder(name)
@@ -26,7 +27,7 @@ def read_graphml(path: Path) -> tuple[Network, list[str]]:
             raise InputError(f"{name} is not well-formed XML: {error}") from error
         except (ValueError, LookupError) as error:  # LookupError: an unknown encoding
             raise InputError(f"{name}, line {parser.CurrentLineNumber}: {error}") from error
-    return network_from_graph(builder.graph)
+    return network_from_graph(builder.graph, release)
 
 
 def _refuse_entity(*_: Any) -> None:

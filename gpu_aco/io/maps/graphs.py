@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_aco.compat.access import PATHS, edge_was_open
 from gpu_aco.compat.maps import keeping
+from gpu_aco.compat.releases import Release
 from gpu_aco.io import limits
 from gpu_aco.io.findings import counted
 from gpu_aco.io.maps.access import (
@@ -47,14 +48,14 @@ _NOT_FOR_CARS = PATHS | {"busway", "bus_guideway", "track", "raceway", "escape",
 _NOT_FOR_CARS |= {"construction", "proposed", "planned", "abandoned", "disused", "razed", "no", "bus_stop"}
 
 
-def read_networkx(graph: Any) -> tuple[Network, list[str]]:
+def read_networkx(graph: Any, release: Release) -> tuple[Network, list[str]]:
     """The network, and notices. A node's id is its text."""
     nodes = [(str(node), data) for node, data in graph.nodes(data=True)]
     edges = [(str(a), str(b), graph.is_directed(), data) for a, b, data in graph.edges(data=True)]
-    return network_from_graph(AttributedGraph("the graph", graph.graph, nodes, edges))
+    return network_from_graph(AttributedGraph("the graph", graph.graph, nodes, edges), release)
 
 
-def network_from_graph(graph: AttributedGraph) -> tuple[Network, list[str]]:
+def network_from_graph(graph: AttributedGraph, release: Release) -> tuple[Network, list[str]]:
     """The network, and notices."""
     limits.enforce(graph.name, len(graph.nodes), limits.ROWS, "nodes")
     limits.enforce(graph.name, len(graph.edges), limits.ROWS, "edges")
@@ -95,7 +96,7 @@ def network_from_graph(graph: AttributedGraph) -> tuple[Network, list[str]]:
         geographic,
         take_edges(edges, rows, turned),
     )
-    return _with_access(graph, network, access, notices), notices
+    return network if release.only_first_roads else _with_access(graph, network, access, notices), notices
 
 
 def _with_access(graph: AttributedGraph, network: Network, access: Ints, notices: list[str]) -> Network:

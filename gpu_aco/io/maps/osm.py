@@ -12,6 +12,7 @@ import numpy as np
 
 from gpu_aco.compat.access import barrier_was_open, way_was_open
 from gpu_aco.compat.maps import keeping
+from gpu_aco.compat.releases import Release
 from gpu_aco.io.findings import counted
 from gpu_aco.io.maps.access import (
     CAR_MODES,
@@ -64,17 +65,15 @@ class _Way(NamedTuple):
     street: str
 
 
-def read_osm(path: Path, osm_format: str) -> tuple[Network, list[str]]:
+def read_osm(path: Path, osm_format: str, release: Release) -> tuple[Network, list[str]]:
     """The network, and notices."""
     name, speeds = name_of(path), Speeds()
     extract = read_extract(path, osm_format, lambda tags: _read_way(tags, speeds))
     is_step = extract.way[:-1] == extract.way[1:]
     located = ~np.isnan(extract.points[:-1, 0] + extract.points[1:, 0])
     steps = np.flatnonzero(is_step & located)
-    if all(
-        min(extract.ways[way].rules.access) >= Access.PRIVATE
-        for way in np.unique(extract.way[steps]).tolist()
-    ):
+    ways = np.unique(extract.way[steps]).tolist()
+    if not any(release.only_first_roads or min(extract.ways[i].rules.access) < Access.PRIVATE for i in ways):
         raise InputError(f"{name} has no drivable roads" + " that are open to the public" * bool(len(steps)))
     notices = speeds.notices(name)
     if conditional := sum(way.rules.is_conditional for way in extract.ways):

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from gpu_aco.compat.maps import only_first_roads
+from gpu_aco.compat.releases import TODAY, Release
 from gpu_aco.io.findings import Findings
 from gpu_aco.io.maps.files import name_of
 from gpu_aco.io.maps.graphml import read_graphml
@@ -17,21 +19,26 @@ from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
 
 
-def read_map(source: Any) -> tuple[Network, list[str]]:
+def read_map(source: Any, release: Release = TODAY) -> tuple[Network, list[str]]:
     """The network in a map file or a NetworkX graph, and notices of what was assumed or left out."""
+    network, notices = _read(source, release)
+    return only_first_roads(network) if release.only_first_roads else network, notices
+
+
+def _read(source: Any, release: Release) -> tuple[Network, list[str]]:
     if hasattr(source, "is_directed"):
-        return read_networkx(source)
+        return read_networkx(source, release)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"network must be a map file or a NetworkX graph, not this {type(source).__name__}")
     path = Path(source)
     name = path.name.lower()
     if name.endswith(".graphml"):
-        return read_graphml(path)
+        return read_graphml(path, release)
     if _is_tntp(path):
         return read_tntp(path)
     for ending, osm_format in OSM_FORMATS.items():
         if name.endswith(ending):
-            return read_osm(path, osm_format)
+            return read_osm(path, osm_format, release)
     raise InputError(
         f"{name_of(path)} is not a known kind of map: its name must end in .osm.pbf, .osm, .osm.bz2, .osm.gz,"
         " .graphml or .tntp. A table of edges goes in the instance's folder, as edges.csv"
