@@ -14,8 +14,10 @@ from gpu_aco.colony.params import ColonyParams
 from gpu_aco.execution.executor import local_resources
 from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.booking import price_each, unbook
-from gpu_aco.routes.state import CLASS_2, open_fleet, view_fleet
-from gpu_aco.search.setup import InitialPlan, prepare_search
+from gpu_aco.routes.fleet import open_fleet, view_fleet
+from gpu_aco.routes.state import CLASS_2
+from gpu_aco.search.setup import prepare_search
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
 
 _TAKEN_OUT = 0.2  # of class 2, as in a wave that looks past the present bookings
 
@@ -29,7 +31,7 @@ class Finds(NamedTuple):
 def crowded_search(problem: gpu_aco.Problem) -> SearchState:
     """As after two waves, less some of class 2."""
     plan = gpu_aco.solve(problem, waves=2, backend="numpy", quiet=True)
-    search = prepare_search(problem, 0, 1, InitialPlan(plan, allow_changes=True))
+    search = prepare_search(problem, 0, 1, EarlierPlan(plan, allow_changes=True))
     routes = search.routes
     gone = routes.served & (routes.riders["priority"] == CLASS_2)
     gone &= np.random.default_rng(0).random(len(gone)) < _TAKEN_OUT

@@ -28,12 +28,14 @@ from gpu_aco.plans.reasons import unserved
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.routes.booking import unbook
 from gpu_aco.routes.build import build_routes
+from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.score import timed
-from gpu_aco.routes.state import CLASS_2, open_fleet
+from gpu_aco.routes.state import CLASS_2
+from gpu_aco.routes.undo import Snapshot
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.part import new_part
 from gpu_aco.search.partition import whole_fleet
-from gpu_aco.search.ruin_recreate import Snapshot, ruin_and_recreate
+from gpu_aco.search.ruin_recreate import ruin_and_recreate
 from gpu_aco.search.setup import prepare_search
 from gpu_aco.search.tuning import Tuning
 

@@ -14,9 +14,9 @@ from gpu_aco.io.additions import read_duration, read_time
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.plan import Milestone, Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.plans.earlier import InitialPlan
 from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.run import run
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
 
 
 def solve(
@@ -80,7 +80,7 @@ def solve(
         time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
     )
     deadline, printer = Deadline(time_limit, started), ProgressPrinter(quiet, on_progress)
-    earlier = InitialPlan.of(
+    earlier = EarlierPlan.of(
         from_plan, allow_changes, None if now is None else read_time(checked(problem), now, "now")
     )
     warm_up(params, deadline, printer)

@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave, backend_for, search_share
-from gpu_aco.candidates.lists import booked_itineraries, itinerary_width, transferring_riders
 from gpu_aco.candidates.pheromone_store import PheromoneStore
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
 from gpu_aco.colony.params import ColonyParams
 from gpu_aco.colony.requests import describe_requests
-from gpu_aco.colony.segments import measure_day
+from gpu_aco.colony.segments import measure_span
 from gpu_aco.execution.executor import LocalExecutor, Resources
 from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.state import NONE, Routes, take
+from gpu_aco.routes.orders import booked_itineraries, itinerary_width, transferring_riders
+from gpu_aco.routes.records import take
+from gpu_aco.routes.state import NONE, Routes
 
 
 class Proposals(NamedTuple):
@@ -61,15 +62,15 @@ class ColonySearch:
     def _prepare(self, view: Routes, rows: Ints) -> tuple[Wave, Batch]:
         search, params, seed = self._search, self._params, int(self._random.integers(2**31))
         landmarks, metric, horizon = search.landmarks, search.shared.roads.metric, search.frame.horizon
-        day, riders = measure_day(view, landmarks, horizon), take(view.riders, rows)
-        inputs = GraphInputs(view.stops, view.vehicles, landmarks, horizon, day, metric, riders)
+        span, riders = measure_span(view, landmarks, horizon), take(view.riders, rows)
+        inputs = GraphInputs(view.stops, view.vehicles, landmarks, horizon, span, metric, riders)
         graph = build_transfer_graph(inputs, params, seed, self._resources.pool.map)._replace(
             times=np.empty(0, np.float32)
         )
-        requests = describe_requests(riders, rows, landmarks, day, metric, params.least_share, seed)
+        requests = describe_requests(riders, rows, landmarks, span, metric, params.least_share, seed)
         self._store.fill_in(requests, rows)
         wave = Wave(
-            graph, params, day.margin, self._node_of, itinerary_width(view) // 2, self._resources.deadline
+            graph, params, span.margin, self._node_of, itinerary_width(view) // 2, self._resources.deadline
         )
         return wave, Batch(rows, requests)
 

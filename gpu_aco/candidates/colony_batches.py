@@ -17,7 +17,8 @@ from gpu_aco.execution.backends import AutoBackend
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import WorkerContext
 from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.routes.state import NONE, take
+from gpu_aco.routes.records import take
+from gpu_aco.routes.state import NONE
 
 _TIMED_PER_THREAD = 256  # riders on whom the CPU is timed, at least, if they are no more than half
 
@@ -27,7 +28,7 @@ class Wave(NamedTuple):
 
     graph: TransferGraph  # without its table of times, which every worker has
     params: ColonyParams
-    margin: float  # as in Day
+    margin: float  # as in TimeSpan
     node_of: Ints  # each location's node
     max_transfers: int
     deadline: Deadline

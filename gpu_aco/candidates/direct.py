@@ -6,8 +6,11 @@ from typing import NamedTuple
 from gpu_aco.jit.decorators import inline, kernel, reference, unsigned
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
 from gpu_aco.roads.oracle import Oracle, travel
-from gpu_aco.routes.further import suits
-from gpu_aco.routes.state import EPSILON, NONE, Fleet
+from gpu_aco.routes.drives import stop_time
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.state import EPSILON, NONE
+from gpu_aco.routes.stops import whereabouts
+from gpu_aco.routes.suitability import suits
 from gpu_aco.spatial.index import ROUNDING, SpatialIndex, scattered_stride, visits_between
 
 _BLOCK = 32  # visits that are read in a row
@@ -23,12 +26,20 @@ class Listing(NamedTuple):
 
 
 @inline
-def _fits(vehicle: Record, rider: Record, to_pickup: float, ride: float, from_dropoff: float) -> bool:
-    """Whether the windows and durations hold, given the three drives at speed 1."""
-    to_pickup = to_pickup * vehicle.pace + vehicle.stop_time * (vehicle.origin != rider.origin)
-    ride = rider.service + ride * vehicle.pace + vehicle.stop_time
+def _fits(
+    vehicle: Record,
+    rider: Record,
+    start: tuple[int, float],
+    to_pickup: float,
+    ride: float,
+    from_dropoff: float,
+) -> bool:
+    """Whether the windows and durations hold, given the vehicle's whereabouts and the drives at speed 1."""
+    node, leaves = start
+    to_pickup = to_pickup * vehicle.pace + stop_time(vehicle, node, rider.origin)
+    ride = rider.service + ride * vehicle.pace + stop_time(vehicle, rider.origin, rider.destination)
     from_dropoff = rider.service + from_dropoff * vehicle.pace
-    board = max(rider.pickup_opens, vehicle.leaves + to_pickup)
+    board = max(rider.pickup_opens, leaves + to_pickup)
     alight = max(rider.dropoff_opens, board + ride)
     return (
         (board <= rider.pickup_closes + EPSILON)
@@ -47,16 +58,21 @@ def _detour(fleet: Fleet, vehicle: Record, rider: Record, ride: float) -> float:
     if (
         vehicle.seats + EPSILON < rider.demand
         or vehicle.max_riders == 0
-        or not suits(fleet.further, vehicle, rider)
+        or not suits(fleet.loads, vehicle, rider)
     ):
         return math.inf
     from_dropoff, back = travel(fleet.oracle, rider.destination, vehicle.destination)
-    if _fits(vehicle, rider, 0.0, ride, from_dropoff):
-        to_pickup, there = travel(fleet.oracle, vehicle.origin, rider.origin)
-        if there + back < math.inf and _fits(vehicle, rider, to_pickup, ride, from_dropoff):
-            return there + back - vehicle.direct_length
+    start = whereabouts(fleet, vehicle)
+    if _fits(vehicle, rider, start, 0.0, ride, from_dropoff):
+        to_pickup, there = travel(fleet.oracle, start[0], rider.origin)
+        if there + back < math.inf and _fits(vehicle, rider, start, to_pickup, ride, from_dropoff):
+            if start[0] == vehicle.origin:
+                return there + back - vehicle.direct_length
+            return there + back - travel(fleet.oracle, start[0], vehicle.destination)[1]
     return (
-        _ONLY_WITH_OTHERS if not fleet.state[0].metric and _fits(vehicle, rider, 0.0, ride, 0.0) else math.inf
+        _ONLY_WITH_OTHERS
+        if not fleet.state[0].metric and _fits(vehicle, rider, start, 0.0, ride, 0.0)
+        else math.inf
     )
 
 
@@ -127,6 +143,8 @@ def can_visit(
             if index.visits[place].late < window.opens:
                 continue
             vehicle = vehicles[index.visits[place].vehicle]
+            if vehicle.at_home and vehicle.owner == NONE:  # a spare record
+                continue
             time = max(
                 window.opens, vehicle.leaves + travel(oracle, vehicle.origin, nodes[row])[0] * vehicle.pace
             )

@@ -6,13 +6,14 @@ from typing import TypeVar
 import numpy as np
 
 from gpu_aco.candidates.direct import Listing, list_direct
-from gpu_aco.candidates.lists import booked_itineraries
 from gpu_aco.candidates.obstacles import mark_out_of_reach
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.execution.executor import Resources
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.routes.booking import price_each
-from gpu_aco.routes.state import NONE, PROMISED, Fleet, Routes, view_fleet
+from gpu_aco.routes.fleet import Fleet, view_fleet
+from gpu_aco.routes.orders import booked_itineraries
+from gpu_aco.routes.state import NONE, PROMISED, Routes
 from gpu_aco.spatial.index import SpatialIndex
 
 Result = TypeVar("Result")
@@ -39,7 +40,7 @@ def list_first(search: SearchState, priority: int, resources: Resources) -> None
     most = lists.direct.shape[1]
 
     def work(fleet: Fleet, rows: Ints) -> None:
-        if not resources.deadline.passed():
+        if rows[0] == first or not resources.deadline.passed():
             listing = Listing(_FIRST_VISITS, _COMPARED * most, phase)
             found, search.complete[rows] = vehicles_for(search.shared.index, fleet, rows, most, listing)
             lists.set_direct(rows, found)
@@ -51,6 +52,8 @@ def list_first(search: SearchState, priority: int, resources: Resources) -> None
         riders["priority"] != PROMISED
     )
     rows = np.flatnonzero(wanted & (search.obstacle == 0) & ~search.listed)
+    # One chunk is listed however late it is, so that a small instance always gets a plan.
+    first = _by_zone(search, rows)[0] if len(rows) and resources.deadline.limit else NONE
     _in_chunks(search, search.routes, rows, work, resources)
     lists.remember(search.routes, rows, stamp=0)
 
@@ -119,9 +122,14 @@ def _in_chunks(
     work: Callable[[Fleet, Ints], Result],
     resources: Resources,
 ) -> list[Result]:
-    """Spread the work over threads. Riders of one zone read the same visits, so they go together."""
-    landmarks, roads = search.landmarks, search.shared.roads
-    zones = landmarks.nearest[landmarks.location_of[routes.riders["origin"][rows]]]
-    rows = rows[np.argsort(zones.astype(np.int16), kind="stable")]
+    """Spread the work over threads."""
+    rows, roads = _by_zone(search, rows), search.shared.roads
     chunks = [rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK)]
     return list(resources.pool.map(lambda chunk: work(view_fleet(routes, roads.oracle()), chunk), chunks))
+
+
+def _by_zone(search: SearchState, rows: Ints) -> Ints:
+    """Riders of one zone read the same visits, so they go together."""
+    landmarks = search.landmarks
+    zones = landmarks.nearest[landmarks.location_of[search.routes.riders["origin"][rows]]]
+    return rows[np.argsort(zones.astype(np.int16), kind="stable")]

@@ -19,7 +19,7 @@ from gpu_aco.candidates.exact_labels import (
     Scratch,
     Windows,
 )
-from gpu_aco.candidates.exact_legs import follow_leg, has_room, list_last_legs
+from gpu_aco.candidates.exact_legs import follow_leg, has_free_label, list_last_legs
 from gpu_aco.candidates.exact_reach import (
     ORIGIN,
     least_time,
@@ -30,8 +30,10 @@ from gpu_aco.candidates.exact_reach import (
     stop_times,
 )
 from gpu_aco.jit.decorators import inline, inner, kernel
-from gpu_aco.model.arrays import Floats, Ints, Record, Records
-from gpu_aco.routes.state import EPSILON, INSERTION, INSERTIONS, MAX_LEGS, NONE, NOT_LISTED, Fleet
+from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
+from gpu_aco.routes.fleet import INSERTION, INSERTIONS, Fleet
+from gpu_aco.routes.riders import rest_of_trip
+from gpu_aco.routes.state import EPSILON, MAX_LEGS, NONE, NOT_LISTED, RIDER
 from gpu_aco.spatial.index import SpatialIndex
 from gpu_aco.spatial.landmarks import Landmarks
 
@@ -43,15 +45,19 @@ def list_hubs(landmarks: Landmarks) -> Records:
 
 
 class ExactSearch:
-    """Searches for riders one at a time. For one thread."""
+    """Searches for riders one at a time, from where their begun legs end. For one thread."""
 
-    def __init__(self, hubs: Records, vehicles: Records, labels: int = 1 << 14) -> None:
+    def __init__(
+        self, hubs: Records, vehicles: Records, labels: int = 1 << 14, halt: Bools | None = None
+    ) -> None:
         every, first, last = np.empty((3, len(vehicles)), np.int64)
         landmarks = int(hubs["location"].max(initial=-1)) + 1
         starts, ends = (
             Windows(np.zeros(landmarks), np.zeros(landmarks), np.zeros(landmarks, np.bool_)) for _ in range(2)
         )
         self._scratch = Scratch(
+            trip=np.zeros(1, RIDER),
+            halt=np.zeros(1, np.bool_) if halt is None else halt,
             labels=np.empty(labels, LABEL),
             all_hubs=hubs,
             hubs=np.zeros(len(hubs) + 1, HUB),
@@ -69,23 +75,27 @@ class ExactSearch:
 
     def first_vehicles(self, fleet: Fleet, rider: int) -> Ints:
         """Those that could stop at the rider's origin, as their routes stand."""
-        list_vehicles(fleet, self._scratch, rider)
+        self._take_up(fleet, rider)
         return self._scratch.first_vehicles[: self._scratch.counts["first_vehicles"][0]].copy()
 
     def search(
         self, fleet: Fleet, index: SpatialIndex, rider: int, most: int, width: int
     ) -> tuple[Ints, Floats]:
         """Up to `most` itineraries with different vehicles, best first, and the added cost of each."""
-        list_vehicles(fleet, self._scratch, rider)
+        self._take_up(fleet, rider)
         while True:
             found = Found(
                 np.full((most, width), NONE, np.int32), np.full(most, math.inf), np.zeros(most, np.int64)
             )
-            if _search(fleet, index, self._scratch, rider, found):
+            if _search(fleet, index, self._scratch, found) or self._scratch.halt[0]:
                 break
             self._scratch = self._scratch._replace(labels=np.empty(4 * len(self._scratch.labels), LABEL))
         order = np.argsort(found.costs, kind="stable")[: np.count_nonzero(found.costs < math.inf)]
         return found.itineraries[order], found.costs[order]
+
+    def _take_up(self, fleet: Fleet, rider: int) -> None:
+        self._scratch.trip[:] = rest_of_trip(fleet, rider)
+        list_vehicles(fleet, self._scratch)
 
 
 @inline
@@ -129,6 +139,8 @@ def _round(
         scratch.first_vehicles[: counts.first_vehicles] if first_leg else scratch.vehicles[: counts.vehicles]
     ):
         vehicle = fleet.vehicles[number]
+        if scratch.halt[0]:
+            return
         if not (
             (first_leg or mark_in_reach(index, vehicle, scratch.starts))
             and mark_in_reach(index, vehicle, ends)
@@ -172,9 +184,9 @@ def _take_new_labels(scratch: Scratch) -> None:
 
 
 @kernel
-def _search(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider_index: int, found: Found) -> bool:
+def _search(fleet: Fleet, index: SpatialIndex, scratch: Scratch, found: Found) -> bool:
     """After `list_vehicles`. False if there was no room for the labels."""
-    rider, root, counts = fleet.riders[rider_index], scratch.labels[ROOT], scratch.counts[0]
+    rider, root, counts = scratch.trip[0], scratch.labels[ROOT], scratch.counts[0]
     if counts.first_vehicles == 0:
         return True
     root.placed.cost, root.placed.riding, root.placed.latest_start = 0.0, 0.0, math.inf
@@ -186,6 +198,6 @@ def _search(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider_index: in
             _round(fleet, index, scratch, rider, legs_left == rider.max_legs - 1, to_follow, found)
             for cost in found.costs:
                 if cost < math.inf or legs_left == 1:
-                    return has_room(scratch)
+                    return has_free_label(scratch)
         _take_new_labels(scratch)
-    return has_room(scratch)
+    return has_free_label(scratch)

@@ -6,7 +6,8 @@ import numpy as np
 
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
-from gpu_aco.routes.state import INSERTION, NONE
+from gpu_aco.routes.fleet import INSERTION
+from gpu_aco.routes.state import NONE
 
 # One way of reaching a hub. A last leg is kept as a label too: its `placed` holds only the least cost, and
 # in `late` the latest time to reach the hub.
@@ -53,6 +54,8 @@ class Windows(NamedTuple):
 class Scratch(NamedTuple):
     """For one thread. `counts` says how much of each list is in use."""
 
+    trip: Records  # RIDER, one record: what is left of the rider's trip
+    halt: Bools  # one flag, which another thread sets to end the search
     labels: Records
     all_hubs: Records
     hubs: Records  # the rider's origin, and then the hubs within their reach

@@ -15,8 +15,9 @@ from gpu_aco.candidates.exact_reach import (
 )
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record, Records
-from gpu_aco.routes.insertion import START, list_insertions
-from gpu_aco.routes.state import EPSILON, INSERTIONS, NONE, Fleet
+from gpu_aco.routes.fleet import INSERTIONS, Fleet
+from gpu_aco.routes.leg_insertion import START, list_insertions
+from gpu_aco.routes.state import EPSILON, NONE
 from gpu_aco.spatial.index import SpatialIndex
 
 _HASH = 1_000_003
@@ -45,7 +46,7 @@ def _new_label(scratch: Scratch) -> int:
 
 
 @inline
-def has_room(scratch: Scratch) -> bool:
+def has_free_label(scratch: Scratch) -> bool:
     return scratch.counts[0].labels < len(scratch.labels)
 
 
@@ -68,7 +69,7 @@ def list_last_legs(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider: R
             placed.cost, placed.late = _least_cost(fleet, ways), -math.inf if ways < INSERTIONS else hub.late
             for way in range(INSERTIONS, INSERTIONS + ways):
                 placed.late = max(placed.late, fleet.insertions[way].latest_start + EPSILON)
-            if ways and has_room(scratch):
+            if ways and has_free_label(scratch):
                 leg.sibling, hub.last_legs = hub.last_legs, label
                 hub.last_late, hub.last_cost = (
                     max(hub.last_late, placed.late),
@@ -137,7 +138,7 @@ def follow_leg(
         least = (
             _least_cost(fleet, _ride(fleet, rider, loosest, vehicle, end.node, bound)) - start.loosest.cost
         )
-    while label != NONE and least < math.inf:
+    while label != NONE and least < math.inf and not scratch.halt[0]:
         parent, label = label, labels[label].sibling
         bound = _bound(found) - end.last_cost if legs_left == 1 else math.inf
         if labels[parent].placed.cost + least >= bound or passes(labels, parent, vehicle, end.node):
@@ -145,13 +146,13 @@ def follow_leg(
         ways = _ride(fleet, rider, labels[parent], vehicle, end.node, bound)
         for way in range(ways):
             scratch.fresh[way] = fleet.insertions[INSERTIONS + way]
-        for way in range(ways if has_room(scratch) else 0):
+        for way in range(ways if has_free_label(scratch) else 0):
             number = _new_label(scratch)
             new = labels[number]
             new.placed, new.parent, new.vehicle, new.node = scratch.fresh[way], parent, vehicle, end.node
             if legs_left == 1:
                 _finish(fleet, labels, rider, number, end.last_legs, found)
-            elif has_room(scratch) and not dominated(
+            elif has_free_label(scratch) and not dominated(
                 scratch, end.new_labels, number, legs_left, rider.max_ride < math.inf
             ):
                 new.sibling, end.new_labels = end.new_labels, number

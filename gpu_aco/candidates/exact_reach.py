@@ -6,8 +6,9 @@ from gpu_aco.candidates.exact_labels import Scratch, Windows
 from gpu_aco.jit.decorators import inline, inner, kernel, unsigned
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.further import suits
-from gpu_aco.routes.state import EPSILON, NONE, NOT_LISTED, Fleet
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.state import EPSILON, NONE, NOT_LISTED
+from gpu_aco.routes.suitability import suits
 from gpu_aco.spatial.index import ROUNDING, SpatialIndex
 
 ORIGIN = 0  # its place in Scratch.hubs
@@ -88,22 +89,22 @@ def stop_times(
 
 
 @kernel
-def list_vehicles(fleet: Fleet, scratch: Scratch, rider_index: int) -> None:
+def list_vehicles(fleet: Fleet, scratch: Scratch) -> None:
     """Fill the scratch's lists of vehicles, but for the last ones."""
-    _list_vehicles(fleet, scratch, rider_index)
+    _list_vehicles(fleet, scratch)
 
 
 @inner
-def _list_vehicles(fleet: Fleet, scratch: Scratch, rider_index: int) -> None:
+def _list_vehicles(fleet: Fleet, scratch: Scratch) -> None:
     """Apart from the kernel, whose every call of a function copies the fleet's tuple."""
-    rider, counts = fleet.riders[rider_index], scratch.counts[0]
+    rider, counts = scratch.trip[0], scratch.counts[0]
     opens, closes = rider.pickup_opens, rider.pickup_closes
     counts.vehicles = counts.first_vehicles = 0
     for number in range(len(fleet.vehicles)):
         vehicle = fleet.vehicles[number]
         if (vehicle.due + EPSILON < opens) | (vehicle.leaves > rider.dropoff_closes + EPSILON):
             continue
-        if vehicle.boardings_left > 0 and suits(fleet.further, vehicle, rider):
+        if vehicle.boardings_left > 0 and suits(fleet.loads, vehicle, rider):
             scratch.vehicles[counts.vehicles] = number
             counts.vehicles += 1
             if _can_stop(fleet, rider, vehicle, rider.origin, opens, closes):

@@ -3,12 +3,13 @@
 import numpy as np
 
 from gpu_aco.candidates.ants import Proposals
-from gpu_aco.candidates.lists import itinerary_width, transferring_riders
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.booking import price_each, unbook
-from gpu_aco.routes.state import CLASS_2, Routes, open_fleet, view_fleet
+from gpu_aco.routes.fleet import open_fleet, view_fleet
+from gpu_aco.routes.orders import itinerary_width, transferring_riders
+from gpu_aco.routes.state import CLASS_2, Routes
 
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
 _SERVED_NUMBER, _SERVED_SHARE = 160, 0.01  # of the served riders, who get colonies too, to have a way out

@@ -9,7 +9,8 @@ from gpu_aco.candidates.exact import ExactSearch, list_hubs
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import price_each
-from gpu_aco.routes.state import MAX_LEGS, Fleet
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.state import MAX_LEGS
 from gpu_aco.spatial.index import SpatialIndex, with_locations
 from gpu_aco.spatial.landmarks import Landmarks
 

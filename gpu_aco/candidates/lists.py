@@ -6,6 +6,7 @@ import numpy as np
 
 from gpu_aco.jit.decorators import by_reference, inline, kernel
 from gpu_aco.model.arrays import Bools, Ints, Records
+from gpu_aco.routes.orders import booked_itineraries, itinerary_width
 from gpu_aco.routes.state import NONE, Routes
 
 _FEWEST, _MOST_POOLED = 32, 256  # places in each of a rider's two lists
@@ -61,30 +62,6 @@ class CandidateLists(NamedTuple):
         """Add these riders' booked itineraries to their candidates, so that they can return to them."""
         riders = riders[routes.stops["vehicle"][routes.riders["first_stop"][riders]] != NONE]
         self.offer(riders, booked_itineraries(routes, riders), stamp)
-
-
-def itinerary_width(routes: Routes) -> int:
-    return 2 * int(routes.riders["max_legs"].max(initial=1)) - 1
-
-
-def booked_itineraries(routes: Routes, riders: Ints) -> Ints:
-    """The itinerary on which each of these riders is booked; all NONE for one who is not."""
-    itineraries = np.full((len(riders), itinerary_width(routes)), NONE, np.int32)
-    first, max_legs = routes.riders["first_stop"][riders], routes.riders["max_legs"][riders]
-    vehicles, nodes = routes.stops["vehicle"], routes.stops["node"]
-    itineraries[:, 0] = vehicles[first]
-    for column in range(2, itineraries.shape[1], 2):
-        rows = np.flatnonzero(column < 2 * max_legs)
-        rows = rows[vehicles[first[rows] + column] != NONE]
-        itineraries[rows, column - 1] = nodes[first[rows] + column]
-        itineraries[rows, column] = vehicles[first[rows] + column]
-    return itineraries
-
-
-def transferring_riders(routes: Routes) -> Ints:
-    """The riders who are booked with a transfer."""
-    rows = np.flatnonzero(routes.riders["max_legs"] > 1)
-    return rows[routes.stops["vehicle"][routes.riders["first_stop"][rows] + 2] != NONE]
 
 
 @inline

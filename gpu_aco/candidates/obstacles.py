@@ -9,7 +9,11 @@ from gpu_aco.candidates.direct import can_visit
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.problem import Problem
-from gpu_aco.routes.state import EPSILON, PROMISED, Routes
+from gpu_aco.roads.base import Roads
+from gpu_aco.roads.short_cuts import has_short_cuts
+from gpu_aco.routes.state import EPSILON, NONE, Routes
+from gpu_aco.spatial.index import SpatialIndex
+from gpu_aco.spatial.landmarks import Landmarks
 
 _WINDOW = np.dtype([("opens", "f8"), ("closes", "f8"), ("service", "f8")])
 
@@ -41,21 +45,21 @@ def own_obstacles(problem: Problem, routes: Routes) -> Ints:
         Reason.party_too_large: riders["demand"] > most_seats(problem) + EPSILON,
         Reason.no_suitable_vehicle: _unsuited(routes),
     }
-    return np.select(list(found.values()), list(found), 0) * (riders["priority"] != PROMISED)
+    return np.select(list(found.values()), list(found), 0)
 
 
 def _unsuited(routes: Routes) -> Bools:
-    """The riders with tags or further demands that no one vehicle meets."""
-    riders, vehicles, further = routes.riders, routes.vehicles, routes.further
+    """The riders with skills or load dimensions that no one vehicle meets."""
+    riders, vehicles, loads = routes.riders, routes.vehicles, routes.loads
     rows, unsuited = (
-        np.flatnonzero((riders["needs"] != 0) | (riders["further"] >= 0)),
+        np.flatnonzero((riders["needs"] != 0) | (riders["load_row"] != NONE)),
         np.zeros(len(riders), bool),
     )
     if not len(rows):
         return unsuited
-    demands = further[len(further) - len(riders) + rows]
+    demands = loads[len(vehicles) + rows]
     kinds, kind_of = np.unique(np.column_stack([riders["needs"][rows], demands]), axis=0, return_inverse=True)
-    offered = np.unique(np.column_stack([vehicles["offers"], further[vehicles["further"]]]), axis=0)
+    offered = np.unique(np.column_stack([vehicles["offers"], loads[: len(vehicles)]]), axis=0)
     lacked = ~offered[:, 0].astype(np.uint32)
     suited = [
         ((np.uint32(kind[0]) & lacked == 0) & (kind[1:] <= offered[:, 1:] + EPSILON).all(axis=1)).any()
@@ -66,21 +70,38 @@ def _unsuited(routes: Routes) -> Bools:
 
 
 def mark_out_of_reach(search: SearchState, rows: Ints) -> None:
-    """Record which of these riders have an end that no driver can get to."""
-    given, clock, shared = search.problem.riders, search.frame.clock, search.shared
+    shared = search.shared
+    search.obstacle[rows] = out_of_reach(
+        search.problem, rows, search.routes, shared.roads, shared.index, search.landmarks
+    )
+
+
+def out_of_reach(
+    problem: Problem, rows: Ints, routes: Routes, roads: Roads, index: SpatialIndex, landmarks: Landmarks
+) -> Ints:
+    """The reason of each of these riders who has an end that no driver can get to; 0 for the others."""
+    given, clock, reasons = problem.riders, routes.clock, np.zeros(len(rows), np.int64)
     for reason, nodes, opens, closes in (
         (Reason.no_pickup, given.origin, given.pickup_earliest, given.pickup_latest),
         (Reason.no_dropoff, given.destination, given.dropoff_earliest, given.dropoff_latest),
     ):
-        windows, reached = np.empty(len(rows), _WINDOW), np.empty(len(rows), np.bool_)
-        windows["opens"], windows["closes"] = (
-            clock.from_instance(opens[rows]),
-            clock.from_instance(closes[rows]),
+        places = np.flatnonzero(reasons == 0)
+        asked, windows, reached = (
+            rows[places],
+            np.empty(len(places), _WINDOW),
+            np.empty(len(places), np.bool_),
         )
-        windows["service"] = given.service_time[rows]
-        can_visit(shared.index, shared.roads.oracle(), search.routes.vehicles, nodes[rows], windows, reached)
-        search.obstacle[rows[~reached]] = reason
-        rows = rows[reached]
+        windows["opens"], windows["closes"] = (
+            clock.from_instance(opens[asked]),
+            clock.from_instance(closes[asked]),
+        )
+        windows["service"] = given.service_time[asked]
+        can_visit(index, roads.oracle(), routes.vehicles, nodes[asked], windows, reached)
+        if not reached.all() and has_short_cuts(problem.network):  # which the index's bounds leave out
+            least = landmarks.least_times(problem.network, roads) or roads.oracle()
+            can_visit(index._replace(metric=False), least, routes.vehicles, nodes[asked], windows, reached)
+        reasons[places[~reached]] = reason
+    return reasons
 
 
 def most_seats(problem: Problem) -> float:

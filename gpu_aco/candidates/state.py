@@ -8,7 +8,7 @@ from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.execution.executor import SharedData
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.problem import Problem
-from gpu_aco.routes.build import Frame
+from gpu_aco.routes.frame import Frame
 from gpu_aco.routes.state import PROMISED, Routes
 from gpu_aco.spatial.landmarks import Landmarks
 
@@ -21,10 +21,10 @@ class SearchState:
     frame: Frame
     landmarks: Landmarks
     shared: SharedData
-    empty: Routes  # with nobody aboard
+    empty: Routes  # with only the riders who have boarded
     routes: Routes
     candidates: CandidateLists
-    obstacle: Ints  # a reason why no plan can serve the rider, from reasons.py; 0 if none is known
+    obstacle: Ints  # a reason why no plan can serve the rider, from obstacles.py; 0 if none is known
     listed: Bools  # direct rides have been looked for
     complete: Bools  # and among all vehicles
     transfers_searched: Bools  # transfers have been looked for

@@ -5,6 +5,7 @@ import importlib
 import os
 import sys
 import time
+from collections.abc import Callable
 from typing import NoReturn
 
 from gpu_aco.cli.parser import build_parser
@@ -16,12 +17,12 @@ from gpu_aco.model.errors import InputError, UnavailableError
 def console() -> NoReturn:
     """The installed command."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin; nothing here needs them
-    status = main()
+    status = main(after_import=gc.freeze)  # or every full collection would walk Numba's objects
     gc.freeze()  # spares the half second that Python takes to collect Numba's objects on the way out
     sys.exit(status)
 
 
-def main(arguments: list[str] | None = None) -> int:
+def main(arguments: list[str] | None = None, *, after_import: Callable[[], None] = lambda: None) -> int:
     started = time.monotonic()
     options = build_parser().parse_args(arguments)
     options.started = started
@@ -32,6 +33,7 @@ def main(arguments: list[str] | None = None) -> int:
         # A command's module is imported only now, and loads only what that command needs.
         with collector_paused():
             command = importlib.import_module(f"gpu_aco.cli.{options.command}")
+            after_import()
         status: int = command.run(options)
         sys.stdout.flush()
         return status

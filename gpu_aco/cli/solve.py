@@ -16,9 +16,9 @@ from gpu_aco.model.files import is_stdout
 from gpu_aco.model.plan import Plan
 from gpu_aco.outputs.account import account
 from gpu_aco.outputs.export import ensure_exportable, export
-from gpu_aco.plans.earlier import InitialPlan
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.run import run as run_search
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
 
 
 def run(options: Namespace) -> int:
@@ -38,7 +38,7 @@ def run(options: Namespace) -> int:
         params = replace(params, max_wait=read_duration(problem, options.max_wait, "--max-wait"))
     ensure_exportable(problem, output=options.output, **exports)
     now = None if options.now is None else read_time(problem, options.now, "--now")
-    earlier = InitialPlan.of(from_plan, options.allow_changes, now)
+    earlier = EarlierPlan.of(from_plan, options.allow_changes, now)
     warm_up(params, deadline, printer)
     with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
         plan = run_search(problem, params, earlier, options.scheduler, deadline, printer)

@@ -19,7 +19,7 @@ from gpu_aco.colony.graph import (
 )
 from gpu_aco.colony.params import ColonyParams
 from gpu_aco.colony.points import HUB_ENTRY, VISIT, HubChoice, choose_hubs, fill_boardings, fill_points
-from gpu_aco.colony.segments import Day, Locations, count_segments, index_segments, list_segments
+from gpu_aco.colony.segments import Locations, TimeSpan, count_segments, index_segments, list_segments
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.state import NONE
 from gpu_aco.spatial.index import ROUNDING
@@ -33,7 +33,7 @@ class GraphInputs(NamedTuple):
     vehicles: Records
     landmarks: Locations
     horizon: float  # the last time that the instance names
-    day: Day
+    span: TimeSpan
     metric: bool  # no way round is faster than the direct drive
     riders: Records  # RIDER: those who will be searched for
 
@@ -49,19 +49,19 @@ class _Part(NamedTuple):
 def build_transfer_graph(
     inputs: GraphInputs, params: ColonyParams, seed: int, spread: Map = map
 ) -> TransferGraph:
-    stops, vehicles, landmarks, horizon, day, metric, riders = inputs
+    stops, vehicles, landmarks, horizon, span, metric, riders = inputs
     hubs = len(landmarks.nodes)
     parts = min(math.ceil(len(vehicles) / _PART_VEHICLES), _MOST_PARTS)
     fleets = _ranges(len(vehicles), parts)
-    starts = np.cumsum([1, *spread(lambda fleet: count_segments(stops, *fleet), fleets)]).tolist()
+    starts = np.cumsum([1, *spread(lambda fleet: count_segments(stops, vehicles, *fleet), fleets)]).tolist()
     segments = np.zeros(starts[-1] + 1, SEGMENT)
     segments["vehicle"][[0, -1]] = NONE
-    choice, far = _hub_choice(inputs, params, len(segments), seed), day.far
+    choice, far = _hub_choice(inputs, params, len(segments), seed), span.far
     unusable = 0.0 if riders["demand"].all() else CLOSED  # a rider who takes no seat can use a full vehicle
 
     def survey(part: int) -> _Part:
         own = segments[starts[part] : starts[part + 1]]
-        list_segments(stops, vehicles, *fleets[part], landmarks.location_of, landmarks.nearest, day, own)
+        list_segments(stops, vehicles, *fleets[part], landmarks.location_of, landmarks.nearest, span, own)
         usable = np.flatnonzero(own["free"] > unusable)
         visits, at_hub = np.empty(len(usable) * choice.most, VISIT), np.zeros(hubs, np.int32)
         count = choose_hubs(own, usable, landmarks.times, choice, np.empty(hubs, np.int32), visits, at_hub)
@@ -91,12 +91,12 @@ def build_transfer_graph(
 
 
 def _hub_choice(inputs: GraphInputs, params: ColonyParams, segments: int, seed: int) -> HubChoice:
-    day, is_hub, trips = inputs.day, inputs.landmarks.is_hub, inputs.riders["direct_time"]
+    span, is_hub, trips = inputs.span, inputs.landmarks.is_hub, inputs.riders["direct_time"]
     noise = np.where(is_hub, np.random.default_rng(seed).uniform(0.25, 1.25, len(is_hub)), np.inf)
     most = min(params.points, len(is_hub), max(_FEWEST_POINTS, params.all_points // segments))
     longest_trip = float(trips[np.isfinite(trips)].max(initial=0))
     return HubChoice(
-        noise.astype(np.float32), most, params.detours, inputs.metric, day.far, longest_trip, day.margin
+        noise.astype(np.float32), most, params.detours, inputs.metric, span.far, longest_trip, span.margin
     )
 
 

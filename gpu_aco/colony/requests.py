@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_aco.colony.sampling import draw
-from gpu_aco.colony.segments import Day, Locations, landmark_of
+from gpu_aco.colony.segments import Locations, TimeSpan, landmark_of
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.routes.state import EPSILON, MAX_LEGS
 from gpu_aco.spatial.index import ROUNDING
@@ -37,25 +37,31 @@ REQUEST = np.dtype(
 
 
 def describe_requests(
-    riders: Records, rows: Ints, landmarks: Locations, day: Day, metric: bool, least_share: float, seed: int
+    riders: Records,
+    rows: Ints,
+    landmarks: Locations,
+    span: TimeSpan,
+    metric: bool,
+    least_share: float,
+    seed: int,
 ) -> Records:
     """`riders` are the records of these rows. The pheromone store fills in `store_row` and `booked`."""
 
     def times(forward: Floats, backward: Floats) -> Floats:
-        return np.stack([forward, -backward - riders["service"]], axis=1).clip(-day.end, day.end)
+        return np.stack([forward, -backward - riders["service"]], axis=1).clip(-span.end, span.end)
 
     requests = np.zeros(len(riders), REQUEST)
     requests["key"] = draw(draw(rows.astype(np.uint32), 1), seed)
     for name in ("needs", "own_vehicle", "service", "min_wait"):
         requests[name] = riders[name]
     requests["max_transfers"] = riders["max_legs"] - 1
-    requests["max_wait"] = np.minimum(riders["max_wait"] + day.margin, 2 * day.end)
+    requests["max_wait"] = np.minimum(riders["max_wait"] + span.margin, 2 * span.end)
     requests["demand"] = riders["demand"] * (1 - ROUNDING) - EPSILON
-    requests["least_time"] = np.clip(least_share * riders["direct_time"], day.margin, day.end)
-    requests["opens"] = times(riders["pickup_opens"], riders["dropoff_closes"]) - day.margin
-    requests["closes"] = times(riders["pickup_closes"], riders["dropoff_opens"]) + day.margin
-    requests["deadline"] = times(riders["dropoff_closes"], riders["pickup_opens"]) + day.margin
-    requests["per_slice"] = SLICES / np.maximum(-requests["opens"].sum(axis=1), day.margin)
+    requests["least_time"] = np.clip(least_share * riders["direct_time"], span.margin, span.end)
+    requests["opens"] = times(riders["pickup_opens"], riders["dropoff_closes"]) - span.margin
+    requests["closes"] = times(riders["pickup_closes"], riders["dropoff_opens"]) + span.margin
+    requests["deadline"] = times(riders["dropoff_closes"], riders["pickup_opens"]) + span.margin
+    requests["per_slice"] = SLICES / np.maximum(-requests["opens"].sum(axis=1), span.margin)
 
     home = requests["home"] = landmarks.location_of[
         np.stack([riders["origin"], riders["destination"]], axis=1)

@@ -10,6 +10,7 @@ from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.stops import route_ends
 from gpu_aco.spatial.index import ROUNDING
 from gpu_aco.spatial.landmarks import Landmarks
 
@@ -27,7 +28,7 @@ class Locations(Protocol):
     times: Floats
 
 
-class Day(NamedTuple):
+class TimeSpan(NamedTuple):
     """The span of all times in a transfer graph."""
 
     end: float  # stands for an open bound
@@ -35,21 +36,21 @@ class Day(NamedTuple):
     far: np.float32  # as in TransferGraph
 
 
-def measure_day(routes: Routes, landmarks: Landmarks, horizon: float) -> Day:
-    ends = routes.stops[: 2 * len(routes.vehicles)]
-    end = max(horizon, float(np.abs(ends["early"]).max()), 1.0)
-    if np.isinf(ends["late"]).any():
+def measure_span(routes: Routes, landmarks: Landmarks, horizon: float) -> TimeSpan:
+    ends = route_ends(routes.stops, len(routes.vehicles))
+    end = max(horizon, *(float(np.abs(each["early"]).max()) for each in ends), 1.0)
+    if any(np.isinf(each["late"]).any() for each in ends):
         trips = routes.riders["direct_time"] + routes.riders["min_wait"]
         drive = landmarks.longest_drive * float(routes.vehicles["pace"].max())
         end += _OPEN_END_DRIVES * float(trips[np.isfinite(trips)].max(initial=drive))
-    return Day(end, ROUNDING * end, np.float32(4 * end))
+    return TimeSpan(end, ROUNDING * end, np.float32(4 * end))
 
 
 @kernel
-def count_segments(stops: Records, first_vehicle: int, end_vehicle: int) -> int:
+def count_segments(stops: Records, vehicles: Records, first_vehicle: int, end_vehicle: int) -> int:
     count = 0
     for vehicle in range(first_vehicle, end_vehicle):
-        stop = stops[2 * vehicle]
+        stop = stops[vehicles[vehicle].start]
         while stop.next != NONE:
             stop = stops[stop.next]
             count += 1
@@ -64,14 +65,14 @@ def list_segments(
     end_vehicle: int,
     location_of: Ints,
     nearest: Ints,
-    day: Day,
+    span: TimeSpan,
     segments: Records,
 ) -> None:
     """Fill in the segments of a range of vehicles, but for their points."""
     count = 0
     for number in range(first_vehicle, end_vehicle):
-        vehicle, stop, clock, first = vehicles[number], stops[2 * number], 0.0, count
-        seats = max(stop.free, 1e-9)
+        vehicle, stop, clock, first = vehicles[number], stops[vehicles[number].start], 0.0, count
+        seats = max(vehicle.seats, 1e-9)
         while stop.next != NONE:
             segment, following = segments[count], stops[stop.next]
             segment.vehicle, segment.offers, segment.pace = number, vehicle.offers, vehicle.pace
@@ -79,8 +80,8 @@ def list_segments(
             segment.drive, segment.open_end = stop.drive, following.node == OPEN_END
             segment.location[FORWARD] = location_of[stop.node]
             segment.location[BACKWARD] = location_of[following.node]
-            leaves, due = stop.early + stop.service, min(following.late, day.end)
-            segment.earliest[FORWARD], segment.earliest[BACKWARD] = leaves - day.margin, -due - day.margin
+            leaves, due = stop.early + stop.service, min(following.late, span.end)
+            segment.earliest[FORWARD], segment.earliest[BACKWARD] = leaves - span.margin, -due - span.margin
             segment.clock[FORWARD], segment.clock[BACKWARD] = clock + stop.drive, -clock
             slack, room = max(due - leaves - stop.drive, 0.0), min(max(stop.free, 0.0) / seats, 1.0)
             segment.deposit_factor = (

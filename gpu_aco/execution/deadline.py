@@ -6,12 +6,16 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from gpu_aco.execution.interrupts import on_first_interrupt
 from gpu_aco.jit.events import around_compiling
+from gpu_aco.model.arrays import Bools
 from gpu_aco.model.bulk import collector_paused
 
 _SECONDS_PER_ROW = 2.4e-5  # to build and write the plan of one rider or vehicle
-_GRACE_SECONDS = 0.5
+_GRACE_SECONDS, _LISTING_SHARE = 0.5, 0.6
+_ALARM_SECONDS = 0.02  # between two looks at the clock
 
 
 class Deadline:
@@ -20,8 +24,8 @@ class Deadline:
     def __init__(self, limit: float | None, started: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
         self.started = time.monotonic() if started is None else started
-        self._reserve = 0.0
-        self.interrupted = self.watched = False
+        self._reserve = self.set_up = 0.0  # seconds
+        self.interrupted = self.watched = self._first_pass_only = False
         self._lock = threading.RLock()
         self._pauses = 0  # that are under way
         self._paused_at = self._paused_for = 0.0
@@ -42,15 +46,49 @@ class Deadline:
     def passed(self) -> bool:
         return self.left <= 0
 
+    def end_set_up(self) -> None:
+        self.set_up = self.used
+
     @contextmanager
-    def grace(self) -> Iterator[None]:
-        """A moment more, so that a limit used up by starting the program still gets a first plan."""
-        extra = _GRACE_SECONDS if self.limit else 0.0
-        self._reserve -= extra
+    def first_pass(self, *, listing: bool = False) -> Iterator[None]:
+        """Allow a first plan as long as set-up took. A limit of 0 gets nothing.
+
+        If set-up left time to search, this adds a moment at most. If it left none, `listing` keeps some of
+        the pass for booking.
+        """
+        reserve, searching = self._reserve, self.limit - self._reserve
+        extra, used_up = max(2 * self.set_up - searching, 0.0) * bool(self.limit), self.set_up >= searching
+        self._reserve -= extra if used_up else min(extra, _GRACE_SECONDS)
+        if listing and used_up:
+            self._reserve += (1 - _LISTING_SHARE) * max(self.left, 0.0)
         try:
             yield
         finally:
-            self._reserve += extra
+            self._reserve = reserve
+            self._first_pass_only = extra > 0 and self.used >= searching
+
+    def overrun_notices(self) -> list[str]:
+        """One, if set-up left no time for more than a first pass, and the limit is now passed."""
+        notice = (
+            f"the time limit of {self.limit:g} s was overrun, since set-up took {self.set_up:.2f} s. "
+            "The search made only one quick pass; allow it more time"
+        )
+        return [notice] if self._first_pass_only and self.used > self.limit else []
+
+    @contextmanager
+    def alarm(self) -> Iterator[Bools]:
+        """A flag for compiled code to watch. Another thread sets it once the deadline has passed."""
+        flag, done = np.array([self.passed()]), threading.Event()
+
+        def watch() -> None:
+            while not (flag[0] or done.wait(_ALARM_SECONDS)):
+                flag[0] = self.passed()
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield flag
+        finally:
+            done.set()
 
     def __reduce__(self) -> tuple[type, tuple[float]]:
         return Deadline, (self.left,)

@@ -50,8 +50,8 @@ class Places:
         network = self._network
         if network.edges is None and network.matrix is None:
             self._check_geocodes()
-        for table, *_ in self._located[:1]:
-            table.findings.stop_if_faulty()
+        if self._located:
+            self._located[0][0].findings.stop_if_faulty()
         if self._snapper is None:
             keys = [f"{lat!r},{lon!r}" for lon, lat in self._added]
             network = with_nodes(network, keys, np.array(list(self._added)))
@@ -141,10 +141,10 @@ class Places:
         )
         if len(rows) and network.geographic:
             return self._roads().leave_no_stopping(table, end, nodes, rows)
-        for row in rows[:1].tolist():
+        if len(rows):
             table.findings.notice(
-                f"{table.where(row)}: the {end} is on a motorway or in a tunnel, and stays there, as the"
-                f" map has no lon and lat to move it by ({counted(len(rows), 'such row')})"
+                f"{table.where(int(rows[0]))}: the {end} is on a motorway or in a tunnel, and stays there, as"
+                f" the map has no lon and lat to move it by ({counted(len(rows), 'such row')})"
             )
         return nodes
 

@@ -4,48 +4,41 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_aco.live.day import Day
-from gpu_aco.live.riders import group_of
-from gpu_aco.model.arrays import Ints
+from gpu_aco.live.publishing import publish
+from gpu_aco.live.state import LiveState
 from gpu_aco.model.plan import Change, Plan
-from gpu_aco.plans.initial import initial_journeys
 from gpu_aco.routes.booking import book_each, book_in_order
+from gpu_aco.routes.groups import partly_served
 from gpu_aco.routes.state import NONE
+from gpu_aco.routes.together import rearrange
+from gpu_aco.warm_start.matching import match
 
 
-def adopt(day: Day, found: Plan, waiting: dict[str, int], unchanged: bool) -> list[Change]:
-    """Book the journeys found for riders who were unserved when the search began, given with their rows.
+def adopt(state: LiveState, found: Plan, waiting: set[str]) -> list[Change]:
+    """Book the journeys found for the riders who were unserved when the search began, and still are.
 
-    If the routes are `unchanged` since, each goes in the place that the search gave it.
+    Each goes in the place that the search gave it, if it still fits there.
     """
-    waiting = {
-        name: row for name, row in waiting.items() if day.rows.get(name) == row and not len(day.stops_of(row))
-    }
-    day.note_search([each for each in found.unserved if each.id in waiting])
+    waiting = waiting & {state.problem.riders.id[row] for row in state.unserved_rows().tolist()}
+    state.note_search([each for each in found.unserved if each.id in waiting])
     new = [journey for journey in found.riders if journey.id in waiting]
-    rows = np.array([waiting[journey.id] for journey in new], np.int64)
-    day.describe_again(rows)
-    rows = rows[[not day.drives(own) for own in day.routes.riders["own_vehicle"][rows].tolist()]]
-    if not len(rows):
+    if not new:
         return []
+    rows, routes = np.array([state.rows[journey.id] for journey in new]), state.routes
+    state.renew_terms(rows)
     used = {leg.vehicle for journey in new for leg in journey.legs}
-    routes = [route for route in found.vehicles if route.id in used]
-    aboard = {stop.rider for route in routes for stop in route.stops}
-    part = replace(found, vehicles=routes, riders=[each for each in found.riders if each.id in aboard])
-    journeys = initial_journeys(day.problem, day.frame, day.routes, part)
-    journeys = journeys.only(np.flatnonzero(np.isin(journeys.riders, rows)))
-    day.roads.prepare(np.unique(journeys.itineraries[:, 1::2][journeys.itineraries[:, 1::2] != NONE]))
-    undo = day.undoing(needed=bool((day.problem.riders.linked[rows] != "").any()))
-    if unchanged:
-        book_in_order(day.fleet, *journeys.in_order)
-    book_each(day.fleet, journeys.riders, journeys.itineraries)
-    if len(partly := _partly_served(day, rows)) and not day.try_unbook(partly):
-        undo()
-    booked = rows[day.routes.served[rows]].tolist()
-    vehicles = day.routes.stops["vehicle"][np.concatenate([rows[:0], *map(day.stops_of, booked)])]
-    return day.publish(vehicles.tolist(), {row: [] for row in booked})
-
-
-def _partly_served(day: Day, rows: Ints) -> Ints:
-    served, linked = day.routes.served, day.problem.riders.linked
-    return rows[[served[row] and not served[group_of(day, linked[row])].all() for row in rows.tolist()]]
+    listed = [route for route in found.vehicles if route.id in used]
+    aboard = {stop.rider for route in listed for stop in route.stops}
+    part = replace(found, vehicles=listed, riders=[each for each in found.riders if each.id in aboard])
+    order = match(state.problem, state.frame, routes, part).order
+    order = order.only(np.isin(order.riders, rows))
+    hubs = order.itineraries[:, 1::2]
+    state.roads.prepare(np.unique(hubs[hubs != NONE]))
+    before = routes.copy() if (routes.riders["next_linked"][rows] != NONE).any() else routes
+    if not rearrange(state.fleet, rows[:0], order):
+        book_in_order(state.fleet, order)
+    book_each(state.fleet, order.riders, order.itineraries)
+    if len(partly := partly_served(routes)) and not state.try_unbook(partly):
+        routes.restore(before)
+    booked = rows[routes.served[rows]].tolist()
+    return publish(state, state.vehicles_of(booked), {row: [] for row in booked})

@@ -1,90 +1,80 @@
 """Finds and times journeys for one rider, booking none."""
 
-from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
-from gpu_aco.live.day import Day
-from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.live.state import LiveState
+from gpu_aco.model.arrays import Ints
 from gpu_aco.model.network import Network
 from gpu_aco.model.plan import Leg
-from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.booking import book_one, take_back
-from gpu_aco.routes.clock import elapsed
-from gpu_aco.routes.schedule import ready_at_next
-from gpu_aco.routes.state import NONE, TRANSFER_IN, TRANSFER_OUT, Fleet
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.objective import rider_costs, totals
+from gpu_aco.routes.orders import StopOrder, order_of
+from gpu_aco.routes.state import NONE
+from gpu_aco.routes.together import rearrange
+from gpu_aco.routes.windows import pinned
+from gpu_aco.warm_start.promised_times import Retimed
 
 _MOST_WITH_TRANSFERS = 64
 
 
 class Trial(NamedTuple):
-    """A journey that passed the full check, with the times that it would get."""
+    """A journey that passed the full check, with the places and the times that it would get."""
 
-    itinerary: Ints
+    order: StopOrder
+    retimed: Retimed
     legs: list[Leg]
     cost: float  # the rider's own
     added_cost: float  # to the plan
     added_objective: float  # that and the added penalty
 
+    def book(self, fleet: Fleet) -> bool:
+        return rearrange(fleet, self.order.riders[:0], self.order)
+
 
 def best_trials(
-    day: Day, fleet: Fleet, network: Network, rider: int, count: int, only: int | None = None
+    state: LiveState, fleet: Fleet, network: Network, rider: int, count: int, only: int | None = None
 ) -> list[Trial]:
     """Direct rides, best first, then journeys with transfers if those are too few; or `only` one vehicle."""
     if only is None:
-        itineraries = day.finder.journeys(fleet, rider, min(count + 1, _MOST_WITH_TRANSFERS))
+        itineraries = state.finder.journeys(fleet, rider, min(count + 1, _MOST_WITH_TRANSFERS))
     else:
         itineraries = iter([np.array([only], np.int32)] if only != NONE else [])
-    trials: list[Trial] = []
-    for itinerary in itineraries:
-        attempt = partial(_try, day, fleet, network, rider, itinerary)
-        if trial := day.sparingly(fleet, itinerary, attempt, for_good=False):
-            trials.append(trial)
-            if len(trials) == count:
-                break
-    return sorted(trials, key=lambda trial: (len(trial.legs), trial.added_objective))
+    trials = filter(None, (try_itinerary(state, fleet, network, rider, each) for each in itineraries))
+    return sorted(islice(trials, count), key=lambda trial: (len(trial.legs), trial.added_objective))
 
 
-def _try(day: Day, fleet: Fleet, network: Network, rider: int, itinerary: Ints) -> Trial | None:
-    schedule, progress = day.schedule, day.past.progress
+def try_itinerary(
+    state: LiveState, fleet: Fleet, network: Network, rider: int, itinerary: Ints
+) -> Trial | None:
+    """With no promised boarding moved, and only if that fails with them free to move."""
+    if len(ids := state.times.movable_promises(fleet, itinerary[::2][itinerary[::2] != NONE])):
+        with pinned(fleet, ids, state.times.readings) as holds:
+            if holds and (trial := _try(state, fleet, network, rider, itinerary)):
+                return trial
+    return _try(state, fleet, network, rider, itinerary)
+
+
+def _try(state: LiveState, fleet: Fleet, network: Network, rider: int, itinerary: Ints) -> Trial | None:
+    times, rows, prices = state.times, np.array([rider]), state.routes.prices
     try:
         if not book_one(fleet, rider, itinerary, for_good=False):
             return None
-        ids, readings = day.stops_of(rider), np.empty(len(fleet.stops))
-        retimed = schedule.propose(day.growing.with_spare_rows(), fleet.stops["vehicle"][ids[::2]])
-        readings[retimed.stops] = retimed.readings
-        times = retimed.times[(retimed.stops == ids[:, None]).argmax(axis=1)]
-        legs = day.legs(rider, network, np.maximum(times, day.past.now))
-        cost, penalty, own = _totals(fleet, progress, retimed.vehicles, readings, rider)
+        retimed = times.propose(state.growing.with_spare_rows(), itinerary[::2][itinerary[::2] != NONE])
+        readings, shown = times.readings.copy(), times.shown.copy()
+        readings[retimed.stops], shown[retimed.stops] = retimed.readings, retimed.times
+        # The stops whose share of the objective can change: these, the last made, and those after a transfer.
+        others = np.append(
+            fleet.progress["last_made"][retimed.vehicles], fleet.stops["paired"][retimed.stops]
+        )
+        ids = np.union1d(retimed.stops, others[others != NONE])
+        order, legs = order_of(fleet, rows), state.legs(rider, network, shown)
+        after, own = totals(fleet, readings, ids), float(rider_costs(fleet, rows, shown)[0])
     finally:
         take_back(fleet)
-    cost_before, penalty_before, _ = _totals(fleet, progress, retimed.vehicles, schedule.readings, NONE)
-    return Trial(itinerary, legs, own, cost - cost_before, cost - cost_before + penalty - penalty_before)
-
-
-@kernel
-def _totals(
-    fleet: Fleet, progress: Records, vehicles: Ints, readings: Floats, rider: int
-) -> tuple[float, float, float]:
-    """These routes' cost and penalty, but for constants, and one rider's own cost on them."""
-    state, periods, cost, lost, own = fleet.state[0], fleet.periods, 0.0, 0.0, 0.0
-    for number in vehicles:
-        stop, unit_cost, aboard = fleet.stops[2 * number], fleet.vehicles[number].unit_cost, False
-        while stop.next != NONE:
-            following, length, time, wait = fleet.stops[stop.next], stop.length, readings[stop.id], 0.0
-            if stop.id == progress[number].last:  # a plan counts the direct way from the last stop made
-                length = travel(fleet.oracle, progress[number].last_node, following.node)[1]
-            if stop.role == TRANSFER_IN:  # each end of a wait counts alone, as the other may be elsewhere
-                wait, lost = state.time_price * elapsed(periods, 0.0, time), lost + state.transfer_penalty
-            elif stop.role == TRANSFER_OUT:
-                wait = -state.time_price * elapsed(periods, 0.0, time)
-            if stop.prefers_late and stop.rider != NONE:
-                lost += elapsed(periods, time, fleet.riders[stop.rider].wanted_at)
-            lost += stop.aboard * elapsed(periods, ready_at_next(fleet, stop, time), readings[stop.next])
-            aboard ^= (stop.rider == rider) & (rider != NONE)
-            cost += length * (state.detour_cost + unit_cost * stop.aboard) + wait
-            own += aboard * length * unit_cost + wait * (stop.rider == rider)
-            stop = following
-    return cost, state.time_price * lost, own
+    before = totals(fleet, times.readings, ids)
+    cost = after.cost(prices) - before.cost(prices)
+    return Trial(order, retimed, legs, own, cost, cost + after.penalty(prices) - before.penalty(prices))

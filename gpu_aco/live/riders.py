@@ -11,18 +11,22 @@ import numpy as np
 from gpu_aco.candidates.obstacles import Reason
 from gpu_aco.io.additions import with_rider
 from gpu_aco.io.nodes import node_index
-from gpu_aco.live.day import Day
-from gpu_aco.live.quotes import Trial, best_trials
+from gpu_aco.live.publishing import publish
+from gpu_aco.live.quotes import Trial, best_trials, try_itinerary
 from gpu_aco.live.reasons import why_no_quote
-from gpu_aco.live.rows import edited, only
+from gpu_aco.live.rows import only
+from gpu_aco.live.state import LiveState
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Change, Leg, Omission
 from gpu_aco.model.problem import NO_VEHICLE, Problem
-from gpu_aco.plans.changes import DROPPED
 from gpu_aco.roads.roads import Roads
-from gpu_aco.routes.booking import book_one, take_back
-from gpu_aco.routes.state import EPSILON, NONE, Fleet
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.groups import group_of
+from gpu_aco.routes.riders import describe_riders, disown, narrow_pickups
+from gpu_aco.routes.state import NONE
+from gpu_aco.routes.stops import stops_of
+from gpu_aco.warm_start.changes import DROPPED
 
 
 @dataclass(frozen=True)
@@ -45,132 +49,114 @@ class _Request(NamedTuple):
     group_waits: bool  # they are linked to an unserved rider
 
 
-def quote(day: Day, rider: Mapping[str, Any], count: int) -> list[Quote]:
-    with _request(day, day.abridged, rider) as request:
-        trials = [] if request.group_waits else _trials(day, request, count)
+def quote(state: LiveState, rider: Mapping[str, Any], count: int) -> list[Quote]:
+    with _request(state, state.abridged, rider) as request:
+        trials = [] if request.group_waits else _trials(state, request, count)
     return [Quote(dict(rider), each.legs, each.cost, each.added_cost) for each in trials]
 
 
-def why_not(day: Day, rider: Mapping[str, Any]) -> Omission | None:
-    with _request(day, day.abridged, rider) as request:
-        fits = bool(_trials(day, request, 1))
+def why_not(state: LiveState, rider: Mapping[str, Any]) -> Omission | None:
+    with _request(state, state.abridged, rider) as request:
+        fits = bool(_trials(state, request, 1))
         if fits and not request.group_waits:
             return None
         alone = replace(request.problem, riders=only(request.problem.riders, [-1]))
-        return why_no_quote(day, alone, request.roads, group_waits=fits)
+        return why_no_quote(state, alone, request.roads, group_waits=fits)
 
 
-def book(day: Day, offer: Quote) -> list[Change]:
-    with _request(day, day.problem, offer.rider) as request:
-        problem, fleet, row, schedule = request.problem, request.fleet, request.row, day.schedule
-        name, itinerary = problem.riders.id[-1], _itinerary(day, request, offer.legs)
-        if itinerary is None or not _book_near(day, request, itinerary, offer.legs):
+def book(state: LiveState, offer: Quote) -> list[Change]:
+    with _request(state, state.problem, offer.rider) as request:
+        problem, row, times = request.problem, request.row, state.times
+        name, trial = problem.riders.id[-1], _trial_near(state, request, offer.legs)
+        if trial is None or not trial.book(state.growing.fleet(request.roads.oracle())):
             raise InputError(f"the journey quoted for rider {name!r} no longer fits; ask for a new quote")
-        ids = day.stops_of(row)
-        schedule.times[ids] = [time for leg in offer.legs for time in (leg.board, leg.alight)]
-        schedule.promised[ids[::2]] = schedule.times[ids[::2]]
-        day.growing.keep_new_rider()
-        day.set_problem(problem)
-    day.rows[name] = row
-    if (own := fleet.riders["own_vehicle"][row]) != NONE:
-        fleet.vehicles["owner"][own] = row
-    if problem.capacity_names != day.growing.kinds:
-        day.growing.encode(problem, day.frame, day.roads.oracle())
-        schedule.make_room(len(day.fleet.stops))
-    return day.publish(itinerary[::2].tolist(), {row: list(offer.legs)})
+        state.growing.keep_rider(problem, state.frame)
+        state.set_problem(problem)
+    ids, state.rows[name] = stops_of(state.routes, row), row
+    times.make_room(len(state.fleet.stops))
+    times.shown[ids] = [time for leg in offer.legs for time in (leg.board, leg.alight)]
+    times.promised[ids[::2]] = times.shown[ids[::2]]
+    as_quoted = trial.retimed if trial.legs == offer.legs else None
+    return publish(state, state.vehicles_of([row]), {row: list(offer.legs)}, as_quoted)
 
 
-def _book_near(day: Day, request: _Request, itinerary: Ints, legs: list[Leg]) -> bool:
+def _trial_near(state: LiveState, request: _Request, legs: list[Leg]) -> Trial | None:
     """As it was quoted, if nothing has changed; or else wherever the pickup is within max_shift of that."""
-    fleet, row = day.growing.fleet(request.roads.oracle()), request.row
-    rider, (opens, closes) = fleet.riders[row], day.schedule.window(np.array([legs[0].board]))
-
-    def attempt() -> bool:
-        pickup = fleet.stops[rider["first_stop"]]
-        booked = book_one(fleet, row, itinerary, for_good=False)
-        near = booked and pickup["early"] <= closes[0] + EPSILON and pickup["late"] >= opens[0] - EPSILON
-        take_back(fleet)
-        return near and book_one(fleet, row, itinerary)
-
-    if day.sparingly(fleet, itinerary, attempt):
-        return True
-    rider["pickup_opens"] = max(rider["pickup_opens"], opens[0])
-    rider["pickup_closes"] = min(rider["pickup_closes"], closes[0])
-    return day.sparingly(fleet, itinerary, attempt)
+    if (itinerary := _itinerary(state, request, legs)) is None:
+        return None
+    fleet, network = state.growing.fleet(request.roads.oracle()), request.problem.network
+    trial = try_itinerary(state, fleet, network, request.row, itinerary)
+    if trial is None or abs(trial.legs[0].board - legs[0].board) <= state.times.max_shift:
+        return trial
+    narrow_pickups(fleet.riders, np.array([request.row]), *state.times.window(np.array([legs[0].board])))
+    return try_itinerary(state, fleet, network, request.row, itinerary)
 
 
-def cancel(day: Day, name: str) -> list[Change]:
-    row = day.rows.get(name)
+def cancel(state: LiveState, name: str) -> list[Change]:
+    row = state.rows.get(name)
     if row is None:
         raise InputError(f"there is no rider {name!r} to cancel")
-    ids, routes, riders = day.stops_of(row), day.routes, day.problem.riders
-    if day.past.has_made(routes, ids[:1]).any():
-        boarded = day.problem.clock.show(day.schedule.times[ids[0]])
-        raise InputError(f"rider {name!r} cannot be cancelled: they boarded at {boarded}")
-    vehicles = routes.stops["vehicle"][ids[::2]].tolist()
-    if vehicles and not day.try_unbook(np.array([row])):
+    rider, legs, vehicles = state.routes.riders[row], state.legs(row), state.vehicles_of([row])
+    if rider["made"]:
+        raise InputError(
+            f"rider {name!r} cannot be cancelled: they boarded at {state.problem.clock.show(legs[0].board)}"
+        )
+    if legs and not state.try_unbook(np.array([row])):
         raise InputError(f"rider {name!r} cannot be cancelled: the route only holds by way of their stops")
-    day.forget_times(row)
-    changes = [Change(name, DROPPED, "cancelled")] if vehicles else []
-    if (own := int(routes.riders["own_vehicle"][row])) != NONE:
-        routes.vehicles["owner"][own], routes.riders["own_vehicle"][row] = NONE, NONE
-        vehicles.append(own)
-    for member in [row, *group_of(day, riders.linked[row]).tolist()]:
-        if member == row or day.searched.get(riders.id[member]) == Reason.linked_unserved:
-            day.searched.pop(riders.id[member], None)
-    del day.rows[name]
-    day.problem = replace(day.problem, riders=edited(riders, row, id="", linked="", own_vehicle=NO_VEHICLE))
-    return changes + day.publish(vehicles, {})
-
-
-def group_of(day: Day, link: str) -> Ints:
-    """The rows of the riders who have this value of `linked`."""
-    return np.flatnonzero(day.problem.riders.linked == link) if link else np.empty(0, np.int64)
+    state.forget_times(row)
+    if rider["own_vehicle"] != NONE:
+        disown(state.routes, int(rider["own_vehicle"]))
+    for member in (state.problem.riders.id[each] for each in group_of(state.routes.riders, row)):
+        if member == name or state.searched.get(member) == Reason.linked_unserved:
+            state.searched.pop(member, None)
+    del state.rows[name]
+    state.edit_riders(row, id="", linked="", own_vehicle=NO_VEHICLE)
+    return [Change(name, DROPPED, "cancelled")] * bool(legs) + publish(state, vehicles, {})
 
 
 @contextmanager
-def _request(day: Day, base: Problem, rider: Mapping[str, Any]) -> Iterator[_Request]:
-    """The fleet with one more rider, who is forgotten unless the request's problem becomes the day's."""
-    problem, locations = with_rider(base, rider), day.finder.landmarks.locations
-    riders, roads = problem.riders, day.roads_for(problem.network)
-    if riders.id[-1] in day.rows:
+def _request(state: LiveState, base: Problem, rider: Mapping[str, Any]) -> Iterator[_Request]:
+    """The fleet with one more rider, who is forgotten unless the request's problem becomes the state's."""
+    problem, locations = with_rider(base, rider), state.finder.landmarks.locations
+    riders, roads = problem.riders, state.roads_for(problem.network)
+    if riders.id[-1] in state.rows:
         raise InputError(f"duplicate id: the problem has rider {riders.id[-1]!r} already")
     own = riders.own_vehicle[-1]
-    for owner in np.flatnonzero(day.problem.riders.own_vehicle == own).tolist() if own != NO_VEHICLE else []:
+    if own != NO_VEHICLE and len(owners := np.flatnonzero(state.problem.riders.own_vehicle == own)):
         raise InputError(
             f"the new rider: own_vehicle {problem.vehicles.id[own]!r} is also that of rider "
-            f"{day.problem.riders.id[owner]!r}"
+            f"{state.problem.riders.id[owners[0]]!r}"
         )
     try:
-        day.finder.add_places(roads, np.array([riders.origin[-1], riders.destination[-1]]))
-        record = day.describe(problem, roads, slice(-1, None))
-        record["pickup_opens"] = np.maximum(record["pickup_opens"], day.past.reading)
-        fleet, row = day.growing.with_new_rider(record, problem, roads.oracle())
-        day.schedule.make_room(len(fleet.stops))
-        vehicle = (
-            None
-            if riders.vehicle[-1] == NO_VEHICLE
-            else day.vehicles.get(problem.vehicles.id[riders.vehicle[-1]], NONE)
+        state.finder.add_places(roads, np.array([riders.origin[-1], riders.destination[-1]]))
+        terms = describe_riders(problem, roads, state.frame, slice(-1, None))
+        narrow_pickups(terms, np.array([0]), state.times.now_reading)
+        row = state.growing.offer_rider(terms, riders)
+        fleet, asked = state.growing.fleet(roads.oracle()), riders.vehicle[-1]
+        state.times.make_room(len(fleet.stops))
+        vehicle = None if asked == NO_VEHICLE else state.vehicles.get(problem.vehicles.id[asked], NONE)
+        may_ride = riders.origin[-1] != riders.destination[-1] and state.growing.encoding.covers(problem, -1)
+        waits = (
+            bool(riders.linked[-1])
+            and not state.routes.served[state.problem.riders.linked == riders.linked[-1]].all()
         )
-        goes = riders.origin[-1] != riders.destination[-1] and not day.drives(int(record["own_vehicle"][0]))
-        waits = any(not len(day.stops_of(member)) for member in group_of(day, riders.linked[-1]).tolist())
-        yield _Request(problem, roads, fleet, row, vehicle, goes and day.growing.is_known(problem, -1), waits)
+        yield _Request(problem, roads, fleet, row, vehicle, may_ride, waits)
     finally:
-        if day.problem is not problem:
-            day.finder.landmarks.forget(locations)
+        if state.problem is not problem:
+            state.finder.landmarks.forget(locations)
 
 
-def _trials(day: Day, request: _Request, count: int) -> list[Trial]:
+def _trials(state: LiveState, request: _Request, count: int) -> list[Trial]:
     if not request.may_ride:
         return []
-    return best_trials(day, request.fleet, request.problem.network, request.row, count, request.vehicle)
+    return best_trials(state, request.fleet, request.problem.network, request.row, count, request.vehicle)
 
 
-def _itinerary(day: Day, request: _Request, legs: list[Leg]) -> Ints | None:
+def _itinerary(state: LiveState, request: _Request, legs: list[Leg]) -> Ints | None:
     """None unless the rider may take these legs at all."""
     network, rider = request.problem.network, request.fleet.riders[request.row]
     hubs = [node_index(network).get(leg.origin, NONE) for leg in legs[1:]]
-    vehicles = [day.vehicles.get(leg.vehicle, NONE) for leg in legs]
+    vehicles = [state.vehicles.get(leg.vehicle, NONE) for leg in legs]
     if (
         not (request.may_ride and 0 < len(legs) <= rider["max_legs"])
         or request.group_waits
@@ -179,7 +165,7 @@ def _itinerary(day: Day, request: _Request, legs: list[Leg]) -> Ints | None:
         or rider["origin"] in hubs
         or rider["destination"] in hubs
         or request.vehicle not in (None, vehicles[0])
-        or not day.past.now <= legs[0].board < math.inf
+        or not state.times.now <= legs[0].board < math.inf
     ):
         return None
     request.roads.prepare(hubs)

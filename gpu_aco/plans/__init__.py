@@ -1,1 +1,1 @@
-"""Between a Plan and the routes: bookings and initial plans in, plans and reasons out."""
+"""Between a problem, its routes and a plan: bookings in, plans and reasons out."""

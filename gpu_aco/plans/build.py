@@ -2,23 +2,21 @@
 
 import numpy as np
 
-from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Floats, Ints, Objects, Records
 from gpu_aco.model.bulk import collector_paused, records
 from gpu_aco.model.harsh import Durations, count_harsh
 from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary
 from gpu_aco.model.plan_places import places_of
-from gpu_aco.model.problem import OPEN_END, Problem
+from gpu_aco.model.problem import Problem
 from gpu_aco.plans.reasons import skipped
-from gpu_aco.routes.build import Frame
+from gpu_aco.routes.fleet import view_fleet
+from gpu_aco.routes.frame import Frame
+from gpu_aco.routes.objective import plan_cost, rider_costs
 from gpu_aco.routes.score import Timed
-from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TRANSFER_IN, Routes
+from gpu_aco.routes.state import ARRIVE, DEPART, DROPOFF, NONE, PICKUP, TRANSFER_IN, Routes
+from gpu_aco.routes.visits import list_visits
 
 _ACTIONS = np.array(["depart", "board", "alight", "board", "alight", "arrive"], object)  # by role
-# A stop on a route. `odometer` is how far its vehicle has driven, and an open end has its last node.
-_VISIT = np.dtype(
-    [(name, "i4") for name in ("stop", "vehicle", "node", "rider", "role")] + [("odometer", "f8")]
-)
 
 
 @collector_paused()
@@ -30,17 +28,16 @@ def make_plan(
     `shown` is each stop's time in the instance's terms, where a conversion must not change its last digit.
     """
     routes, rider_class = best.routes, problem.riders.rider_class
-    visits = np.empty(len(routes.stops), _VISIT)
-    visits = visits[: _walk(routes.stops, routes.vehicles, visits)]
-    times = frame.clock.to_instance(best.times[visits["stop"]]) if shown is None else shown[visits["stop"]]
-    names = _Names(problem, frame)
+    visits, names = list_visits(routes), _Names(problem, frame)
+    shown = frame.clock.to_instance(best.times) if shown is None else shown
+    times = shown[visits["stop"]]
     vehicles, detour = _routes(problem, frame, routes, names, visits, times)
-    journeys, durations = _journeys(frame, routes, names, visits, times)
+    journeys, durations = _journeys(frame, routes, names, visits, shown)
     summary = Summary(
         riders={str(number): int((rider_class == number).sum()) for number in (1, 2)},
         served={"1": best.score.served_1, "2": best.score.served_2},
         transfers=len(durations.wait),
-        cost=sum(journey.cost for journey in journeys) + routes.prices.detour_cost * detour,
+        cost=plan_cost(routes.prices, sum(journey.cost for journey in journeys), detour),
         detour_distance=detour,
         penalty=best.score.penalty,
         harsh=count_harsh(problem, durations),
@@ -48,21 +45,6 @@ def make_plan(
     places = places_of(problem.network, visits["node"])
     left_out = skipped(problem, frame, routes)
     return Plan(summary, vehicles, journeys, unserved, left_out, notices=list(problem.notices), places=places)
-
-
-@kernel
-def _walk(stops: Records, vehicles: Records, visits: Records) -> int:
-    """List the stops route by route, and return their number. Vehicles at home have none."""
-    count = 0
-    for vehicle in range(len(vehicles)):
-        index, driven = NONE if vehicles[vehicle].at_home else 2 * vehicle, 0.0
-        while index != NONE:
-            stop, visit = stops[index], visits[count]
-            visit.stop, visit.vehicle, visit.rider, visit.role = index, vehicle, stop.rider, stop.role
-            visit.node = visits[count - 1].node if stop.node == OPEN_END else stop.node
-            visit.odometer = driven
-            count, index, driven = count + 1, stop.next, driven + stop.length
-    return count
 
 
 class _Names:
@@ -81,8 +63,7 @@ def _runs(items: list, starts: Ints) -> list[list]:
 
 def _route_ends(visits: Records) -> tuple[Ints, Ints]:
     """Each route's first and last visit."""
-    ends = np.flatnonzero(visits["rider"] == NONE)
-    return ends[0::2], ends[1::2]
+    return np.flatnonzero(visits["role"] == DEPART), np.flatnonzero(visits["role"] == ARRIVE)
 
 
 def _routes(
@@ -106,20 +87,15 @@ def _routes(
 
 
 def _journeys(
-    frame: Frame, routes: Routes, names: _Names, visits: Records, times: Floats
+    frame: Frame, routes: Routes, names: _Names, visits: Records, shown: Floats
 ) -> tuple[list[Journey], Durations]:
-    visit_of = np.full(len(routes.stops), NONE)
+    visit_of, times = np.full(len(routes.stops), NONE), shown[visits["stop"]]
     visit_of[visits["stop"]] = np.arange(len(visits))
-    by_rider = visit_of[2 * len(routes.vehicles) :]
-    by_rider = by_rider[by_rider != NONE]
+    by_rider = visit_of[(visit_of != NONE) & (routes.stops["rider"] != NONE)]
     boards, alights = by_rider[0::2], by_rider[1::2]
     vehicles, riders, roles = (visits[name][boards] for name in ("vehicle", "rider", "role"))
     transfers = np.flatnonzero(roles == TRANSFER_IN)
     waits = times[boards[transfers]] - times[alights[transfers - 1]]
-    costs = routes.vehicles["unit_cost"][vehicles] * (
-        visits["odometer"][alights] - visits["odometer"][boards]
-    )
-    costs[transfers] += routes.prices.time_price * waits
     columns = (
         names.vehicles[vehicles],
         names.nodes[visits["node"][boards]],
@@ -128,7 +104,7 @@ def _journeys(
     legs = records(Leg, *(each.tolist() for each in (*columns, times[boards], times[alights])))
     starts = np.flatnonzero(roles == PICKUP)
     served = riders[starts]
-    own_costs = np.bincount(riders, costs)[served].tolist()
+    own_costs = rider_costs(view_fleet(routes), served.astype(np.int64), shown).tolist()
     journeys = records(Journey, names.riders[served].tolist(), own_costs, _runs(legs, starts))
 
     first, last = _route_ends(visits)

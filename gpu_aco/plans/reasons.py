@@ -10,9 +10,12 @@ from gpu_aco.model.arrays import Bools, Ints, Record
 from gpu_aco.model.bulk import records
 from gpu_aco.model.plan import Omission
 from gpu_aco.model.problem import NO_VEHICLE, Problem
+from gpu_aco.roads.short_cuts import has_short_cuts
 from gpu_aco.routes.booking import try_each
-from gpu_aco.routes.build import Frame
-from gpu_aco.routes.state import NONE, Routes, open_fleet
+from gpu_aco.routes.fleet import open_fleet
+from gpu_aco.routes.frame import Frame
+from gpu_aco.routes.groups import with_linked
+from gpu_aco.routes.state import NONE, Routes
 
 _DETAILS = {
     Reason.drives: "drives their own vehicle",
@@ -24,6 +27,8 @@ _DETAILS = {
     Reason.crowded_out: "a journey is known, but others hold the seats or the slack",
     Reason.no_connection: "no journey was found within the rider's limits",
 }
+# On a large network, a way by other riders' stops is not ruled out.
+_DIRECTLY = {each: f"{_DETAILS[each]} by the direct way" for each in (Reason.no_pickup, Reason.no_dropoff)}
 
 
 def unserved(search: SearchState) -> list[Omission]:
@@ -40,7 +45,7 @@ def unserved(search: SearchState) -> list[Omission]:
         | (
             known
             & (routes.riders["next_linked"] != NONE)
-            & routes.with_linked(search.listed & ~known | (search.obstacle > 0))
+            & with_linked(routes.riders, search.listed & ~known | (search.obstacle > 0))
         ),
         Reason.out_of_time: unsearched,
         Reason.crowded_out: known,
@@ -53,8 +58,9 @@ def unserved(search: SearchState) -> list[Omission]:
 def omissions(problem: Problem, frame: Frame, routes: Routes, rows: Ints, reasons: Ints) -> list[Omission]:
     """These riders' reasons, in words."""
     named = [Reason(reason) for reason in reasons.tolist()]
+    usual = _DETAILS | (_DIRECTLY if has_short_cuts(problem.network) else {})
     details = [
-        _DETAILS.get(reason) or _detail(problem, frame, routes.riders[row], row, reason)
+        usual.get(reason) or _detail(problem, frame, routes.riders[row], row, reason)
         for row, reason in zip(rows.tolist(), named, strict=True)
     ]
     return records(
@@ -65,7 +71,7 @@ def omissions(problem: Problem, frame: Frame, routes: Routes, rows: Ints, reason
 def _has_a_journey(search: SearchState, rows: Ints) -> Bools:
     """Whose candidates include one that fits the empty routes. The search's quick tests err toward yes."""
     empty = search.empty
-    if empty.metric and not len(empty.clock.periods):
+    if empty.metric and not len(empty.clock.periods) and not len(empty.progress):
         return search.candidates.known
     return _fits(search, empty, rows)
 

@@ -24,6 +24,7 @@ class Roads(ABC):
     """
 
     metric = True  # no drive by way of a third node is faster than the direct one
+    has_junctions = True  # a vehicle can turn between two stops
 
     def __init__(self, size: int, symmetric: bool, threads: int) -> None:
         self.size = size  # the number of nodes

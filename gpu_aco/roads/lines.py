@@ -15,6 +15,8 @@ _TABLE_NODES = 512  # a table for this many stays in the processor's cache, and 
 class StraightLines(Roads):
     """Roads for a network with no edges. A node with no coordinates cannot be reached."""
 
+    has_junctions = False
+
     def __init__(self, network: Network, road_factor: float, threads: int, tabulate: bool = True) -> None:
         super().__init__(len(network), symmetric=True, threads=threads)
         self._road_factor = float(road_factor)

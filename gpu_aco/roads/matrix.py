@@ -13,7 +13,7 @@ _BAND = 256  # rows that are compared with their columns at a time
 class MatrixRoads(Roads):
     """Roads that read the network's matrix in place. A way round may be faster than an entry."""
 
-    metric = False
+    metric = has_junctions = False
 
     def __init__(self, time: Floats, length: Floats | None, threads: int) -> None:
         super().__init__(len(time), _is_symmetric(time), threads)

@@ -1,1 +1,1 @@
-"""Does this journey fit? Routes as records, with schedules, insertion, removal and undo."""
+"""Does this journey fit? Routes as records, with propagation, insertion, removal, undo and the past."""

@@ -3,7 +3,7 @@
 It reads 0 at the first time that the instance names, so a plan does not depend on where the instance's
 clock starts. With a traffic table it runs at real speed in the slowest period, and faster in the others, in
 proportion to their factors. A real duration is then at least as long on the route clock, and at most
-`fastest_rate` times as long. The searches use those bounds, and schedule.py converts exactly.
+`fastest_rate` times as long. The searches use those bounds, and propagation.py converts exactly.
 """
 
 import math
@@ -43,10 +43,7 @@ class RouteClock:
 
     def real(self, reading: Floats) -> Floats:
         """The reverse of `reading`."""
-        if not len(self.periods):
-            return reading
-        period = self.periods[np.searchsorted(self.periods["reading"][1:], reading, "right")]
-        return period["start"] + (reading - period["reading"]) / period["rate"]
+        return real_times(self.periods, reading)
 
     def shifted(self, reading: Floats, duration: Floats) -> Floats:
         """The readings a real duration later."""
@@ -93,6 +90,14 @@ class RouteClock:
         fits = (excess <= 0).any(axis=1)
         first, last = first_fit(starts, excess, opens), first_fit(starts[:, ::-1], excess[:, ::-1], closes)
         return np.where(fits, first, math.inf), np.where(fits, last, -math.inf)
+
+
+def real_times(periods: Records, readings: Floats) -> Floats:
+    """Since the origin."""
+    if not len(periods):
+        return readings
+    period = periods[np.searchsorted(periods["reading"][1:], readings, "right")]
+    return period["start"] + (readings - period["reading"]) / period["rate"]
 
 
 @inner

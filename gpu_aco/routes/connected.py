@@ -7,8 +7,11 @@ import numpy as np
 
 from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.records import new_records, take
 from gpu_aco.routes.retiming import retime
-from gpu_aco.routes.state import NONE, Fleet, Prices, Routes, new_records, take
+from gpu_aco.routes.state import NONE, Prices, Routes
+from gpu_aco.routes.stops import arrival_of, departure_of
 
 EVERY = 2**40  # as a number of vehicles
 
@@ -20,11 +23,11 @@ class Connected(NamedTuple):
 
 
 def connected_stops(routes: Routes | Fleet, vehicles: Ints, further: int = EVERY) -> tuple[Ints, Ints]:
-    """These vehicles and so many further ones, the fewest transfers away first; and all their stops."""
+    """These vehicles and so many further ones, the fewest transfers away first; and their routes' stops."""
     group = np.empty(len(routes.vehicles) + len(vehicles), np.int64)
     group[: len(vehicles)] = vehicles
     seen, ids = np.zeros(len(routes.vehicles), np.bool_), np.empty(len(routes.stops), np.int64)
-    vehicle_count, stop_count = _list(routes.stops, group, len(vehicles), further, seen, ids)
+    vehicle_count, stop_count = _list(routes.stops, routes.vehicles, group, len(vehicles), further, seen, ids)
     return group[:vehicle_count].copy(), ids[:stop_count].copy()
 
 
@@ -33,7 +36,12 @@ def connected_routes(routes: Routes, vehicles: Ints, further: int, times: Floats
     group, ids = connected_stops(routes, vehicles, further)
     stops, records = new_records(len(ids), routes.stops.dtype), take(routes.vehicles, group)
     part = replace(
-        routes, stops=stops, vehicles=records, riders=routes.riders[:0], prices=Prices(0.0, 0.0, 0.0)
+        routes,
+        stops=stops,
+        vehicles=records,
+        riders=routes.riders[:0],
+        progress=routes.progress[:0],
+        prices=Prices(0.0, 0.0, 0.0),
     )
     beyond = np.empty(len(ids), np.int64)
     _copy(routes.stops, ids, np.empty(len(routes.stops), np.int32), stops, records, beyond)
@@ -48,7 +56,9 @@ def connected_routes(routes: Routes, vehicles: Ints, further: int, times: Floats
 
 
 @kernel
-def _list(stops: Records, group: Ints, given: int, further: int, seen: Bools, ids: Ints) -> tuple[int, int]:
+def _list(
+    stops: Records, vehicles: Records, group: Ints, given: int, further: int, seen: Bools, ids: Ints
+) -> tuple[int, int]:
     """Extend `group` from its first few vehicles, and list their stops, ends first. Returns both counts."""
     count, done = 0, 0
     for seed in range(given):
@@ -58,7 +68,7 @@ def _list(stops: Records, group: Ints, given: int, further: int, seen: Bools, id
             count += 1
     most = count + further
     while done < count < most:
-        stop, done = stops[2 * group[done]], done + 1
+        stop, done = stops[vehicles[group[done]].start], done + 1
         while stop.next != NONE:
             if stop.paired != NONE and not seen[stops[stop.paired].vehicle] and count < most:
                 group[count] = stops[stop.paired].vehicle
@@ -67,8 +77,9 @@ def _list(stops: Records, group: Ints, given: int, further: int, seen: Bools, id
             stop = stops[stop.next]
     listed = 2 * count
     for number in range(count):
-        ids[2 * number], ids[2 * number + 1] = 2 * group[number], 2 * group[number] + 1
-        stop = stops[stops[2 * group[number]].next]
+        start = vehicles[group[number]].start
+        ids[departure_of(number)], ids[arrival_of(number)] = start, arrival_of(group[number])
+        stop = stops[stops[start].next]
         while stop.next != NONE:
             ids[listed] = stop.id
             stop, listed = stops[stop.next], listed + 1
@@ -89,9 +100,14 @@ def _copy(
         new_stops[index] = stops[ids[index]]
         stop = new_stops[index]
         beyond[index] = stop.paired if stop.paired != NONE and new_id[stop.paired] == NONE else NONE
-        stop.id, stop.vehicle = index, new_id[2 * stop.vehicle] // 2
+        stop.id, stop.vehicle = index, new_id[arrival_of(stop.vehicle)] // 2
         stop.next = NONE if stop.next == NONE else new_id[stop.next]
         stop.previous = NONE if stop.previous == NONE else new_id[stop.previous]
         stop.paired = NONE if stop.paired == NONE else new_id[stop.paired]
     for number in range(len(vehicles)):
-        vehicles[number].id, vehicles[number].open_from = number, new_id[vehicles[number].open_from]
+        vehicle = vehicles[number]
+        vehicle.id, vehicle.start, vehicle.open_from = (
+            number,
+            new_id[vehicle.start],
+            new_id[vehicle.open_from],
+        )

@@ -9,8 +9,10 @@ import numpy as np
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.clock import elapsed
-from gpu_aco.routes.schedule import is_boarding, ready_at_next
-from gpu_aco.routes.state import NONE, NOT_LISTED, TRANSFER_IN, TRANSFER_OUT, Fleet
+from gpu_aco.routes.drives import ready_at_next
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.state import NONE, NOT_LISTED, POSITION, TRANSFER_IN, TRANSFER_OUT
+from gpu_aco.routes.stops import is_alighting, is_boarding, is_made, start_of
 from gpu_aco.routes.undo import save
 
 # Nobody likes to change vehicles for a few hundred metres, though it may spare a driver a long way round. So
@@ -52,19 +54,24 @@ def booked_short_leg_time(fleet: Fleet, boarding: Record) -> float:
 
 
 @inline
-def _update_leg(fleet: Fleet, boarding: Record) -> None:
-    """Bound the time that a rider loses on a leg, by supposing that they board as late as they can."""
+def _update_leg(fleet: Fleet, boarding: Record, first: Record) -> None:
+    """Bound the time that a rider loses on a leg, by supposing that they leave `first` as late as they can.
+
+    That is their boarding, or the vehicle's position if they are aboard.
+    """
     alighting = fleet.stops[boarding.id + 1]
     ends = alighting.closes if alighting.prefers_late else alighting.early
-    stop, time = boarding, boarding.late
+    stop, time = first, first.late
     while stop.id != alighting.id and time < ends:
         stop, time = fleet.stops[stop.next], ready_at_next(fleet, stop, time)
     idle = elapsed(fleet.periods, time, ends) if time < ends else 0.0
     set_lost(fleet, alighting, idle + booked_short_leg_time(fleet, boarding))
     if boarding.prefers_late:
         set_lost(fleet, boarding, elapsed(fleet.periods, boarding.late, boarding.closes))
-    elif boarding.role == TRANSFER_IN and boarding.paired != NONE:
-        _update_wait(fleet, fleet.stops[boarding.paired], boarding)
+    elif boarding.role == TRANSFER_IN:
+        before = fleet.stops[boarding.id - 1]
+        if boarding.paired != NONE or is_made(fleet, before):  # or else another thread has that stop
+            _update_wait(fleet, before, boarding)
     if alighting.role == TRANSFER_OUT and alighting.paired != NONE:
         _update_wait(fleet, alighting, fleet.stops[alighting.paired])
 
@@ -76,8 +83,13 @@ def update_lost_time(fleet: Fleet, needed: bool) -> None:
     while state.last_retimed != NONE:
         vehicle = state.last_retimed
         state.last_retimed, fleet.retimed[vehicle] = fleet.retimed[vehicle], NOT_LISTED
-        index = 2 * vehicle if needed and state.time_price > 0 else NONE
-        while index != NONE:
-            if is_boarding(fleet.stops[index]):
-                _update_leg(fleet, fleet.stops[index])
-            index = fleet.stops[index].next
+        if not (needed and state.time_price > 0):
+            continue
+        stop = start = start_of(fleet, vehicle)
+        while stop.next != NONE:
+            aboard = (
+                start.role == POSITION and is_alighting(stop) and is_made(fleet, fleet.stops[stop.id - 1])
+            )
+            if aboard or is_boarding(stop):
+                _update_leg(fleet, fleet.stops[stop.id - aboard], start if aboard else stop)
+            stop = fleet.stops[stop.next]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_aco.jit.decorators import inline
-from gpu_aco.routes.state import Fleet
+from gpu_aco.routes.fleet import Fleet
 
 
 @inline

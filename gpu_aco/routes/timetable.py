@@ -15,8 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Floats, Ints, Record, Records
+from gpu_aco.routes.clock import shifted
+from gpu_aco.routes.drives import ready_at_next
+from gpu_aco.routes.fleet import Fleet, view_fleet
+from gpu_aco.routes.records import take
 from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.state import (
     ARRIVE,
@@ -25,6 +29,7 @@ from gpu_aco.routes.state import (
     EPSILON,
     NONE,
     PICKUP,
+    ROLES,
     TRANSFER_IN,
     TRANSFER_OUT,
     Routes,
@@ -35,10 +40,10 @@ from gpu_aco.routes.state import (
 # trips; drivers who are early; and the times that drivers were given.
 _PROMISED_PICKUP, _PROMISED_TRANSFER, _LOST_TIME, _WAIT = 2**48, 2**42, 2**34, 2**22
 _GIVEN_TO_RIDER, _DRIVER, _EARLY_DRIVER, _GIVEN_TO_DRIVER = 2**13, 2**6, 2**2, 1
-_WEIGHTS = np.zeros(ARRIVE + 1, np.int64)  # by role
+_WEIGHTS = np.zeros(ROLES, np.int64)  # by role
 _WEIGHTS[[PICKUP, TRANSFER_OUT, DEPART]] = -_LOST_TIME, -_WAIT, -_DRIVER
 _WEIGHTS[[DROPOFF, TRANSFER_IN, ARRIVE]] = _LOST_TIME, _WAIT, _DRIVER
-_LOOSE_PULLS = np.full(ARRIVE + 1, _GIVEN_TO_RIDER, np.int64)
+_LOOSE_PULLS = np.full(ROLES, _GIVEN_TO_RIDER, np.int64)
 _LOOSE_PULLS[[DEPART, ARRIVE]] = _GIVEN_TO_DRIVER
 _FIRM_PULLS = _LOOSE_PULLS.copy()
 _FIRM_PULLS[[PICKUP, TRANSFER_IN]] = _PROMISED_PICKUP, _PROMISED_TRANSFER
@@ -112,19 +117,20 @@ def _shift(routes: Routes, times: Floats, aims: Aims | None) -> float:
 
 def _linearised(routes: Routes, times: Floats) -> Records:
     """The stops, with each real duration replaced by its length on the route clock at these times."""
-    stops, clock = routes.copy().stops, routes.clock
-    rows = np.flatnonzero((stops["vehicle"] != NONE) & (stops["next"] != NONE))
-    stop, following = stops[rows], stops[stops["next"][rows]]
-    vehicles, of_stop = routes.vehicles, stop["vehicle"]
-    passing = vehicles["passing"][of_stop] & (vehicles["open_from"][of_stop] == rows)
-    moves_on = (following["role"] != ARRIVE) & ((following["node"] != stop["node"]) | passing)
-    lost = vehicles["stop_time"][of_stop] * moves_on
-    ready = clock.shifted(clock.shifted(times[rows], stop["service"]) + stop["drive"] - lost, lost)
-    stops["service"][rows], stops["drive"][rows] = 0.0, ready - times[rows]
-    rows = np.flatnonzero(stops["paired"] != NONE)
-    other = times[stops["paired"][rows]]
-    stops["max_lag"][rows] = clock.shifted(other, stops["max_lag"][rows]) - other
+    stops = take(routes.stops)
+    _linearise(view_fleet(routes), times, stops)
     return stops
+
+
+@kernel
+def _linearise(fleet: Fleet, times: Floats, stops: Records) -> None:
+    fleet = reference(fleet)
+    for index in range(len(stops)):
+        stop, copy = fleet.stops[index], stops[index]
+        if stop.vehicle != NONE and stop.next != NONE:
+            copy.service, copy.drive = 0.0, ready_at_next(fleet, stop, times[index]) - times[index]
+        if stop.paired != NONE:
+            copy.max_lag = shifted(fleet.periods, times[stop.paired], stop.max_lag) - times[stop.paired]
 
 
 def _optimised(stops: Records, times: Floats, aims: Aims | None) -> Floats:

@@ -1,10 +1,10 @@
-"""The undo logs, which let the search try a change and take it back."""
+"""The undo logs and snapshots, which let the search try a change and take it back."""
 
 from typing import NamedTuple
 
 from gpu_aco.jit.decorators import inline, inner
-from gpu_aco.model.arrays import Record
-from gpu_aco.routes.state import Fleet
+from gpu_aco.model.arrays import Record, Records
+from gpu_aco.routes.fleet import Fleet
 
 _EDIT_WORK = 16  # as against looking at one place in a route
 
@@ -27,7 +27,7 @@ def mark(fleet: Fleet) -> Mark:
 
 
 @inline
-def has_room(fleet: Fleet) -> bool:
+def log_has_room(fleet: Fleet) -> bool:
     """Whether the logs can take one more edit, however far it spreads."""
     state = fleet.state[0]
     return (state.logged_stops + len(fleet.stops) <= len(fleet.stop_log)) & (
@@ -71,3 +71,23 @@ def roll_back(fleet: Fleet, to: Mark) -> None:
 def commit(fleet: Fleet) -> None:
     """Make every edit so far final."""
     fleet.state[0].logged_stops = fleet.state[0].logged_vehicles = 0
+
+
+def commit_edits(fleet: Fleet) -> None:
+    """`commit`, from Python."""
+    fleet.state["logged_stops"] = fleet.state["logged_vehicles"] = 0
+
+
+class Snapshot(NamedTuple):
+    """A copy of the records that edits change. Empty arrays keep none."""
+
+    stops: Records
+    vehicles: Records
+
+
+@inline
+def take_snapshot(fleet: Fleet, snapshot: Snapshot) -> None:
+    for index in range(len(snapshot.stops)):
+        snapshot.stops[index] = fleet.stops[index]
+    for index in range(len(snapshot.vehicles)):
+        snapshot.vehicles[index] = fleet.vehicles[index]

@@ -3,15 +3,17 @@
 import numpy as np
 
 from gpu_aco.candidates.direct_lists import direct_rides
-from gpu_aco.candidates.lists import transferring_riders
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.execution.executor import Resources
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.routes.booking import move_each, try_moves
+from gpu_aco.routes.fleet import Fleet, open_fleet
+from gpu_aco.routes.orders import transferring_riders
 from gpu_aco.routes.score import Timed, estimated, timed
-from gpu_aco.routes.state import PROMISED, Fleet, Routes, open_fleet
+from gpu_aco.routes.state import PROMISED, Routes
 
 _CHECKED_STOPS = 150_000  # doubtful moves are timed exactly until this many stops have been
+_OVERRUN_SECONDS = 0.2  # or until the time limit is passed by this much
 
 
 def without_needless_transfers(search: SearchState, routes: Routes, resources: Resources) -> Timed:
@@ -30,6 +32,8 @@ def without_needless_transfers(search: SearchState, routes: Routes, resources: R
         best = timed(routes, rider_class)
         unseen = best.score.objective - estimated(routes, rider_class).objective
         for row in _doubtful(fleet, riders, rides, unseen, checks).tolist():
+            if resources.deadline.used > resources.deadline.limit + _OVERRUN_SECONDS:
+                return best
             checks, trial = checks - 1, routes.copy()
             move_each(open_fleet(trial, oracle), riders[[row]], rides[[row]], always=True)
             if timed(trial, rider_class).score.beats(best.score):

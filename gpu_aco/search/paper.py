@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from gpu_aco.candidates.direct_lists import list_first
-from gpu_aco.candidates.lists import booked_itineraries
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.executor import Resources
@@ -15,7 +14,10 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem, in_seconds, transfer_limits
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_each, price_each, unbook
-from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, Routes, open_fleet
+from gpu_aco.routes.fleet import open_fleet
+from gpu_aco.routes.groups import group_of
+from gpu_aco.routes.orders import booked_itineraries
+from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, Routes
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.rounds import insert_unserved
 
@@ -106,10 +108,7 @@ def run_paper(
         if resources.deadline.passed():
             search.listed[queue[turn:]] = False
             break
-        group = [rider]
-        while ring[group[-1]] not in (NONE, rider):
-            group.append(int(ring[group[-1]]))
-        group = [member for member in group if not is_served(member)]
+        group = [member for member in group_of(routes.riders, rider) if not is_served(member)]
         if not all(book(member) for member in group):
             unbook(fleet, np.array(group))
         if turn % (1 + len(queue) // _MILESTONES) == 0:

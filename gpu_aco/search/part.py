@@ -7,10 +7,13 @@ import numpy as np
 from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
 from gpu_aco.jit.decorators import by_reference, inline, inner
 from gpu_aco.model.arrays import Ints, Record, Records
-from gpu_aco.routes.edit import count_legs, is_booked
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.parts import Partition
+from gpu_aco.routes.records import new_records
 from gpu_aco.routes.rng import below
-from gpu_aco.routes.state import MAX_LEGS, NONE, Fleet, Routes, new_records
-from gpu_aco.search.partition import Partition, part_of
+from gpu_aco.routes.state import MAX_LEGS, NONE, Routes
+from gpu_aco.routes.stops import count_legs, is_booked
+from gpu_aco.search.partition import part_of
 
 LIST_PLACES = 96
 _SPARE_USES = 1 << 16

@@ -1,33 +1,22 @@
 """Divides the fleet into parts that share no vehicle or rider, so that all can be improved at once.
 
-A rider whose journey spans two parts stays put for the round. The slack of their time lags is shared out as
-plain windows, so whatever each part does, the whole still has a schedule.
+A rider whose journey spans two parts stays put for the round.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from gpu_aco.candidates.lists import CandidateLists, copy_candidate, count_candidates
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.jit.decorators import by_reference, inline, kernel, reference
-from gpu_aco.model.arrays import Bools, Floats, Ints, Records
+from gpu_aco.jit.decorators import inline, kernel, reference
+from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
+from gpu_aco.routes.fleet import Fleet, view_fleet
+from gpu_aco.routes.parts import Partition
 from gpu_aco.routes.rng import below
-from gpu_aco.routes.state import NONE, Fleet, Routes, take, view_fleet
+from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.stops import booked_legs, count_legs, is_booked
 
-_TYPICAL_DRIVES = 4  # the slack of a stop with no deadline, for sharing out
-_SAMPLED_DRIVES = 999
 _SAMPLED_LANDMARKS = 6
-
-
-@by_reference
-class Partition(NamedTuple):
-    """Parts are numbered from 0."""
-
-    of_vehicle: Ints  # int16
-    of_rider: Ints  # int16; NONE for a rider who stays put
 
 
 def whole_fleet(routes: Routes, lists: CandidateLists, active: Bools) -> Partition:
@@ -41,8 +30,7 @@ def partition_fleet(
 ) -> Partition:
     """2 ** depth parts, different at each call."""
     partition = Partition(bisect(_positions(search, random), depth, random), np.empty(len(active), np.int16))
-    fleet = view_fleet(routes, search.shared.roads.oracle())
-    fleet.state["random"] = random.integers(2**63)
+    fleet = view_fleet(routes, seed=int(random.integers(2**63)))
     _place_riders(
         fleet, search.candidates, active, partition, np.empty(search.candidates.pool.shape[2], np.int32)
     )
@@ -120,41 +108,3 @@ def _place_riders(
                     part = found
                     break
         of_rider[index] = part if rider.own_vehicle == NONE or of_vehicle[rider.own_vehicle] == part else NONE
-
-
-class Boundary:
-    """The stops whose time lag leaves their part. Making it replaces each such lag by a window."""
-
-    def __init__(self, routes: Routes, partition: Partition, random: np.random.Generator) -> None:
-        stops, clock = routes.stops, routes.clock
-        riders = routes.riders[(partition.of_rider == NONE) & (routes.riders["max_legs"] > 1)]
-        sizes = 2 * riders["max_legs"]
-        rows = np.repeat(riders["first_stop"] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-        rows = rows[stops["paired"][rows] != NONE]
-        parts = (partition.of_vehicle[stops["vehicle"][each]] for each in (rows, stops["paired"][rows]))
-        self._rows = rows = rows[np.not_equal(*parts)]
-        self._stops, self._saved = stops, take(stops, rows)
-        own, other = self._saved, take(stops, self._saved["paired"])
-        self.vehicles = np.unique(own["vehicle"]).astype(np.int64)
-
-        # A blend of the earliest and the latest schedule is valid, but in traffic.
-        share = random.uniform(0.2, 0.8) * (not len(clock.periods))
-        cap = _TYPICAL_DRIVES * np.median(routes.riders["direct_time"][:_SAMPLED_DRIVES].clip(max=1e9))
-
-        def valid_times(stops: Records) -> Floats:
-            return clock.real(stops["early"] + share * np.clip(stops["late"] - stops["early"], 0, cap))
-
-        time = valid_times(own)
-        apart = time - valid_times(other)
-        opens = clock.reading(time - np.maximum(other["max_lag"] + apart, 0) / 2)
-        closes = clock.reading(time + np.maximum(own["max_lag"] - apart, 0) / 2)
-        stops["opens"][rows], stops["closes"][rows] = (
-            np.maximum(own["opens"], opens),
-            np.minimum(own["closes"], closes),
-        )
-        stops["paired"][rows] = NONE
-
-    def release(self) -> None:
-        """Bring the time lags back. The boundary's vehicles must then be retimed."""
-        for field in ("paired", "opens", "closes"):
-            self._stops[field][self._rows] = self._saved[field]

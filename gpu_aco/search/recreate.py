@@ -6,10 +6,12 @@ from gpu_aco.candidates.lists import count_candidates
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.jit.prefetch import prefetch
 from gpu_aco.model.arrays import Record
-from gpu_aco.routes.edit import count_legs, detach, is_booked
+from gpu_aco.routes.edit import detach
+from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.insertion import book, price
 from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import NONE, PROMISED, Fleet
+from gpu_aco.routes.state import NONE, PROMISED
+from gpu_aco.routes.stops import count_legs, departure_of, is_booked
 from gpu_aco.search.part import LIST_PLACES, Part, holds, load_candidate, push
 from gpu_aco.search.tuning import Tuning
 
@@ -40,7 +42,7 @@ def _prefetch_routes(fleet: Fleet, part: Part, rider: int, first: int, end: int)
             else part.lists.pool[rider, candidate - direct, 0]
         )
         prefetch(fleet.vehicles, vehicle)
-        prefetch(fleet.stops, 2 * vehicle)
+        prefetch(fleet.stops, departure_of(vehicle))
     for candidate in range(first, end):
         vehicle = (
             part.lists.direct[rider, candidate]
@@ -48,7 +50,7 @@ def _prefetch_routes(fleet: Fleet, part: Part, rider: int, first: int, end: int)
             else part.lists.pool[rider, candidate - direct, 0]
         )
         if part.partition.of_vehicle[vehicle] == part.number:
-            prefetch(fleet.stops, fleet.stops[2 * vehicle].next)
+            prefetch(fleet.stops, fleet.stops[departure_of(vehicle)].next)
 
 
 @inner
@@ -118,7 +120,7 @@ def mend_link(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> bool:
 
 @inline
 def order_removed(fleet: Fleet, part: Part, sorted_share: float) -> None:
-    """Shuffle the removed riders. In some steps, then sort them: by trip, demand, window or absences."""
+    """Shuffle the removed riders. In some steps, then sort them: by trip, slack, start or deadline."""
     removed = part.state[0].removed
     for place in range(removed.count - 1, 0, -1):
         _swap(removed, place, below(fleet, place + 1))

@@ -14,14 +14,19 @@ from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources, WorkerContext
-from gpu_aco.model.arrays import Bools, Ints, Records
+from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.roads.oracle import Oracle
-from gpu_aco.routes.retiming import retime, retime_vehicles
-from gpu_aco.routes.state import NONE, Fleet, Routes, as_bytes, forget_edits, open_fleet, take
+from gpu_aco.routes.fleet import Fleet, forget_edits, open_fleet
+from gpu_aco.routes.groups import with_linked
+from gpu_aco.routes.parts import Boundary, Partition, PartRecords
+from gpu_aco.routes.records import take
+from gpu_aco.routes.retiming import AS_THEY_ARE, retime, retime_vehicles
+from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.undo import Snapshot
 from gpu_aco.search.effort import Effort
 from gpu_aco.search.part import Part, new_part
-from gpu_aco.search.partition import Boundary, Partition, partition_fleet, whole_fleet
-from gpu_aco.search.ruin_recreate import Snapshot, ruin_and_recreate
+from gpu_aco.search.partition import partition_fleet, whole_fleet
+from gpu_aco.search.ruin_recreate import ruin_and_recreate
 from gpu_aco.search.tuning import FIRST_INSERTION
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
@@ -57,15 +62,6 @@ class _Round:
 class _Ranked(NamedTuple):
     rank: tuple[int, float]  # against the routes before the round; higher is better
     routes: Routes
-
-
-class _Changes(NamedTuple):
-    """The records of one part, and their rows."""
-
-    stops: Records
-    vehicles: Records
-    riders: Ints
-    absences: Ints
 
 
 def insert_unserved(
@@ -107,9 +103,7 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
     results = list(resources.executor.map(_improve_part, shared, range(1 << depth)))
     for _, changes in results:
         if changes is not None:
-            as_bytes(improved.stops)[changes.stops["id"]] = as_bytes(changes.stops)
-            as_bytes(improved.vehicles)[changes.vehicles["id"]] = as_bytes(changes.vehicles)
-            improved.riders["absences"][changes.riders] = changes.absences
+            changes.put_into(improved)
     boundary.release()
     # Each part keeps its windows only to within float noise, which could in principle add up.
     if all(timed for timed, _ in results) and retime(improved, boundary.vehicles):
@@ -127,24 +121,18 @@ def _depth(vehicles: int, workers: int, fewer_parts: bool) -> int:
 
 def _up_to(routes: Routes, priority: int) -> Bools:
     """The riders up to a priority, and those who are linked to them."""
-    return routes.with_linked(routes.riders["priority"] <= priority)
+    return with_linked(routes.riders, routes.riders["priority"] <= priority)
 
 
-def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[bool, _Changes | None]:
+def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[bool, PartRecords | None]:
     """Whether the part still had a schedule once its boundary was fixed, and what must be sent back."""
     routes, of_vehicle = shared.routes, shared.partition.of_vehicle
     fleet = _open(routes, context.shared.roads.oracle(), shared.seed, number)
-    if not retime_vehicles(fleet, shared.boundary[of_vehicle[shared.boundary] == number], False):
+    if not retime_vehicles(fleet, shared.boundary[of_vehicle[shared.boundary] == number], AS_THEY_ARE):
         return False, None
     part = new_part(routes, shared.lists, shared.partition, number)
     _search(fleet, part, shared, _no_snapshot(fleet))
-    if not shared.is_copy:
-        return True, None
-    stops = routes.stops
-    by_rider = np.append(shared.partition.of_rider, NONE)[stops["rider"]]
-    own = np.where(stops["vehicle"] == NONE, by_rider, of_vehicle[stops["vehicle"]]) == number
-    records = take(stops, np.flatnonzero(own)), take(routes.vehicles, np.flatnonzero(of_vehicle == number))
-    return True, _Changes(*records, part.riders, routes.riders["absences"][part.riders])
+    return True, PartRecords.of(routes, shared.partition, number) if shared.is_copy else None
 
 
 def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple[_Ranked, _Ranked]:
@@ -193,7 +181,7 @@ def _insert_newcomers(fleet: Fleet, part: Part, random: np.random.Generator, dea
     rows = random.permutation(part.riders[fleet.stops["vehicle"][riders["first_stop"][part.riders]] == NONE])
     rows = rows[np.lexsort([-riders["direct_time"][rows], riders["priority"][rows]])]
     for start in range(0, len(rows), _NEWCOMERS_AT_ONCE):
-        if not deadline.passed():
+        if not (start and deadline.passed()):
             ruin_and_recreate(
                 fleet, part, FIRST_INSERTION, _no_snapshot(fleet), rows[start:][:_NEWCOMERS_AT_ONCE], 0, 0.0
             )

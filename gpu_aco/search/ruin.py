@@ -8,9 +8,11 @@ import math
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.edit import copy_booking, count_legs, detach, is_booked
+from gpu_aco.routes.edit import detach
+from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import NONE, Fleet
+from gpu_aco.routes.state import NONE
+from gpu_aco.routes.stops import copy_booking, count_legs, is_booked, is_for_rider, start_of
 from gpu_aco.search.part import LIST_PLACES, Part, draw_candidate, push
 from gpu_aco.search.tuning import Tuning
 
@@ -42,7 +44,7 @@ def _nearest_stop(fleet: Fleet, rider: Record, vehicle: int, at_origin: bool) ->
     node, opens, closes = rider.destination, rider.dropoff_opens, rider.dropoff_closes
     if at_origin:
         node, opens, closes = rider.origin, rider.pickup_opens, rider.pickup_closes
-    stop, nearest, least = fleet.stops[fleet.stops[2 * vehicle].next], NONE, math.inf
+    stop, nearest, least = fleet.stops[start_of(fleet, vehicle).next], NONE, math.inf
     while stop.next != NONE:
         apart = max(max(stop.early - closes, opens - stop.late), 0.0)
         if apart < least:
@@ -60,14 +62,14 @@ def _list_string(fleet: Fleet, part: Part, tuning: Tuning, rider_index: int, veh
     if fleet.vehicles[vehicle].at_home:
         push(removed, owner, NONE)
         return
-    stop, length = fleet.stops[fleet.stops[2 * vehicle].next], LIST_PLACES
+    stop, length = fleet.stops[start_of(fleet, vehicle).next], LIST_PLACES
     if stop.next == NONE:
         return
     if owner != rider_index:  # an owner can ride only if the vehicle is empty
         stop = fleet.stops[_nearest_stop(fleet, rider, vehicle, uniform(fleet) < 0.5)[0]]
         length = 1 + below(fleet, tuning.longest_string)
         for _ in range(below(fleet, length)):
-            if fleet.stops[stop.previous].rider != NONE:
+            if is_for_rider(fleet.stops[stop.previous]):
                 stop = fleet.stops[stop.previous]
     while length and stop.next != NONE:
         push(removed, stop.rider, NONE)

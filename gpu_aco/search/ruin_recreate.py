@@ -7,16 +7,17 @@ plans that serve the same riders, it anneals the objective.
 """
 
 import math
-from typing import NamedTuple
 
 from gpu_aco.jit.decorators import inline, inner, kernel, reference
-from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.routes.edit import booked_legs, count_legs, is_booked
+from gpu_aco.model.arrays import Ints
+from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.insertion import book
 from gpu_aco.routes.lost_time import update_lost_time
+from gpu_aco.routes.riders import note_absence
 from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import CLASS_2, NONE, PRIORITIES, Fleet
-from gpu_aco.routes.undo import commit, mark, roll_back
+from gpu_aco.routes.state import CLASS_2, NONE, PRIORITIES
+from gpu_aco.routes.stops import booked_legs, count_legs, is_booked
+from gpu_aco.routes.undo import Snapshot, commit, mark, roll_back, take_snapshot
 from gpu_aco.search.part import Part, list_retries, load_candidate, push, update_bank
 from gpu_aco.search.recreate import insert, mend_link, order_removed
 from gpu_aco.search.ruin import add_target, ruin, target_candidate
@@ -26,13 +27,6 @@ from gpu_aco.search.tuning import Tuning
 _TAIL_NOISE = 5.0  # in temperatures
 _RUIN_AFTER_SWAP = 0.5  # the chance that a swap of tails that costs too much goes on to a ruin
 _PRIORITY_BITS = 15  # in a gain, a rider outweighs 2 ** this of the next priority
-
-
-class Snapshot(NamedTuple):
-    """Where the best routes of a round are kept. Empty arrays keep none."""
-
-    stops: Records
-    vehicles: Records
 
 
 @inline
@@ -150,7 +144,7 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
     _begin(part)
     state, seed, start = part.state[0], _choose_seed(fleet, part, tuning), mark(fleet)
     limit, was_booked = start.objective - temperature * math.log(1.0 - uniform(fleet)), is_booked(fleet, seed)
-    swapped = was_booked and uniform(fleet) < tuning.tail_swap and fleet.further.shape[1] == 0
+    swapped = was_booked and uniform(fleet) < tuning.tail_swap and fleet.loads.shape[1] == 0
     swapped = swapped and try_tail_swap(fleet, part, seed, _TAIL_NOISE * temperature)
     candidate, ruined, accepted = NONE, 0, True
     if not swapped or (fleet.state[0].objective > limit and uniform(fleet) < _RUIN_AFTER_SWAP):
@@ -194,7 +188,7 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
         update_lost_time(fleet, False)
     commit(fleet)
     if not is_booked(fleet, seed):
-        fleet.riders[seed].absences += 1
+        note_absence(fleet.riders[seed])
 
 
 @inline
@@ -219,10 +213,7 @@ def _keep_if_best(fleet: Fleet, part: Part, best: Snapshot) -> None:
         state.gain == state.best_gain and objective < state.best_objective - 1e-9
     ):
         state.best_gain, state.best_objective = state.gain, objective
-        for index in range(len(best.stops)):
-            best.stops[index] = fleet.stops[index]
-        for index in range(len(best.vehicles)):
-            best.vehicles[index] = fleet.vehicles[index]
+        take_snapshot(fleet, best)
 
 
 @kernel

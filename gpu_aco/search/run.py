@@ -17,24 +17,25 @@ from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.build import make_plan
-from gpu_aco.plans.earlier import InitialPlan
-from gpu_aco.plans.links import drop_stranded, stranded_riders
+from gpu_aco.plans.groups import drop_partly_served
 from gpu_aco.plans.reasons import unserved
-from gpu_aco.plans.restoring import Restored, restore
 from gpu_aco.roads.roads import Roads, build_roads
-from gpu_aco.search.following import following_plan
+from gpu_aco.routes.groups import partly_served
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.needless import without_needless_transfers
 from gpu_aco.search.paper import paper_radius, run_paper, with_paper_wait
 from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.search.setup import search_from
 from gpu_aco.search.waves import run_waves
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
+from gpu_aco.warm_start.finishing import finish_going_on
+from gpu_aco.warm_start.restoring import restore
 
 
 def run(
     problem: Problem,
     params: SolveParams,
-    earlier: InitialPlan | None,
+    earlier: EarlierPlan | None,
     client: Any,
     deadline: Deadline,
     printer: ProgressPrinter,
@@ -56,7 +57,7 @@ def run(
         roads = roads or build_roads(problem.network, problem.settings.road_factor, threads)
         if params.method == "paper" and params.max_wait is None:
             problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
-        start = restore(problem, roads, earlier)
+        start = restore(problem, roads, earlier, deadline)
         search = search_from(problem, start, params.seed, threads)
         deadline.keep_back((len(problem.vehicles) + len(problem.riders)) * (2 if earlier else 1))
 
@@ -74,16 +75,19 @@ def run(
         kind = ExactTransferSearch if params.search == "exact" else ColonySearch
         transfer_search = kind(search, params.colony_params(radius), resources)
         incumbent = Incumbent(search.routes, problem.riders.rider_class, printer.reached)
+        deadline.end_set_up()
         if len(search.routes.vehicles) and params.method == "paper":
-            run_paper(search, transfer_search, resources, incumbent)
+            with deadline.first_pass():
+                run_paper(search, transfer_search, resources, incumbent)
         elif len(search.routes.vehicles):
             run_waves(search, transfer_search, params.waves, resources, incumbent)
 
-        _finish(search, start, incumbent, resources)
+        _finish(search, incumbent, resources)
         if earlier:
-            plan = following_plan(search, start, earlier)
+            plan = finish_going_on(search, start, earlier)
         else:
             plan = make_plan(problem, search.frame, incumbent.best, unserved(search))
+    plan.notices.extend(deadline.overrun_notices())
     summary = replace(
         plan.summary,
         backend="+".join(sorted(search.backends or {backend.name})),
@@ -97,12 +101,12 @@ def run(
     return replace(plan, summary=summary, progress=incumbent.milestones, made_by=made_by)
 
 
-def _finish(search: SearchState, start: Restored, incumbent: Incumbent, resources: Resources) -> None:
+def _finish(search: SearchState, incumbent: Incumbent, resources: Resources) -> None:
     """Leave no linked group partly served, and no needless transfer."""
     routes = incumbent.routes
-    if len(stranded := stranded_riders(search.problem, routes)):
+    if len(partly_served(routes)):
         routes = routes.copy()
-        drop_stranded(search.problem, routes, start.past, stranded)
+        drop_partly_served(search.problem, search.shared.roads, routes)
     best = without_needless_transfers(search, routes, resources)
     incumbent.replace(best, incumbent.milestones[-1].wave if incumbent.milestones else 0)
     search.routes = best.routes

@@ -5,29 +5,30 @@ import numpy as np
 from gpu_aco.candidates.journeys import JourneyFinder
 from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.candidates.state import SearchState
+from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import SharedData
 from gpu_aco.model.problem import Problem
-from gpu_aco.plans.earlier import InitialPlan as InitialPlan
-from gpu_aco.plans.going_on import complete_journeys
-from gpu_aco.plans.restoring import Restored, restore
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.spatial.index import build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
+from gpu_aco.warm_start.halfway import complete_journeys, halfway_riders
+from gpu_aco.warm_start.restoring import Start, restore
 
 
 def prepare_search(
-    problem: Problem, seed: int, threads: int, earlier: InitialPlan | None = None
+    problem: Problem, seed: int, threads: int, earlier: EarlierPlan | None = None
 ) -> SearchState:
     """A search in which the instance's bookings, and those of an earlier plan that still hold, are made."""
     roads = build_roads(problem.network, problem.settings.road_factor, threads)
-    return search_from(problem, restore(problem, roads, earlier), seed, threads)
+    return search_from(problem, restore(problem, roads, earlier, Deadline(None)), seed, threads)
 
 
-def search_from(problem: Problem, start: Restored, seed: int, threads: int) -> SearchState:
-    random, roads, routes = np.random.default_rng(seed), start.past.roads, start.routes
+def search_from(problem: Problem, start: Start, seed: int, threads: int) -> SearchState:
+    random, roads, routes = np.random.default_rng(seed), start.roads, start.routes
     landmarks = Landmarks(problem.network, roads, routes, int(random.integers(2**31)))
     index = build_spatial_index(routes, landmarks, threads)
-    if start.halfway:
+    if start.matched and halfway_riders(routes):
         complete_journeys(problem, start, JourneyFinder(landmarks, index, routes.vehicles))
     candidates = CandidateLists.empty(routes)
     if len(movable := np.flatnonzero(routes.served & ~routes.riders["frozen"])):

@@ -9,8 +9,10 @@ from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.edit import swap_tails
+from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.rng import uniform
-from gpu_aco.routes.state import DROPOFF, NO_LIMIT, NONE, PICKUP, PROMISED, Fleet
+from gpu_aco.routes.state import DROPOFF, NO_LIMIT, NONE, PICKUP, PROMISED
+from gpu_aco.routes.stops import is_for_rider
 from gpu_aco.search.part import Part
 
 
@@ -27,7 +29,7 @@ def _are_alike(one: Record, other: Record) -> bool:
 def _can_move(fleet: Fleet, part: Part, stop: Record) -> bool:
     """Whether all riders after this stop may change to another vehicle."""
     stop = fleet.stops[stop.next]
-    while stop.rider != NONE:
+    while is_for_rider(stop):
         direct = stop.role == PICKUP or stop.role == DROPOFF
         if (
             not direct

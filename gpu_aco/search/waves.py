@@ -76,8 +76,9 @@ def run_waves(
 def _serve_class_1(search: SearchState, resources: Resources, incumbent: Incumbent) -> None:
     """Insert class 1, and improve it alone until it stalls."""
     deadline, first = resources.deadline, search.routes.riders["priority"] <= CLASS_1
-    with deadline.grace():
+    with deadline.first_pass(listing=True):
         list_first(search, CLASS_1, resources)
+    with deadline.first_pass():
         _insert(search, CLASS_1, deadline)
     if first.all():
         return
@@ -100,7 +101,7 @@ def _serve_class_1(search: SearchState, resources: Resources, incumbent: Incumbe
 def _serve_class_2(search: SearchState, transfer_search: TransferSearch, resources: Resources) -> None:
     """Insert class 2, mostly on direct rides. After Ctrl-C too, so that the plan has both classes."""
     deadline = resources.deadline
-    with deadline.grace():
+    with deadline.first_pass(listing=True):
         list_first(
             search,
             CLASS_2,
@@ -108,7 +109,7 @@ def _serve_class_2(search: SearchState, transfer_search: TransferSearch, resourc
         )
     if not deadline.passed():
         longest_trips_first(search, transfer_search)
-    with deadline.grace():
+    with deadline.first_pass():
         _insert(search, CLASS_2, Deadline(None) if deadline.interrupted else deadline)
 
 

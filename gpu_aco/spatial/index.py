@@ -1,7 +1,7 @@
 """The index by place and time: which drivers could come by each landmark's zone, and when.
 
 A zone is the riders' places nearest to one landmark. Its list errs toward holding too many drivers, so a
-search of it absences none, unless the fleet is so large that the lists have to be capped.
+search of it misses none, unless the fleet is so large that the lists have to be capped.
 """
 
 import math
@@ -14,7 +14,8 @@ import numpy as np
 from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.state import NONE, Routes, as_bytes
+from gpu_aco.routes.records import as_bytes
+from gpu_aco.routes.state import NONE, Routes
 from gpu_aco.spatial.landmarks import Landmarks
 
 ROUNDING = 1e-6  # the relative error allowed for times in float32

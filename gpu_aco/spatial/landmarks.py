@@ -11,7 +11,9 @@ import numpy as np
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import OPEN_END
+from gpu_aco.roads.oracle import Oracle
 from gpu_aco.roads.roads import Roads
+from gpu_aco.roads.short_cuts import least_times
 from gpu_aco.routes.state import NONE, Routes
 
 MOST_LANDMARKS, FEWEST_LANDMARKS = 1024, 128
@@ -34,9 +36,10 @@ class Landmarks:
             len(network) + 1, NONE, np.int32
         )  # by node; the last is for OPEN_END
         self.locations = 0
+        self._least: tuple[bytes, Oracle | None] = b"", None
         self.times: Floats = np.empty(
             (2, 0, len(self.nodes)), np.float32
-        )  # as Transfer graph.times; spare rows follow
+        )  # as TransferGraph.times; spare rows follow
         self.nearest: Ints = np.empty(0, np.int32)  # each location's landmark, by the time there and back
         others = np.setdiff1d(places, self.nodes)
         self._make_room(len(self.nodes) + 1 + len(others))
@@ -50,6 +53,13 @@ class Landmarks:
         """Between a landmark and a location, at speed 1. Locations added after the first use are left out."""
         times = self.times[:, : self.locations]
         return float(times.max(initial=0, where=np.isfinite(times)))
+
+    def least_times(self, network: Network, roads: Roads) -> Oracle | None:
+        """As the function of that name, between the locations."""
+        nodes = np.flatnonzero(self.location_of[:-1] != NONE)
+        if self._least[0] != nodes.tobytes():
+            self._least = nodes.tobytes(), least_times(network, roads, nodes)
+        return self._least[1]
 
     def add(self, roads: Roads, nodes: Ints) -> None:
         """Make locations of these distinct nodes, unless they are already."""

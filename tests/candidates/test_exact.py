@@ -9,8 +9,10 @@ from gpu_aco.candidates.direct import Listing
 from gpu_aco.candidates.direct_lists import vehicles_for
 from gpu_aco.candidates.exact import ExactSearch, list_hubs
 from gpu_aco.routes.booking import price_each, unbook
-from gpu_aco.routes.state import NONE, open_fleet
-from gpu_aco.search.setup import InitialPlan, prepare_search
+from gpu_aco.routes.fleet import open_fleet
+from gpu_aco.routes.state import NONE
+from gpu_aco.search.setup import prepare_search
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from tests.random_instances import random_problem, relay_problem
 from tests.search.cases import solved
 
@@ -36,7 +38,7 @@ def brute_force(fleet, rider, hubs):
 
 def compare(instance):
     """Takes out each rider in turn, from routes that carry the later ones. Returns the transfers needed."""
-    search = prepare_search(instance, 0, 1, InitialPlan(solved(instance, waves=0), False))
+    search = prepare_search(instance, 0, 1, EarlierPlan(solved(instance, waves=0), False))
     fleet, hubs = open_fleet(search.routes, search.shared.roads.oracle()), list_hubs(search.landmarks)
     exact, needed = ExactSearch(hubs, fleet.vehicles, labels=4), []  # so few labels that it has to grow
     for rider in np.flatnonzero((fleet.riders["max_legs"] > 1) & (search.obstacle == 0)).tolist():

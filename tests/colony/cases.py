@@ -12,11 +12,13 @@ from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
 from gpu_aco.colony.params import JOINT, PAPER, VEHICLE_SLOTS, ColonyParams, tabulate
 from gpu_aco.colony.requests import describe_requests
-from gpu_aco.colony.segments import measure_day
+from gpu_aco.colony.segments import measure_span
 from gpu_aco.colony.state import UNFILLED, BestPaths, Nests
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.state import NONE, take
-from gpu_aco.search.setup import InitialPlan, prepare_search
+from gpu_aco.routes.records import take
+from gpu_aco.routes.state import NONE
+from gpu_aco.search.setup import prepare_search
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
 
 # Few points, edges and nests, so that every cut comes into play.
 SMALL = {
@@ -62,13 +64,13 @@ class Case(NamedTuple):
 
 def graph_inputs(search, rows):
     routes, horizon = search.routes, search.frame.horizon
-    day = measure_day(routes, search.landmarks, horizon)
+    span = measure_span(routes, search.landmarks, horizon)
     return GraphInputs(
         routes.stops,
         routes.vehicles,
         search.landmarks,
         horizon,
-        day,
+        span,
         search.shared.roads.metric,
         take(routes.riders, rows),
     )
@@ -80,7 +82,7 @@ def make_case(search, params, riders=None, rows=None):
     rows = rows[np.argsort(-search.routes.riders["direct_time"][rows], kind="stable")[:riders]]
     inputs = graph_inputs(search, rows)
     requests = describe_requests(
-        inputs.riders, rows, inputs.landmarks, inputs.day, inputs.metric, params.least_share, 2
+        inputs.riders, rows, inputs.landmarks, inputs.span, inputs.metric, params.least_share, 2
     )
     requests["store_row"], requests["booked"] = np.arange(len(rows)), NONE
     store = np.zeros((len(rows), VEHICLE_SLOTS), np.int16)
@@ -90,7 +92,7 @@ def make_case(search, params, riders=None, rows=None):
 def booked_search(problem):
     """With direct rides booked, so that routes have several stops and some vehicles are full."""
     plan = gpu_aco.solve(problem, waves=0, max_transfers=0, backend="numpy", threads=1, quiet=True)
-    return prepare_search(problem, 0, 1, InitialPlan(plan, True))
+    return prepare_search(problem, 0, 1, EarlierPlan(plan, True))
 
 
 @cache

@@ -13,7 +13,8 @@ from gpu_aco.colony.params import JOINT
 from gpu_aco.colony.state import TRANSFERS_SHIFT, UNFILLED
 from gpu_aco.execution.executor import local_resources
 from gpu_aco.routes.booking import price_each
-from gpu_aco.routes.state import NONE, view_fleet
+from gpu_aco.routes.fleet import view_fleet
+from gpu_aco.routes.state import NONE
 from tests.colony.cases import SMALL, city, city_case, graph_inputs, make_case, run
 
 

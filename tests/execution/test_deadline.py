@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+import pytest
+
 from gpu_aco.execution import deadline as module
 from gpu_aco.execution.deadline import Deadline
 
@@ -19,3 +21,17 @@ def test_overlapping_pauses_stop_the_clock_from_the_first_start_to_the_last_end(
     second.__exit__(None, None, None)
     clock.now += 2
     assert (deadline.used, deadline.left) == (3, 7)
+
+
+@pytest.mark.parametrize(
+    ("limit", "set_up", "left"),
+    [(0.5, 3, 3), (10, 1, 9), (10, 9.9, 0.6), (0.5, 0.4, 0.4), (0, 1, -1)],
+    ids=["used up", "ample", "nearly used up", "short", "none"],
+)
+def test_a_first_pass_gets_no_longer_than_set_up_took(monkeypatch, limit, set_up, left):
+    monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: set_up))
+    deadline = Deadline(limit, started=0)
+    deadline.end_set_up()
+    with deadline.first_pass():
+        assert deadline.left == pytest.approx(left)
+    assert deadline.left == pytest.approx(limit - set_up)

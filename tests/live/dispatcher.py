@@ -51,14 +51,16 @@ def assert_can_be_driven(problem, plan):
     for route in plan.vehicles:
         ahead = [stop for stop in route.stops if stop.time > now + CLOSE / 4]
         assert (route.id in plan.positions) == (0 < len(ahead) < len(route.stops))
-        if route.id in plan.positions and ahead[0].rider:
+        if route.id in plan.positions:
             position, speed = (
                 plan.positions[route.id],
                 problem.vehicles.speed[problem.vehicles.id.index(route.id)],
             )
             leaves = np.array([max(position.time, now)])
             drive = roads.pairs([node(position.node)], [node(ahead[0].node)])[0] / speed
-            assert leaves + driving.duration(leaves, drive) <= ahead[0].time + 4 * CLOSE
+            assert leaves + driving.duration(leaves, drive) <= ahead[0].time + max(
+                4 * CLOSE, 16 * np.spacing(now)
+            )
 
 
 class Dispatcher:
@@ -139,11 +141,9 @@ class Dispatcher:
         changes = live.book(quote)
         self.first_given[request["id"]] = quote.legs[0].board
         after = live.plan
-        assert after.riders[-1].legs[0][:4] == pytest.approx(quote.legs[0][:4], abs=CLOSE) or problem.traffic
-        if after.riders[-1].legs == quote.legs:
-            assert after.riders[-1].cost == pytest.approx(quote.cost, abs=1e-4)
-        if not problem.traffic:
-            assert after.summary.cost - self.plan.summary.cost == pytest.approx(quote.added_cost, abs=1e-3)
+        assert after.riders[-1].legs == quote.legs
+        assert after.riders[-1].cost == pytest.approx(quote.cost, abs=1e-4)
+        assert after.summary.cost - self.plan.summary.cost == pytest.approx(quote.added_cost, abs=1e-3)
         self.done.append(f"booked {len(quote.legs)}")
         return changes
 

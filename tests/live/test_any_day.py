@@ -1,5 +1,6 @@
 """Every call in any order, under all the rules together. The checks are in dispatcher.py."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -31,7 +32,7 @@ class AnyDay(RuleBasedStateMachine):
 
 TestAnyDay = AnyDay.TestCase
 TestAnyDay.settings = settings(
-    max_examples=25,
+    max_examples=25 * int(os.environ.get("GPU_ACO_EXAMPLES", 1)),
     stateful_step_count=25,
     deadline=None,
     derandomize=True,
@@ -42,7 +43,7 @@ TestAnyDay.settings = settings(
 
 def test_days_on_which_an_edit_retimes_as_few_vehicles_as_it_can(tmp_path, monkeypatch):
     """As in a large fleet. They also show that random days come to every outcome."""
-    monkeypatch.setattr("gpu_aco.live.day._REACH", 0)
+    monkeypatch.setattr("gpu_aco.live.state._REACH", 0)
     done = set()
     for seed in range(0, 30, 3):
         dispatcher = Dispatcher(seed, tmp_path)

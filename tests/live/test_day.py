@@ -7,6 +7,7 @@ import pytest
 
 import gpu_aco
 from gpu_aco import InputError, LivePlan
+from gpu_aco.search.run import run
 from tests.instances import problem
 from tests.live.test_plan import ride, valid
 from tests.search.cases import contents, itineraries, on_a_line, reasons, relay, rider, road, solved, vehicle
@@ -224,3 +225,22 @@ def test_threads_never_get_the_same_seat():
     assert quiet.result() == []
     assert sum(isinstance(each, InputError) for each in refusals) == 9
     assert len(valid(live).riders) == 3
+
+
+@pytest.mark.parametrize("idle", [0, 8], ids=["built anew", "in a spare record"])
+def test_improve_keeps_what_it_found_when_a_vehicle_is_added_meanwhile(idle, monkeypatch):
+    far = [vehicle(f"far{number}", "E", "F", 0, 10) for number in range(idle)]
+    riders = [rider("gone", "A", "B"), rider("r", "A", "C"), rider("cancels", "A", "C")]
+    live = LivePlan(on_a_line([vehicle("v", "A", "C", 0, 20, capacity=2), *far], riders))
+    live.cancel("gone")
+
+    def search_while_others_call(*arguments):
+        found = run(*arguments)
+        with ThreadPoolExecutor(1) as other:
+            other.submit(live.add_vehicle, vehicle("added", "D", "E", 0, 10)).result()
+            other.submit(live.cancel, "cancels").result()
+        return found
+
+    monkeypatch.setattr("gpu_aco.live.plan.run", search_while_others_call)
+    live.improve(0.05)
+    assert itineraries(valid(live)) == {"r": [("v", "A")]}

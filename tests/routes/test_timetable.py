@@ -8,7 +8,8 @@ from scipy.optimize import linprog
 
 from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TRANSFER_IN, TRANSFER_OUT
 from gpu_aco.routes.timetable import Aims, timetable
-from gpu_aco.search.setup import InitialPlan, prepare_search
+from gpu_aco.search.setup import prepare_search
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from tests.random_instances import random_problem, relay_problem
 from tests.search.cases import on_a_line, rider, solved, vehicle
 
@@ -47,10 +48,9 @@ def weights(stops, start, end):
 @pytest.mark.parametrize("seed", range(24))
 def test_lost_time_and_then_waits_are_as_short_as_the_routes_allow(seed):
     instance = relay_problem(seed) if seed % 3 else random_problem(seed, booked=False, vehicles=(3, 6))
-    routes = prepare_search(instance, 0, 1, InitialPlan(solved(instance, waves=1), False)).routes
-    if len(routes.vehicles):
-        found = [weights(routes.stops, *aim) @ timetable(routes) for aim in AIMS]
-        assert found == pytest.approx(list(least_durations(routes.stops)), abs=1e-4)
+    routes = prepare_search(instance, 0, 1, EarlierPlan(solved(instance, waves=1), False)).routes
+    found = [weights(routes.stops, *aim) @ timetable(routes) for aim in AIMS]
+    assert found == pytest.approx(list(least_durations(routes.stops)), abs=1e-4)
 
 
 def test_nobody_waits_where_leaving_later_would_do():
@@ -64,7 +64,7 @@ def test_nobody_waits_where_leaving_later_would_do():
 @pytest.mark.parametrize("seed", range(12))
 def test_pickups_keep_as_close_to_their_aims_as_the_routes_allow(seed):
     instance = relay_problem(seed)
-    routes = prepare_search(instance, 0, 1, InitialPlan(solved(instance, waves=1), False)).routes
+    routes = prepare_search(instance, 0, 1, EarlierPlan(solved(instance, waves=1), False)).routes
     stops, count = routes.stops, len(routes.stops)
     aims = timetable(routes) + np.random.default_rng(seed).uniform(-6, 6, count)
     pickups = np.eye(count)[(stops["role"] == PICKUP) & (stops["vehicle"] != NONE)]

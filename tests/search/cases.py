@@ -15,7 +15,7 @@ def mode_name(mode):
 def solved(instance, **options):
     """A plan that has passed the checker."""
     plan = gpu_aco.solve(instance, **{"waves": 2, "threads": 1, "quiet": True, "backend": "numpy"} | options)
-    assert gpu_aco.check(instance, plan) == []
+    assert not (violations := gpu_aco.check(instance, plan)), violations
     return plan
 
 

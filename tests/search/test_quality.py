@@ -8,7 +8,7 @@ import pytest
 
 import gpu_aco
 from gpu_aco.candidates.ants import Proposals
-from gpu_aco.candidates.lists import itinerary_width
+from gpu_aco.routes.orders import itinerary_width
 from gpu_aco.search.rounds import Improved
 
 # The arguments of `generate`, and the floors for class 1 and class 2.

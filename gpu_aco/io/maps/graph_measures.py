@@ -46,8 +46,8 @@ def read_coordinates(graph: AttributedGraph, notices: list[str]) -> tuple[Floats
         if crs:
             notices.append(f"{graph.name} is projected and has no lon and lat, so give places as node ids")
         return xy, False
-    for row in np.flatnonzero((np.abs(xy) > (180, 90)).any(axis=1))[:1]:
-        node, (lon, lat) = graph.nodes[row][0], xy[row]
+    if len(rows := np.flatnonzero((np.abs(xy) > (180, 90)).any(axis=1))):
+        node, (lon, lat) = graph.nodes[rows[0]][0], xy[rows[0]]
         raise InputError(
             f"{graph.name}, node {quoted(node)}: lon {lon:g} and lat {lat:g} are not within ±180 and ±90"
         )
@@ -91,8 +91,8 @@ def read_lengths(
         notices.append(
             f"{name}: the straight line is used for {counted(int(missing.sum()), 'edge')} with no length"
         )
-    for row in np.flatnonzero(np.isnan(length))[:1]:
-        raise _fault(name, roads[row], "it has no length, and its nodes have no coordinates")
+    if len(rows := np.flatnonzero(np.isnan(length))):
+        raise _fault(name, roads[rows[0]], "it has no length, and its nodes have no coordinates")
     return length
 
 

@@ -1,0 +1,110 @@
+"""Keeps each stop's earliest and latest time true, across all the routes that transfers connect.
+
+A transfer gets no fixed time when it is booked. A change spreads from stop to stop, along routes and time
+lags, until no time changes. So all the slack of both vehicles stays open to later riders.
+"""
+
+import math
+
+from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.routes.clock import shifted
+from gpu_aco.routes.drives import latest_start, ready_at_next
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.state import EPSILON, NONE, NOT_LISTED
+from gpu_aco.routes.undo import save
+
+# Vehicles that wait for each other in a cycle delay each other without end. An edit that crosses more time
+# lags than this is taken to have made such a cycle.
+MAX_CROSSINGS = 400
+
+
+@inline
+def enqueue(fleet: Fleet, stop: int) -> None:
+    """Have `propagate` work out a stop's times again."""
+    state = fleet.state[0]
+    fleet.queue[state.queued] = stop
+    state.queued += 1
+
+
+@inline
+def note_retimed(fleet: Fleet, vehicle: int) -> None:
+    if fleet.retimed[vehicle] == NOT_LISTED:
+        fleet.retimed[vehicle], fleet.state[0].last_retimed = fleet.state[0].last_retimed, vehicle
+
+
+@inline
+def _spread_forward(fleet: Fleet, crossings: int) -> bool:
+    """Recompute earliest times from each queued stop on, while they change. False if a stop is missed."""
+    stops, state, done, delayed = fleet.stops, fleet.state[0], 0, False
+    limit = min(state.queued + crossings, len(fleet.queue) - len(stops))
+    while done < state.queued:
+        if state.queued > limit:
+            return not delayed  # times that only fell are still a valid schedule, if not quite the earliest
+        stop, reached, done = stops[fleet.queue[done]], -math.inf, done + 1
+        if stop.previous != NONE:
+            reached = ready_at_next(fleet, stops[stop.previous], stops[stop.previous].early)
+        while True:
+            early = max(reached, stop.opens)
+            if stop.paired != NONE:
+                early = max(
+                    early, shifted(fleet.periods, stops[stop.paired].early, -stops[stop.paired].max_lag)
+                )
+            if not abs(early - stop.early) > EPSILON:
+                break
+            if early > stop.late + EPSILON:
+                return False
+            save(fleet, stop)
+            note_retimed(fleet, stop.vehicle)
+            old, stop.early = stop.early, early
+            delayed |= early > old
+            if (
+                stop.paired != NONE
+                and shifted(fleet.periods, max(old, early), -stop.max_lag)
+                >= stops[stop.paired].early - EPSILON
+            ):
+                enqueue(fleet, stop.paired)
+            if stop.next == NONE:
+                break
+            stop, reached = stops[stop.next], ready_at_next(fleet, stop, early)
+    return True
+
+
+@inline
+def _spread_backward(fleet: Fleet, crossings: int) -> None:
+    """Recompute latest times from each queued stop back, while they change."""
+    stops, state, done = fleet.stops, fleet.state[0], 0
+    limit = min(state.queued + crossings, len(fleet.queue) - len(stops))
+    while done < state.queued <= limit:
+        stop, done = stops[fleet.queue[done]], done + 1
+        due = math.inf if stop.next == NONE else stops[stop.next].late
+        while True:
+            late = min(latest_start(fleet, stop, due), stop.closes)
+            if stop.paired != NONE:
+                late = min(late, shifted(fleet.periods, stops[stop.paired].late, stop.max_lag))
+            if not abs(late - stop.late) > EPSILON:
+                break
+            save(fleet, stop)
+            note_retimed(fleet, stop.vehicle)
+            old, stop.late = stop.late, late
+            if stop.paired != NONE:
+                other = stops[stop.paired]
+                if shifted(fleet.periods, min(old, late), other.max_lag) <= other.late + EPSILON:
+                    enqueue(fleet, stop.paired)
+            if stop.previous == NONE:
+                break
+            stop, due = stops[stop.previous], late
+
+
+@inner
+def propagate(fleet: Fleet, crossings: int) -> bool:
+    """Retime the queued stops, and all that they affect. False if no schedule keeps every rule."""
+    state = fleet.state[0]
+    seeds, feasible = state.queued, _spread_forward(fleet, crossings)
+    if feasible:
+        state.queued = seeds
+        for place in range(seeds // 2):  # the later stops go first
+            other = seeds - 1 - place
+            fleet.queue[place], fleet.queue[other] = fleet.queue[other], fleet.queue[place]
+        _spread_backward(fleet, crossings)
+    state.queued = 0
+    return feasible

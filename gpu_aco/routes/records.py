@@ -1,0 +1,30 @@
+"""Makes and copies arrays of records."""
+
+import numpy as np
+
+from gpu_aco.model.arrays import Ints, Records
+
+CACHE_LINE = 64  # bytes
+
+
+def new_records(count: int, dtype: np.dtype) -> Records:
+    """Records that start on a cache line, and hold anything."""
+    raw = np.empty(count * dtype.itemsize + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
+    return raw[start : start + count * dtype.itemsize].view(dtype)
+
+
+def as_bytes(records: Records) -> Records:
+    """NumPy copies records several times faster in this form."""
+    return records.view(f"V{records.itemsize}")
+
+
+def take(records: Records, rows: Ints | None = None) -> Records:
+    """A copy of some records, or of all."""
+    return joined(records) if rows is None else as_bytes(records).take(rows).view(records.dtype)
+
+
+def joined(*parts: Records) -> Records:
+    whole = new_records(sum(map(len, parts)), parts[0].dtype)
+    np.concatenate([np.ascontiguousarray(part).view(np.uint8) for part in parts], out=whole.view(np.uint8))
+    return whole

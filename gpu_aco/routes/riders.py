@@ -1,0 +1,137 @@
+"""The riders' records."""
+
+import math
+
+import numpy as np
+
+from gpu_aco.jit.decorators import inline
+from gpu_aco.model.arrays import Floats, Ints, Record, Records
+from gpu_aco.model.problem import NO_VEHICLE, Problem, transfer_limits, wait_limits
+from gpu_aco.roads.base import Roads
+from gpu_aco.routes.clock import RouteClock
+from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.frame import Frame
+from gpu_aco.routes.groups import with_linked
+from gpu_aco.routes.state import (
+    CLASS_1,
+    CLASS_2,
+    DROPOFF,
+    EPSILON,
+    LINKED_TO_PROMISED,
+    MAX_LEGS,
+    NONE,
+    PICKUP,
+    PROMISED,
+    RIDER,
+    Routes,
+)
+from gpu_aco.routes.stops import legs_begun
+
+
+def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice | Ints) -> Records:
+    """These riders' own terms. Their stops, skills, load dimensions and links are left blank."""
+    given, clock, settings = problem.riders, frame.clock, problem.settings
+    riders = np.zeros(len(given.origin[rows]), RIDER)
+    riders["load_row"] = riders["own_vehicle"] = riders["next_linked"] = NONE
+    if (given.own_vehicle[rows] != NO_VEHICLE).any():
+        riders["own_vehicle"] = frame.vehicle_of_row[given.own_vehicle[rows]]
+    riders["origin"], riders["destination"] = given.origin[rows], given.destination[rows]
+    riders["demand"], riders["service"] = given.demand[rows], given.service_time[rows]
+    booked, max_wait = given.vehicle[rows] != NO_VEHICLE, wait_limits(problem)[rows]
+    riders["priority"] = np.select([booked, given.rider_class[rows] == 1], [PROMISED, CLASS_1], CLASS_2)
+    direct = roads.pairs(given.origin[rows], given.destination[rows])[0] / frame.top_speed
+    max_ride = given.max_ride_time[rows]
+    if settings.max_ride_factor is not None:
+        max_ride = np.where(np.isinf(max_ride), settings.max_ride_factor * direct, max_ride)
+    riders["direct_time"] = direct / clock.slowest_factor
+    riders["max_ride"], riders["max_wait"] = max_ride * clock.fastest_rate, max_wait * clock.fastest_rate
+    riders["min_wait"] = riders["service"] + settings.min_transfer_time
+    _set_windows(problem, clock, rows, max_ride, riders)
+
+    can_transfer = problem.network.transfer.any() & (riders["min_wait"] <= max_wait + EPSILON)
+    transfers = np.minimum(transfer_limits(problem)[rows], MAX_LEGS - 1)
+    riders["max_legs"] = np.where(can_transfer & ~booked, transfers + 1, 1)
+    return riders
+
+
+def _set_windows(
+    problem: Problem, clock: RouteClock, rows: slice | Ints, max_ride: Floats, riders: Records
+) -> None:
+    """Each end of the journey also bounds the other. An impossible trip gets an empty window."""
+    given, service = problem.riders, riders["service"]
+    bounds = given.pickup_earliest, given.pickup_latest, given.dropoff_earliest, given.dropoff_latest
+    pickup_opens, pickup_closes, dropoff_opens, dropoff_closes = (
+        clock.from_instance(each[rows]) for each in bounds
+    )
+    open_start = np.isinf(pickup_opens) & np.isinf(dropoff_opens)
+    wants = [open_start & np.isfinite(dropoff_closes), open_start & np.isfinite(pickup_closes)]
+    riders["wanted_role"] = np.select(wants, [DROPOFF, PICKUP], NONE)
+    riders["wanted_at"] = np.select(wants, [dropoff_closes, pickup_closes], 0.0)
+
+    drive = np.where(np.isfinite(riders["direct_time"]), riders["direct_time"], 0.0)
+    riders["pickup_opens"], riders["pickup_closes"] = clock.starts_within(
+        np.maximum(pickup_opens, clock.shifted(dropoff_opens, -max_ride)),
+        np.minimum(pickup_closes, clock.shifted(dropoff_closes - drive, -service)),
+        service,
+        drive,
+        max_ride + EPSILON,
+    )
+    riders["dropoff_opens"] = np.maximum(dropoff_opens, clock.shifted(pickup_opens, service) + drive)
+    riders["dropoff_closes"] = np.minimum(dropoff_closes, clock.shifted(pickup_closes, max_ride))
+
+
+def renew_terms(routes: Routes, rows: Ints, terms: Records) -> None:
+    """Give riders who are not booked the terms from `describe_riders` again."""
+    old = routes.riders[rows]
+    for name in ("first_stop", "needs", "load_row", "next_linked"):
+        terms[name] = old[name]
+    terms["max_legs"] = np.minimum(terms["max_legs"], old["max_legs"])
+    routes.riders[rows] = terms
+
+
+def narrow_pickups(
+    riders: Records, rows: Ints, opens: Floats | float, closes: Floats | float = math.inf
+) -> None:
+    """For journeys that are booked from now on. NaN is no bound."""
+    riders["pickup_opens"][rows] = np.fmax(riders["pickup_opens"][rows], opens)
+    riders["pickup_closes"][rows] = np.fmin(riders["pickup_closes"][rows], closes)
+
+
+def note_owners(routes: Routes, rows: Ints) -> None:
+    """Tell the own vehicles of these riders whose they are."""
+    rows = rows[routes.riders["own_vehicle"][rows] != NONE]
+    routes.vehicles["owner"][routes.riders["own_vehicle"][rows]] = rows
+
+
+def disown(routes: Routes, vehicle: int) -> None:
+    """From now on, a vehicle is no rider's own."""
+    if (owner := routes.vehicles["owner"][vehicle]) != NONE:
+        routes.riders["own_vehicle"][owner] = routes.vehicles["owner"][vehicle] = NONE
+
+
+def promise(riders: Records, rows: Ints, *, freeze: bool = False) -> None:
+    """Hold these riders to their itineraries, or `freeze` their stops too. Those linked must be served."""
+    chosen, priority = np.zeros(len(riders), np.bool_), riders["priority"]
+    chosen[rows] = True
+    priority[with_linked(riders, chosen) & (priority != PROMISED)] = LINKED_TO_PROMISED
+    priority[rows] = PROMISED
+    riders["frozen"][rows] |= freeze
+
+
+@inline
+def note_absence(rider: Record) -> None:
+    rider.absences += 1
+
+
+def rest_of_trip(fleet: Fleet, row: int) -> Records:
+    """A rider's terms for the legs that they have not begun, as one record. They may admit too much."""
+    trip = fleet.riders[row : row + 1].copy()
+    if trip["made"][0]:
+        legs, first = legs_begun(trip), trip["first_stop"]
+        pickup, alighting = fleet.stops[first], fleet.stops[first + 2 * legs - 1]
+        trip["origin"], trip["max_legs"] = alighting["node"], trip["max_legs"] - legs
+        trip["pickup_opens"] = alighting["early"] + trip["min_wait"]
+        trip["pickup_closes"] = alighting["late"] + trip["max_wait"]
+        trip["dropoff_closes"] = np.minimum(trip["dropoff_closes"], pickup["late"] + trip["max_ride"])
+        trip["wanted_role"] = np.where(trip["wanted_role"] == PICKUP, NONE, trip["wanted_role"])
+    return trip

@@ -1,0 +1,105 @@
+"""The vehicles' records, each with its departure and arrival. A record is in use, or spare."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.model.arrays import Bools, Floats, Ints, Records
+from gpu_aco.model.problem import Vehicles
+from gpu_aco.roads.base import Roads
+from gpu_aco.routes.clock import RouteClock
+from gpu_aco.routes.records import as_bytes, take
+from gpu_aco.routes.state import ARRIVE, DEPART, EPSILON, NO_LIMIT, NONE, PICKUP, TRANSFER_IN, VEHICLE, Routes
+from gpu_aco.routes.stops import arrivals, blank_stops, departures, stops_ahead
+
+
+class OwnTrips(NamedTuple):
+    """Drivers' own trips, ready to be installed."""
+
+    vehicles: Records
+    departures: Records
+    arrivals: Records
+    times: Floats  # at each one's own speed, and with no traffic
+
+    @property
+    def possible(self) -> Bools:
+        depart = self.departures
+        return (depart["opens"] <= depart["closes"] + EPSILON / 2) & np.isfinite(depart["drive"])
+
+
+@np.errstate(invalid="ignore")  # a trip with no road meets open bounds, and is not possible
+def describe_vehicles(
+    given: Vehicles, roads: Roads, clock: RouteClock, not_before: Floats | float
+) -> OwnTrips:
+    """`not_before` bounds the departures further, on the route clock."""
+    times, lengths = roads.pairs(given.origin, given.destination)
+    times, origin = times / given.speed, clock.origin
+    drive = times / clock.slowest_factor
+    shared = np.where(np.isfinite(given.max_detour_share), given.max_detour_share * times, math.inf)
+    longest = times + np.minimum(given.max_detour, shared)
+    due = clock.reading(np.minimum(given.arrive_latest - origin, given.depart_latest - origin + longest))
+    leaves = clock.reading(np.fmax(given.depart_earliest - origin, given.arrive_earliest - origin - longest))
+    closes = np.fmin(clock.from_instance(given.depart_latest), due - drive)
+    no_service, limit = np.zeros(len(given)), longest + EPSILON / 2
+    leaves, closes = clock.starts_within(leaves, closes, no_service, drive, limit)
+    opens = np.maximum(leaves, not_before)
+    if len(clock.periods):  # traffic may rule out some starts between the first and the last
+        first_fit = np.minimum(clock.starts_within(opens, closes, no_service, drive, limit)[0], closes)
+        opens = np.where((leaves < opens) & (opens <= closes), first_fit, opens)
+
+    trips = _blank(len(given))._replace(times=times)
+    vehicles, depart, arrive, _ = trips
+    vehicles["origin"], vehicles["destination"] = given.origin, given.destination
+    vehicles["pace"], vehicles["unit_cost"] = 1 / (given.speed * clock.slowest_factor), given.unit_cost
+    vehicles["seats"], vehicles["stop_time"] = given.capacity - given.load, given.stop_time
+    vehicles["direct_length"], vehicles["direct_time"] = lengths, drive
+    vehicles["leaves"], vehicles["due"], vehicles["max_duration"] = leaves, due, longest * clock.fastest_rate
+    vehicles["max_riders"] = vehicles["boardings_left"] = np.minimum(given.max_riders, NO_LIMIT)
+
+    depart["node"], depart["opens"], depart["closes"] = given.origin, opens, closes
+    arrive["node"], arrive["closes"] = given.destination, due
+    arrive["opens"] = clock.from_instance(given.arrive_earliest)
+    depart["drive"], depart["length"], depart["free"] = drive, lengths, vehicles["seats"]
+    depart["slack"] = vehicles["max_duration"] + EPSILON - drive
+    depart["max_lag"], arrive["max_lag"] = math.inf, longest
+    has_no_earliest = np.isinf(given.depart_earliest) & np.isinf(given.arrive_earliest)
+    depart["prefers_late"] = has_no_earliest & np.isfinite(closes)
+    return trips
+
+
+def install(routes: Routes, numbers: Ints, trips: OwnTrips, rows: Ints, earliest: float) -> None:
+    """Put these rows of the trips in these records, untimed. `earliest` is for those with no bound."""
+    vehicles, depart, arrive = (take(each, rows) for each in trips[:3])
+    vehicles["id"] = depart["vehicle"] = arrive["vehicle"] = numbers
+    vehicles["start"] = vehicles["open_from"] = depart["id"] = arrive["previous"] = departures(numbers)
+    arrive["id"] = depart["next"] = arrivals(numbers)
+    limited = np.isfinite(vehicles["max_duration"])
+    depart["paired"], arrive["paired"] = (np.where(limited, end["id"], NONE) for end in (arrive, depart))
+    vehicles["leaves"][np.isinf(vehicles["leaves"])] = earliest
+    depart["opens"] = np.maximum(depart["opens"], vehicles["leaves"])
+    as_bytes(routes.vehicles)[numbers] = as_bytes(vehicles)
+    for end in (depart, arrive):
+        as_bytes(routes.stops)[end["id"]] = as_bytes(end)
+
+
+def make_spare(routes: Routes, numbers: Ints) -> None:
+    """Spare vehicles stay at home, and are due before they leave, so that nobody is matched with them."""
+    spare = _blank(1)
+    vehicle = spare.vehicles
+    vehicle["pace"], vehicle["due"], vehicle["max_duration"], vehicle["at_home"] = 1.0, -1.0, math.inf, True
+    install(routes, numbers, spare, np.zeros(len(numbers), np.int64), 0.0)
+    routes.loads[numbers] = 0.0
+
+
+def stop_boarding(routes: Routes, vehicle: int) -> None:
+    """Let a vehicle take nobody beyond those booked on it."""
+    roles = routes.stops["role"][stops_ahead(routes, departures(vehicle))]
+    boardings, record = int(np.isin(roles, (PICKUP, TRANSFER_IN)).sum()), routes.vehicles[vehicle]
+    record["max_riders"], record["boardings_left"] = boardings, 0
+
+
+def _blank(count: int) -> OwnTrips:
+    vehicles, depart, arrive = np.zeros(count, VEHICLE), blank_stops(0, count), blank_stops(0, count)
+    vehicles["owner"], depart["role"], arrive["role"] = NONE, DEPART, ARRIVE
+    return OwnTrips(vehicles, depart, arrive, np.zeros(count))

@@ -1,0 +1,34 @@
+"""Lists the stops as a plan does: route by route, those made and then those to come."""
+
+import numpy as np
+
+from gpu_aco.jit.decorators import kernel
+from gpu_aco.model.arrays import Records
+from gpu_aco.model.problem import OPEN_END
+from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.stops import departure_of
+
+# `odometer` is how far the vehicle has driven. An open end has the node of the stop before it.
+_VISIT = np.dtype(
+    [(name, "i4") for name in ("stop", "vehicle", "node", "rider", "role")] + [("odometer", "f8")]
+)
+
+
+def list_visits(routes: Routes) -> Records:
+    """Vehicles at home have none."""
+    visits = np.empty(len(routes.stops), _VISIT)
+    return visits[: _walk(routes.stops, routes.vehicles, visits)]
+
+
+@kernel
+def _walk(stops: Records, vehicles: Records, visits: Records) -> int:
+    count = 0
+    for vehicle in range(len(vehicles)):
+        index, driven = NONE if vehicles[vehicle].at_home else departure_of(vehicle), 0.0
+        while index != NONE:
+            stop, visit = stops[index], visits[count]
+            visit.stop, visit.vehicle, visit.rider, visit.role = index, vehicle, stop.rider, stop.role
+            visit.node = visits[count - 1].node if stop.node == OPEN_END else stop.node
+            visit.odometer = driven
+            count, index, driven = count + 1, stop.next, driven + stop.length
+    return count
