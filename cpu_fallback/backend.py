@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +25,16 @@ class NumpyBackend:
     """Runs the compiled form of the colony, a batch on each thread."""
 
     name = "numpy"
+    xp: Any = np
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
 
     def describe(self) -> str:
         return f"the CPU, with {self.threads} thread{'s' * (self.threads > 1)}"
+
+    def on_device(self) -> AbstractContextManager[Any]:
+        return nullcontext()
 
     def to_device(self, arrays: Item) -> Item:
         return arrays

@@ -1,6 +1,7 @@
 """What the colony asks of a backend."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeVar
 
 from gpu_aco.colony.graph import TransferGraph
@@ -19,9 +20,13 @@ class Backend(Protocol):
     """Every backend gives the bits of the array form. Out of memory, it raises MemoryError."""
 
     name: str
+    xp: Any  # the module of its arrays: NumPy or CuPy
 
     def describe(self) -> str:
         """The hardware, in a few words."""
+
+    def on_device(self) -> AbstractContextManager[Any]:
+        """Within this block, the calling thread makes its arrays on the backend's device."""
 
     def to_device(self, arrays: Item) -> Item:
         """Move an array, or nested named tuples of arrays and numbers."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -40,18 +41,18 @@ class CupyBackend:
         """Raises whatever CuPy does if it is not installed, or finds no device."""
         import cupy
 
-        self._cupy: Any = cupy
+        self.xp: Any = cupy
         self.device: int = cupy.cuda.runtime.getDevice()
         self._kernels: dict[str, Any] = {}
 
     def compile(self) -> None:
         """CuPy caches the result on disk."""
-        with self._on_device():
-            module = self._cupy.RawModule(code=kernel_source(), options=OPTIONS)
+        with self.on_device():
+            module = self.xp.RawModule(code=kernel_source(), options=OPTIONS)
             self._kernels = {name: module.get_function(name) for name in KERNEL_NAMES}
 
     def describe(self) -> str:
-        runtime = self._cupy.cuda.runtime
+        runtime = self.xp.cuda.runtime
         device = runtime.getDeviceProperties(self.device)
         memory = device["totalGlobalMem"] / 2**30
         return f"{device['name'].decode()}, {memory:.0f} GB, CUDA runtime {runtime.runtimeGetVersion()}"
@@ -61,14 +62,14 @@ class CupyBackend:
             array = np.ascontiguousarray(array)
             if array.dtype.names:
                 array = array.view(np.int32).reshape(len(array), array.itemsize // 4)
-            return self._cupy.asarray(array)
+            return self.xp.asarray(array)
 
-        with self._on_device():
+        with self.on_device():
             return _converted(arrays, np.ndarray, upload)
 
     def to_host(self, arrays: Item) -> Item:
-        with self._on_device():
-            return _converted(arrays, self._cupy.ndarray, self._cupy.asnumpy)
+        with self.on_device():
+            return _converted(arrays, self.xp.ndarray, self.xp.asnumpy)
 
     def can_keep(self, size: int) -> bool:
         return size <= _KEPT_SHARE * self._free_bytes()
@@ -86,9 +87,9 @@ class CupyBackend:
         return [work(batch) for batch in batches]
 
     def find_nests(self, graph: TransferGraph, requests: Array, width: int) -> Nests:
-        with self._on_device():
+        with self.on_device():
             nests = Nests._make(
-                self._cupy.zeros((len(requests), *shape), dtype) for shape, dtype in nests_layout(width)
+                self.xp.zeros((len(requests), *shape), dtype) for shape, dtype in nests_layout(width)
             )
             self._launch("find_nests", [*map(by_value, (graph, requests, nests))], 2 * len(requests))
         return nests
@@ -105,7 +106,7 @@ class CupyBackend:
     ) -> BestPaths:
         """Only queues the launches. All memory is taken first, so running out leaves `store` as it was."""
         riders, each = len(requests), _warps_per_rider(rules)
-        with self._on_device():
+        with self.on_device():
             best = BestPaths._make(self._allocate(riders, best_paths_layout(rules, max_transfers)))
             space = Workspace._make(
                 self._allocate(riders, workspace_layout(graph, rules, 2 * max_transfers + 1))
@@ -121,19 +122,19 @@ class CupyBackend:
         return best  # the workspace returns to CuPy's pool, which reuses it only later in the same stream
 
     def release(self) -> None:
-        with self._on_device():
-            self._cupy.get_default_memory_pool().free_all_blocks()
+        with self.on_device():
+            self.xp.get_default_memory_pool().free_all_blocks()
 
-    def _on_device(self) -> Any:
-        return self._cupy.cuda.Device(self.device)
+    def on_device(self) -> AbstractContextManager[Any]:
+        return self.xp.cuda.Device(self.device)
 
     def _free_bytes(self) -> int:
-        with self._on_device():
-            free, _ = self._cupy.cuda.runtime.memGetInfo()
-            return int(free + self._cupy.get_default_memory_pool().free_bytes())
+        with self.on_device():
+            free, _ = self.xp.cuda.runtime.memGetInfo()
+            return int(free + self.xp.get_default_memory_pool().free_bytes())
 
     def _allocate(self, riders: int, layouts: list[Layout]) -> list[Array]:
-        return [self._cupy.empty((riders, *shape), dtype) for shape, dtype in layouts]
+        return [self.xp.empty((riders, *shape), dtype) for shape, dtype in layouts]
 
     def _launch(self, name: str, structs: list[np.ndarray], warps: int, *numbers: int) -> None:
         """Every kernel takes its structs, the number of warps that have work, and then any other numbers."""
