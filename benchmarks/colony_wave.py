@@ -7,7 +7,7 @@ import numpy as np
 
 import gpu_aco
 from cpu_fallback.backend import NumpyBackend
-from gpu_aco.candidates.ants import ColonySearch
+from gpu_aco.candidates.ants import ColonySearch, Proposals
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.backend import Backend
 from gpu_aco.colony.params import ColonyParams
@@ -26,6 +26,7 @@ class Finds(NamedTuple):
     journeys: Ints  # for each rider searched for: those proposed that fit the routes
     moves: int
     seconds: float  # of processor time, with the transfer graph's build
+    proposals: Proposals  # with those that do not fit
 
 
 def crowded_search(problem: gpu_aco.Problem) -> SearchState:
@@ -44,13 +45,19 @@ def waiting_riders(search: SearchState) -> Ints:
 
 
 def one_wave(
-    search: SearchState, params: ColonyParams, seed: int = 0, backend: Backend | None = None
+    search: SearchState,
+    params: ColonyParams,
+    seed: int = 0,
+    backend: Backend | None = None,
+    rows: Ints | None = None,
 ) -> Finds:
-    """For the riders who are not served, on one thread."""
-    search.random, search.ant_moves, rows = np.random.default_rng(seed), 0, waiting_riders(search)
+    """On one thread, for these riders, or else for those who are not served."""
+    search.random, search.ant_moves = np.random.default_rng(seed), 0
+    rows = waiting_riders(search) if rows is None else rows
     with local_resources(search.shared, backend or NumpyBackend()) as resources:
         start = time.process_time()
-        riders, itineraries = ColonySearch(search, params, resources).propose(search.routes, rows)
+        proposals = ColonySearch(search, params, resources).propose(search.routes, rows)
         seconds = time.process_time() - start
-    fits = price_each(view_fleet(search.routes, search.shared.roads.oracle()), riders, itineraries) < np.inf
-    return Finds(np.bincount(riders[fits], minlength=rows.max() + 1)[rows], search.ant_moves, seconds)
+    fits = price_each(view_fleet(search.routes, search.shared.roads.oracle()), *proposals) < np.inf
+    journeys = np.bincount(proposals.riders[fits], minlength=rows.max() + 1)[rows]
+    return Finds(journeys, search.ant_moves, seconds, proposals)

@@ -52,9 +52,7 @@ def over_seeds(problem: Problem, seeds: int, variants: dict[str, dict[str, Any]]
 def transfers(problem: Problem, options: argparse.Namespace) -> None:
     limit = {"time_limit": options.time_limit}
     variants = {f"joint, at most {most}": limit | {"max_transfers": most} for most in (0, 1, 2)}
-    for search in ("one-way", "two-way"):
-        variants[f"paper, {search}"] = {"method": "paper", "search": search}
-    over_seeds(problem, options.seeds, variants)
+    over_seeds(problem, options.seeds, variants | {"paper": {"method": "paper"}})
 
 
 def searches(problem: Problem, options: argparse.Namespace) -> None:
