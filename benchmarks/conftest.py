@@ -3,11 +3,12 @@
 import pytest
 
 from cpu_fallback.backend import NumpyBackend
-from tests.colony.arrays import ArrayBackend
+from gpu_aco.colony.array_backend import ArrayBackend
 from tests.cuda.gpu import gpu_backend
 
 
 @pytest.fixture(params=["compiled", "array", pytest.param("gpu", marks=pytest.mark.gpu)])
 def backend(request):
     """On the CPU, it has one thread."""
-    return {"compiled": NumpyBackend, "array": ArrayBackend, "gpu": gpu_backend}[request.param]()
+    backend = gpu_backend() if request.param == "gpu" else NumpyBackend()
+    return ArrayBackend(backend) if request.param == "array" else backend

@@ -16,10 +16,9 @@ from gpu_aco.candidates.ants import ColonySearch
 from gpu_aco.colony.graph_build import build_transfer_graph
 from gpu_aco.colony.params import JOINT
 from gpu_aco.execution.executor import local_resources
-from tests.colony.arrays import ArrayBackend
 from tests.colony.cases import graph_inputs, make_case, run
 
-ROUNDS, ARRAY_RIDERS = 5, 32
+ROUNDS = 5
 
 
 @pytest.fixture(scope="module")
@@ -43,9 +42,8 @@ def test_transfer_graph(benchmark, search):
 
 @pytest.mark.benchmark(group="colonies")
 def test_colonies(benchmark, backend, search):
-    """From the start and end sets to the best paths. The array form takes fewer riders."""
+    """From the start and end sets to the best paths."""
     case = make_case(search, JOINT, rows=waiting_riders(search))
-    case = case.only(slice(ARRAY_RIDERS)) if isinstance(backend, ArrayBackend) else case
     outcome = benchmark.pedantic(run, (backend, case), rounds=ROUNDS, warmup_rounds=1)
     note_speed(benchmark, backend, outcome.best.moves.sum())
 

@@ -18,6 +18,7 @@ from gpu_aco.model.arrays import Ints, Records
 
 _FEWEST_RIDERS, _MOST_RIDERS = 32, 512  # in a batch: enough to hide Python's share, and to even out threads
 _BATCHES_PER_THREAD = 4
+_BATCH_BYTES, _ALL_BATCHES_BYTES = 256 << 20, 2048 << 20  # only the array form comes near these
 _WALKS_PER_CALL = 50_000  # between two looks at the clock
 
 
@@ -44,6 +45,9 @@ class NumpyBackend:
 
     def can_keep(self, size: int) -> bool:
         return True
+
+    def batch_bytes(self) -> int:
+        return min(_BATCH_BYTES, _ALL_BATCHES_BYTES // self.threads)
 
     def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
         """Equal batches, as many for each thread."""

@@ -1,4 +1,4 @@
-"""The compiled form of gpu_aco.colony.moves: a ride, a change of vehicles, and a meeting with a trail."""
+"""The compiled form of gpu_aco.colony.choices and rides: a ride, a change of vehicles, and a meeting."""
 
 import numpy as np
 

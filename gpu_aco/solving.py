@@ -6,6 +6,7 @@ from os import PathLike
 from time import monotonic
 from typing import Any
 
+from gpu_aco.colony.own_rules import OwnRules
 from gpu_aco.compat.planned import as_read_for
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline
@@ -45,6 +46,9 @@ def solve(
     alpha1: float | None = None,
     beta1: float | None = None,
     radius: float | None = None,
+    colony: str | None = None,
+    transition: Callable[..., Any] | None = None,
+    deposit: Callable[..., Any] | None = None,
 ) -> Plan:
     """Serve as many class-1 riders as possible, then as many of class 2, at least cost.
 
@@ -66,9 +70,12 @@ def solve(
     quiet: print no notice and no progress.
     on_progress: called with a Milestone after each round.
     ants, iterations, rho, alpha, beta, alpha1, beta1, radius: replace the method's values for the colony.
+    colony: "fused", the default, or "arrays", which is slower and takes the next two. Both give one plan.
+    transition: f(xp, pheromone, time) gives the weight, 0 or more, of each edge before the ants.
+    deposit: g(xp, pheromone, transfers, time) gives what a successful ant adds to each of its edges.
     """
-    colony = dict(ants=ants, iterations=iterations, rho=rho, radius=radius)
-    colony |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
+    values = dict(ants=ants, iterations=iterations, rho=rho, radius=radius)
+    values |= dict(alpha=alpha, beta=beta, alpha1=alpha1, beta1=beta1)
     started = monotonic()
     if isinstance(from_plan, str | PathLike):
         from_plan = Plan.load(from_plan)
@@ -77,7 +84,18 @@ def solve(
     if isinstance(max_wait, str | timedelta):
         max_wait = read_duration(checked(problem), max_wait, "max_wait")
     params = SolveParams(
-        time_limit, waves, seed, threads, backend, search, method, max_transfers, max_wait, colony
+        time_limit,
+        waves,
+        seed,
+        threads,
+        backend,
+        search,
+        method,
+        max_transfers,
+        max_wait,
+        values,
+        colony,
+        OwnRules(transition, deposit),
     )
     deadline, printer = Deadline(time_limit, started), ProgressPrinter(quiet, on_progress)
     earlier = EarlierPlan.of(

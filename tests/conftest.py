@@ -3,7 +3,7 @@
 import pytest
 
 from cpu_fallback.backend import NumpyBackend
-from tests.colony.arrays import ArrayBackend
+from gpu_aco.colony.array_backend import ArrayBackend
 from tests.cuda.gpu import compiled_backend, gpu_backend, install_stand_in
 from tests.jit.signatures import one_signature_for_each_kernel  # noqa: F401
 
@@ -31,7 +31,7 @@ def _backend(request):
     if request.param == "stand-in":
         request.getfixturevalue("device")
     return {
-        "array": ArrayBackend,
+        "array": lambda: ArrayBackend(NumpyBackend()),
         "compiled": NumpyBackend,
         "stand-in": compiled_backend,
         "gpu": gpu_backend,

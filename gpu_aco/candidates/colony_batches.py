@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Backend, Map
+from gpu_aco.colony.array_backend import in_form
+from gpu_aco.colony.backend import Backend, Map
+from gpu_aco.colony.flat import Array
 from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.params import ColonyParams, Rules, tabulate
 from gpu_aco.colony.radius import SCREENED_PER_NEST, within_radius
@@ -91,8 +93,11 @@ def _search_and_time(context: WorkerContext, wave: Wave, share: Batch, spread: M
 
 
 def _search(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
-    backend = context.backend
-    graph = backend.to_device(wave.graph)._replace(times=context.device_times)
+    times, backend = context.device_times, in_form(context.backend, wave.params)
+    graph, context = (
+        backend.to_device(wave.graph)._replace(times=times),
+        WorkerContext(context.shared, backend),
+    )
     rules = backend.to_device(tabulate(wave.params))
     batches = [share.only(part) for part in backend.split(len(share.rows), graph, rules)]
     found = backend.map(partial(_search_or_halve, context, wave, graph, rules), batches, spread)

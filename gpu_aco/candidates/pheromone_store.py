@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Backend
+from gpu_aco.colony.backend import Backend
+from gpu_aco.colony.flat import Array
 from gpu_aco.colony.params import VEHICLE_SLOTS
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.state import NONE

@@ -92,6 +92,9 @@ def _solve(parser: ArgumentParser) -> None:
     add("--now", metavar="TIME", help="how far that plan has got: stops until then stay as they were")
 
     add = parser.add_argument_group("colony", "These replace the method's own values.").add_argument
+    add(
+        "--colony", choices=["fused", "arrays"], help="its form; arrays is slower, with the same plan (fused)"
+    )
     for name, (kind, purpose) in COLONY_FLAGS.items():
         add(f"--{name}", type=kind, metavar="N" if kind is int else "X", help=purpose)
 

@@ -23,7 +23,7 @@ from gpu_aco.warm_start.earlier_plan import EarlierPlan
 
 def run(options: Namespace) -> int:
     given: dict[str, Any] = vars(options) | {
-        "colony": {name: getattr(options, name) for name in COLONY_FLAGS},
+        "colony_values": {name: getattr(options, name) for name in COLONY_FLAGS},
         "max_wait": None,  # read below, in the instance's unit
     }
     params = SolveParams(

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeVar
 
+from gpu_aco.colony.flat import Array as Array
 from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.params import Rules
 from gpu_aco.colony.state import BestPaths, Nests
-
-Array = Any  # of NumPy or of CuPy
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 
@@ -36,6 +35,9 @@ class Backend(Protocol):
 
     def can_keep(self, size: int) -> bool:
         """Whether this many bytes may stay on the device between waves."""
+
+    def batch_bytes(self) -> int:
+        """The memory budget of one batch."""
 
     def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
         """Cut range(riders) into batches that fit the backend's memory budget."""

@@ -4,12 +4,13 @@ Powers and roots differ in their last bits between processors, so they are taken
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco.colony.own_rules import OwnRules
 from gpu_aco.colony.sampling import MOST_COLUMNS, OCTAVE, gumbel_noise
 from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.state import MAX_LEGS
@@ -52,6 +53,8 @@ class ColonyParams:
     edges: int = 256  # an ant with more edges than this sees a random run of them
     proposals: int = 16  # different journeys kept for each rider
     enough: int = 16  # a colony stops once it holds this many
+    arrays: bool = False  # the array form runs, and not the backend's fused one
+    own_rules: OwnRules = field(default=OwnRules(), compare=False)  # only the array form takes any
 
     def __post_init__(self) -> None:
         if max(self.nests, self.edges) > MOST_COLUMNS // 2 or 2 * self.nests * self.edges > MOST_TRAILS:

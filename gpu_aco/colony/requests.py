@@ -51,7 +51,7 @@ def describe_requests(
         return np.stack([forward, -backward - riders["service"]], axis=1).clip(-span.end, span.end)
 
     requests = np.zeros(len(riders), REQUEST)
-    requests["key"] = draw(draw(rows.astype(np.uint32), 1), seed)
+    requests["key"] = draw(draw(rows.astype(np.uint32), 1), int(seed))
     for name in ("needs", "own_vehicle", "service", "min_wait"):
         requests[name] = riders[name]
     requests["max_transfers"] = riders["max_legs"] - 1

@@ -1,21 +1,21 @@
-"""The colony as arrays: all ants of all riders of a batch advance together.
+"""The colony as arrays: all ants of all riders of a batch advance together, on NumPy or CuPy.
 
 This form is the definition. The compiled form in cpu_fallback and the kernels in gpu_aco.cuda give its bits.
 """
 
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from gpu_aco.colony.best_paths import keep_best
-from gpu_aco.colony.colony import Ants, Colony, found_colony
-from gpu_aco.colony.graph import BACKWARD, TransferGraph
-from gpu_aco.colony.moves import board, choose_boardings, choose_nests, choose_rides, choose_trails
-from gpu_aco.colony.params import FADE, VEHICLE_SLOTS, Rules
+from gpu_aco.colony.choices import choose_boardings, choose_nests, choose_rides, choose_trails
+from gpu_aco.colony.colony import Ants, Colony
+from gpu_aco.colony.flat import rows_of, runs_of
+from gpu_aco.colony.graph import BACKWARD, FORWARD
+from gpu_aco.colony.params import FADE, VEHICLE_SLOTS
 from gpu_aco.colony.pheromone import update_pheromone
-from gpu_aco.colony.rides import Rides, weigh_rides
-from gpu_aco.colony.sampling import REFUSED, draw
+from gpu_aco.colony.rides import lay_trails, list_rides, runs_by_leg
+from gpu_aco.colony.sampling import draw
 from gpu_aco.colony.state import (
     CHANGE_DRAW,
     DRAWS_PER_ITERATION,
@@ -25,100 +25,94 @@ from gpu_aco.colony.state import (
     RIDE_DRAW,
     UNFILLED,
     BestPaths,
-    Nests,
 )
-from gpu_aco.model.arrays import Bools, Ints, Records
-from gpu_aco.routes.state import MAX_LEGS, NONE
-
-Rows = TypeVar("Rows", Ants, Rides)
+from gpu_aco.model.arrays import Bools, Ints
+from gpu_aco.routes.state import NONE
 
 
-def run_colonies(
-    graph: TransferGraph,
-    rules: Rules,
-    requests: Records,
-    nests: Nests,
-    store: Ints,
-    max_transfers: int,
-    halt: Callable[[], bool],
-) -> BestPaths:
+def run_colonies(colony: Colony, store: Ints, max_transfers: int, halt: Callable[[], bool]) -> BestPaths:
     """Search for each rider who has nests at both ends. Their rows of `store` are updated."""
-    colony, searched = found_colony(graph, rules, requests, nests, store), nests.size.all(axis=1)
-    best = BestPaths.empty(len(requests), rules.proposals, max_transfers)
-    for iteration in range(rules.iterations):
-        running = searched & ((best.rank != UNFILLED).sum(axis=1) < rules.enough)
-        ants = send_ants(colony, running, iteration)
-        update_pheromone(colony, ants, running)
-        keep_best(colony, ants, best)
+    xp = colony.xp
+    best = BestPaths.empty(len(colony.pheromone), colony.rules.proposals, max_transfers, xp)
+    for _ in iterate(colony, best):
         if halt():
             break
-    store[requests["store_row"][searched]] = colony.pheromone[searched, :VEHICLE_SLOTS] >> FADE
+    searched = xp.flatnonzero(_has_nests(colony))
+    faded = colony.pheromone[searched][:, :VEHICLE_SLOTS] >> FADE
+    store[colony.requests["store_row"][searched]] = faded.astype(np.int16)
     return best
 
 
-def send_ants(colony: Colony, running: Bools, iteration: int) -> Ants:
-    """Every ant leaves a nest, and changes vehicles until it meets an opposite trail, or dies."""
-    graph, rules, ants = colony.graph, colony.rules, _new_ants(colony.rules, running)
-    keys, counter = draw(colony.requests["key"][ants.rider], ants.number), iteration * DRAWS_PER_ITERATION
-    nest = choose_nests(colony, ants, draw(keys, counter + NEST_DRAW))
-    walking = np.flatnonzero(nest != NONE)
-    home = ants.rider[walking], nest[walking]
-    colony.has_trails[home] = True
-    if rules.directions == 1:  # with no ants at the destination, every nest there has trails
-        food = np.s_[:, BACKWARD * rules.nests :]
-        colony.has_trails[food] = colony.nest_weight[food] != REFUSED
-    segment, rides = colony.nest_segment[home], _rows(colony.rides, home)
+def iterate(colony: Colony, best: BestPaths) -> Iterator[Ants]:
+    """Each iteration's ants, once the pheromone and `best` have taken them in."""
+    rules, legs = colony.rules, best.itineraries.shape[2] // 2 + 1
+    for iteration in range(rules.iterations):
+        running = _has_nests(colony) & ((best.rank != UNFILLED).sum(axis=1) < rules.enough)
+        ants = new_ants(colony, running, legs)
+        if not len(ants.end):
+            return
+        send_ants(colony, ants, iteration)
+        update_pheromone(colony, ants, running)
+        keep_best(colony, ants, best)
+        yield ants
 
-    for leg in range(MAX_LEGS - 1):
+
+def send_ants(colony: Colony, ants: Ants, iteration: int) -> None:
+    """Every ant leaves a nest, and changes vehicles until it meets an opposite trail, or dies."""
+    xp, rules, counter = colony.xp, colony.rules, iteration * DRAWS_PER_ITERATION
+    keys = draw(colony.requests["key"][ants.rider], ants.number)
+    walking, nest = choose_nests(colony, ants, draw(keys, counter + NEST_DRAW))
+    lay_trails(colony, nest)
+    if (
+        rules.directions == 1 and iteration == 0
+    ):  # with no ants at the destination, every nest there has trails
+        ends = ants.end[:: rules.ants] ^ 1
+        owner, column = runs_of(xp, colony.nest_counts[ends])
+        lay_trails(colony, ends[owner] * rules.nests + column)
+    segment, rides = colony.nests.segment[nest], colony.trails
+    first, count = colony.first_trail[nest], colony.trail_counts[nest]
+
+    for leg in range(ants.segments.shape[1] - 1):
         draws = counter + DRAWS_PER_LEG * leg
-        ants.segments[walking, leg] = segment
-        ants.moves[walking] += 1
-        column = choose_rides(colony, _rows(ants, walking), rides, draw(keys[walking], draws + RIDE_DRAW))
-        rode = np.flatnonzero(column != NONE)
-        walking, ride = walking[rode], _rows(rides, (rode, column[rode]))
-        ants.hubs[walking, leg] = graph.points.hub[ride.point]
-        ants.moves[walking] += 1
+        ants.segments[walking, leg], ants.moves[walking] = segment, 2 * leg + 1
+        bits = draw(keys[walking], draws + RIDE_DRAW)
+        rode, ride = choose_rides(colony, rows_of(ants, walking), leg, rides, first, count, bits)
+        walking = walking[rode]
+        ants.hubs[walking, leg], ants.moves[walking] = ride.hub, 2 * leg + 2
 
         bits = draw(keys[walking], draws + MEETING_DRAW)
-        nest, added = choose_trails(colony, _rows(ants, walking), ride.point, ride.arrival, bits)
-        met = nest != NONE
+        met, segment, added = choose_trails(colony, rows_of(ants, walking), leg, ride, bits)
         done = walking[met]
-        ants.segments[done, leg + 1] = colony.nest_segment[ants.rider[done], nest[met]]
-        ants.transfers[done], ants.trip[done] = leg + 1, np.maximum((ride.spent + added)[met], 0)
-        ants.moves[done] += 1
+        ants.segments[done, leg + 1], ants.moves[done], ants.transfers[done] = segment, 2 * leg + 3, leg + 1
+        ants.trip[done] = xp.maximum(ride.spent[met] + added, np.float32(0))
 
-        goes_on = ~met & (leg + 1 < colony.requests["max_transfers"][ants.rider[walking]])
-        walking, ride = walking[goes_on], _rows(ride, goes_on)
-        bits = draw(keys[walking], draws + CHANGE_DRAW)
-        row = choose_boardings(colony, _rows(ants, walking), ride.point, ride.arrival, bits)
-        walking, ride, row = walking[row != NONE], _rows(ride, row != NONE), row[row != NONE]
-        if not len(walking):
-            break
-        legs = board(colony, _rows(ants, walking), ride.point, ride.arrival, ride.spent, row)
-        bits = draw(keys[walking], draws + DRAWS_PER_LEG + RIDE_DRAW)
-        segment, rides = (
-            legs.segment,
-            weigh_rides(graph, rules, colony.requests[ants.rider[walking]], legs, bits),
-        )
-    return ants
+        may_change = leg + 1 < colony.requests["max_transfers"][ants.rider[walking]]
+        goes_on = xp.flatnonzero(may_change & (ants.transfers[walking] == 0))
+        if not len(goes_on):
+            return
+        walking, bits = walking[goes_on], draw(keys[walking[goes_on]], draws + CHANGE_DRAW)
+        changed, legs = choose_boardings(colony, rows_of(ants, walking), leg, rows_of(ride, goes_on), bits)
+        walking, segment = walking[changed], legs.segment
+        rides = list_rides(colony, legs, draw(keys[walking], draws + DRAWS_PER_LEG + RIDE_DRAW))
+        first, count = runs_by_leg(xp, rides, len(walking))
 
 
-def _new_ants(rules: Rules, running: Bools) -> Ants:
+def new_ants(colony: Colony, running: Bools, legs: int) -> Ants:
+    """Those of the `running` riders, in order of rider and end."""
+    xp, rules, riders = colony.xp, colony.rules, colony.xp.flatnonzero(running)
     each = rules.directions * rules.ants
-    rider, number = np.flatnonzero(running).repeat(each), np.tile(np.arange(each), running.sum())
-    segments, hubs = np.full((2, len(rider), MAX_LEGS), NONE, np.int32)
-    transfers, moves = np.zeros((2, len(rider)), np.int64)
+    ant = xp.arange(len(riders) * each)
+    number = ant % each
     return Ants(
-        rider,
-        number,
-        number // rules.ants,
-        segments,
-        hubs,
-        transfers,
-        np.zeros(len(rider), np.float32),
-        moves,
+        end=2 * riders[ant // each] + number // rules.ants,
+        number=number,
+        segments=xp.full((len(ant), legs), NONE, np.int64),
+        hubs=xp.full((len(ant), legs), NONE, np.int32),
+        transfers=xp.zeros(len(ant), np.int64),
+        trip=xp.zeros(len(ant), np.float32),
+        moves=xp.zeros(len(ant), np.int64),
     )
 
 
-def _rows(arrays: Rows, index: Ints | Bools | tuple[Ints, Ints]) -> Rows:
-    return type(arrays)._make(each[index] for each in arrays)
+def _has_nests(colony: Colony) -> Bools:
+    return (colony.nest_counts[FORWARD::2] > 0) & (colony.nest_counts[BACKWARD::2] > 0)

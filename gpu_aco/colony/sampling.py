@@ -6,11 +6,11 @@ weighed in vectors, or by the lanes of a warp.
 """
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from gpu_aco.model.arrays import Floats, Ints
-from gpu_aco.routes.state import NONE
 
 OCTAVE = 512  # the logarithm of 2
 COLUMN_BITS = 9  # a score and its column share an int32
@@ -34,14 +34,18 @@ def scramble(bits: Ints) -> Ints:
 
 def draw(keys: Ints, counter: int | Ints) -> Ints:
     """Number `counter` of each uint32 key's stream."""
-    return scramble(keys + (np.asarray(counter, np.int64) * GOLDEN).astype(np.uint32))
+    if isinstance(counter, int):
+        return scramble(keys + np.uint32(counter * GOLDEN % 2**32))
+    return scramble(keys + counter.astype(np.uint32) * np.uint32(GOLDEN))
 
 
 def log2(values: Floats) -> Floats:
     """From the bits of a float32. A library's logarithm differs in its last bits between processors."""
     bits = values.view(np.int32)
     fraction = (bits & MANTISSA).astype(np.float32) * PER_MANTISSA
-    return (bits.astype(np.float32) * PER_MANTISSA - EXPONENT_BIAS) + CURVE * fraction * (1 - fraction)
+    return (bits.astype(np.float32) * PER_MANTISSA - EXPONENT_BIAS) + CURVE * fraction * (
+        np.float32(1) - fraction
+    )
 
 
 @cache
@@ -51,21 +55,22 @@ def gumbel_noise() -> Ints:
     return np.resize(np.rint(-OCTAVE * np.log2(-np.log(shares))).astype(np.int16), NOISE_ROWS + MOST_COLUMNS)
 
 
-def choose(log_weights: Ints, bits: Ints, labels: Ints | None = None) -> Ints:
-    """For each row, a column with chance in proportion to its weight; NONE if all are REFUSED.
+def choose(xp: Any, noise: Ints, bits: Ints, ant: Ints, labels: Ints, log_weights: Ints) -> Ints:
+    """One edge for each ant that has any allowed, with chance in proportion to its weight.
 
-    An edge's noise depends on its label, which is its column unless rising labels are given.
+    `bits` has an entry for each ant. The rest has one for each edge, whose noise depends on its label. Of two
+    that tie, the later wins. Returns the edges, in order of ant.
     """
-    columns = np.arange(log_weights.shape[1])
-    scores = log_weights + gumbel_noise()[
-        (bits[:, None] + (columns if labels is None else labels)) % NOISE_ROWS
-    ].astype(np.int64)
-    last_best = columns[-1] - scores[:, ::-1].argmax(axis=1)
-    return np.where(scores.max(axis=1) > 0, last_best, NONE)
+    scores = log_weights + noise[((bits % NOISE_ROWS).astype(np.int64)[ant] + labels) & (NOISE_ROWS - 1)]
+    ranked = xp.maximum(scores, 0).astype(np.int64) << 32 | xp.arange(len(ant))
+    best = xp.zeros(len(bits), np.uint64)  # CuPy has no atomic maximum of int64
+    xp.maximum.at(best, ant, ranked.view(np.uint64))
+    best = best.view(np.int64)
+    return best[xp.flatnonzero(best >> 32)] & 0xFFFFFFFF
 
 
-def window(first: Ints, end: Ints, most: int, bits: Ints) -> tuple[Ints, Ints]:
+def window(xp: Any, first: Ints, end: Ints, most: int, bits: Ints) -> tuple[Ints, Ints]:
     """The start and length of a random run of at most `most` of the rows from `first` to `end`."""
-    count = np.maximum(end - first, 0).astype(np.int64)
-    shift = ((bits >> 16).astype(np.int64) * (count + most - 1) >> 16) - (most - 1)
-    return first + np.maximum(np.minimum(shift, count - most), 0), np.minimum(count, most)
+    count = xp.maximum(end - first, 0).astype(np.int64)
+    shift = ((bits >> np.uint32(16)).astype(np.int64) * (count + most - 1) >> 16) - (most - 1)
+    return first + xp.maximum(xp.minimum(shift, count - most), 0), xp.minimum(count, most)

@@ -1,6 +1,6 @@
 """What the colonies of a batch of riders start from, and what they return."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,10 +30,12 @@ class Nests(NamedTuple):
     detour: Floats
 
     @staticmethod
-    def empty(riders: int, width: int) -> "Nests":
+    def empty(riders: int, width: int, xp: Any = np) -> "Nests":
         shape = riders, 2, width
         return Nests(
-            np.zeros(shape[:2], np.int32), np.zeros(shape, np.int32), *np.zeros((3, *shape), np.float32)
+            xp.zeros(shape[:2], np.int32),
+            xp.zeros(shape, np.int32),
+            *(xp.zeros(shape, np.float32) for _ in range(3)),
         )
 
 
@@ -45,9 +47,9 @@ class BestPaths(NamedTuple):
     moves: Ints  # int64 (riders,): nests left, rides taken and changes made
 
     @staticmethod
-    def empty(riders: int, proposals: int, max_transfers: int) -> "BestPaths":
+    def empty(riders: int, proposals: int, max_transfers: int, xp: Any = np) -> "BestPaths":
         return BestPaths(
-            np.full((riders, proposals), UNFILLED, np.int64),
-            np.full((riders, proposals, 2 * max_transfers + 1), NONE, np.int32),
-            np.zeros(riders, np.int64),
+            xp.full((riders, proposals), UNFILLED, np.int64),
+            xp.full((riders, proposals, 2 * max_transfers + 1), NONE, np.int32),
+            xp.zeros(riders, np.int64),
         )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array
+from gpu_aco.colony.flat import Array
 from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.params import VEHICLE_SLOTS, Rules
 from gpu_aco.colony.state import BestPaths, Nests

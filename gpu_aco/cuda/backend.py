@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_aco.colony.backend import Array, Item, Map, Result
+from gpu_aco.colony.backend import Item, Map, Result
+from gpu_aco.colony.flat import Array
 from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.params import Rules
 from gpu_aco.colony.radius import SCREENED_PER_NEST
@@ -74,13 +75,14 @@ class CupyBackend:
     def can_keep(self, size: int) -> bool:
         return size <= _KEPT_SHARE * self._free_bytes()
 
+    def batch_bytes(self) -> int:
+        return int(_BATCH_SHARE * self._free_bytes())
+
     def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
         layouts = workspace_layout(graph, rules, 2 * MAX_LEGS) + best_paths_layout(rules, MAX_LEGS)
         layouts += nests_layout(SCREENED_PER_NEST * rules.nests)
         each = sum(math.prod(shape) * np.dtype(dtype).itemsize for shape, dtype in layouts)
-        size = max(
-            1, min(int(_BATCH_SHARE * self._free_bytes()) // each, _MOST_WARPS // _warps_per_rider(rules))
-        )
+        size = max(1, min(self.batch_bytes() // each, _MOST_WARPS // _warps_per_rider(rules)))
         return [slice(start, start + size) for start in range(0, riders, size)]
 
     def map(self, work: Callable[[Item], Result], batches: Sequence[Item], spread: Map) -> list[Result]:

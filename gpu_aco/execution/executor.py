@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from gpu_aco.colony.backend import Array, Backend
+from gpu_aco.colony.backend import Backend
+from gpu_aco.colony.flat import Array
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.model.arrays import Ints
 from gpu_aco.roads.roads import Roads

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
+from gpu_aco.colony.own_rules import OwnRules, check_callable
 from gpu_aco.colony.params import JOINT, PAPER, ColonyParams
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import MadeBy, Plan
@@ -18,6 +19,7 @@ _WORDS = {
     "backend": ("auto", "numpy", "cupy"),
     "search": ("two-way", "one-way", "exact"),
     "method": ("joint", "paper"),
+    "colony": ("fused", "arrays"),
 }
 _RANGES: dict[str, tuple[type, float, float]] = {
     "time_limit": (Real, 0, math.inf),
@@ -47,20 +49,33 @@ class SolveParams:
     method: str = "joint"
     max_transfers: int | None = None
     max_wait: float | None = None
-    colony: dict[str, Any] = field(default_factory=dict)  # fields of Params
+    colony_values: dict[str, Any] = field(default_factory=dict)  # fields of ColonyParams
+    colony: str | None = None  # its form
+    own_rules: OwnRules = field(default_factory=OwnRules)
 
     def __post_init__(self) -> None:
         if self.seed is None:
             object.__setattr__(self, "seed", 0)
-        for name, value in (vars(self) | self.colony).items():
+        own = [name for name, rule in self.own_rules._asdict().items() if rule is not None]
+        if self.colony is None:
+            object.__setattr__(self, "colony", "arrays" if own else "fused")
+        for name, value in (vars(self) | self.colony_values).items():
             if name in _WORDS and not (isinstance(value, str) and value in _WORDS[name]):
                 near = get_close_matches(str(value), _WORDS[name], 1)
                 hint = f". Did you mean {near[0]}?" if near else ""
                 raise InputError(f"{name} must be one of {', '.join(_WORDS[name])}, not {value!r}{hint}")
             if name in _RANGES and value is not None:
                 _check_number(name, value, *_RANGES[name])
-        if self.method == "paper" and self.colony.get("ants") is not None:
-            _check_number("ants, from each nest,", self.colony["ants"], Integral, 1, _MOST_FROM_A_NEST)
+        if self.method == "paper" and self.colony_values.get("ants") is not None:
+            _check_number("ants, from each nest,", self.colony_values["ants"], Integral, 1, _MOST_FROM_A_NEST)
+        check_callable("transition", self.own_rules.transition, "xp", "pheromone", "time")
+        check_callable("deposit", self.own_rules.deposit, "xp", "pheromone", "transfers", "time")
+        if own and self.colony == "fused":
+            raise InputError(
+                f'{own[0]} needs colony="arrays": the fused colony has the paper\'s rules built in'
+            )
+        if own and self.search == "exact":
+            raise InputError(f'{own[0]} is a rule for ants, and search="exact" sends none')
 
     @property
     def thread_count(self) -> int:
@@ -84,9 +99,10 @@ class SolveParams:
         return replace(problem, settings=settings)
 
     def made_by(self, problem: Problem, **more: object) -> MadeBy:
-        """The record of a run. Threads, workers and the backend do not shape a plan, and are left out."""
+        """The record of a run. Threads, workers, the backend and the colony's form do not shape a plan."""
         names = ("method", "search", "time_limit", "waves", "max_transfers", "max_wait")
-        given = {name: getattr(self, name) for name in names} | self.colony
+        given = {name: getattr(self, name) for name in names} | self.colony_values
+        given |= {name: _name_of(rule) for name, rule in self.own_rules._asdict().items() if rule is not None}
         choices = {name: _in_json(value) for name, value in given.items() if value is not None}
         return MadeBy(VERSION, int(self.seed), choices | more, problem.tables_of, problem.map_of)
 
@@ -94,13 +110,15 @@ class SolveParams:
         """The method's preset, under the instance's radius, under the values that were given."""
         given: dict[str, Any] = {
             name: int(value) if _RANGES[name][0] is Integral else float(value)
-            for name, value in self.colony.items()
+            for name, value in self.colony_values.items()
             if value is not None
         }
         preset = PAPER if self.method == "paper" else JOINT
         return replace(
             preset,
             two_way=self.search != "one-way",
+            arrays=self.colony == "arrays",
+            own_rules=self.own_rules,
             **{"radius": math.inf if radius is None else radius, **given},
         )
 
@@ -109,6 +127,10 @@ def checked(problem: Problem) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, as `gpu_aco.read` returns, not a {type(problem).__name__}")
     return problem
+
+
+def _name_of(rule: object) -> str:
+    return getattr(rule, "__name__", type(rule).__name__)
 
 
 def _in_json(value: Any) -> object:

@@ -13,12 +13,15 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from gpu_aco.colony.colony import found_colony, hub_slot, vehicle_slot, vehicles_of
+from cpu_fallback.backend import NumpyBackend
+from gpu_aco.colony.array_backend import ArrayBackend
+from gpu_aco.colony.colony import found_colony
 from gpu_aco.colony.graph import FORWARD
 from gpu_aco.colony.nests import find_nests
+from gpu_aco.colony.own_rules import OwnRules
 from gpu_aco.colony.params import PAPER, tabulate
 from gpu_aco.colony.pheromone import update_pheromone
-from gpu_aco.colony.run import send_ants
+from gpu_aco.colony.run import new_ants, send_ants
 from gpu_aco.colony.sampling import OCTAVE, log2
 from gpu_aco.routes.state import NONE
 from gpu_aco.search.setup import prepare_search
@@ -53,23 +56,32 @@ def fan(vehicles, limit=1, **params):
     )
     params = {"two_way": False, "per_nest": False, "ants": ANTS, "nests": 4, "edges": 8, **params}
     case = make_case(prepare_search(instance, 0, 1), replace(PAPER, **params))
-    nests = find_nests(case.graph, case.requests, case.params.nests)
-    return found_colony(case.graph, tabulate(case.params), case.requests, nests, case.store)
+    graph, requests = map(ArrayBackend(NumpyBackend()).to_device, (case.graph, case.requests))
+    nests = find_nests(np, graph, requests, case.params.nests)
+    return found_colony(np, graph, tabulate(case.params), case.params.own_rules, requests, nests, case.store)
+
+
+def one_iteration(colony):
+    ants = new_ants(colony, RUNNING, legs=4)
+    send_ants(colony, ants, 0)
+    return ants
 
 
 def lay(colony, vehicles=(), hubs=()):
     """Each is a dict of the pheromone to set."""
     for vehicle in vehicles:
-        colony.pheromone[0, vehicle_slot(vehicle)] = round(OCTAVE * np.log2(vehicles[vehicle]))
+        colony.pheromone[0, colony.vehicle_slot(FORWARD, vehicle)] = round(
+            OCTAVE * np.log2(vehicles[vehicle])
+        )
     for hub in hubs:
-        colony.pheromone[0, hub_slot(colony.graph, FORWARD, hub)] = round(OCTAVE * np.log2(hubs[hub]))
+        colony.pheromone[0, colony.hub_slot(FORWARD, hub)] = round(OCTAVE * np.log2(hubs[hub]))
 
 
 def walk(colony):
     """The forward ants' vehicles and hubs."""
-    ants = send_ants(colony, RUNNING, 0)
+    ants = one_iteration(colony)
     forward = ants.direction == FORWARD
-    return vehicles_of(colony.graph, ants.segments)[forward], ants.hubs[forward]
+    return colony.vehicles_of(ants.segments)[forward], ants.hubs[forward]
 
 
 def assert_follows_the_rule(chosen, pheromone, times, alpha, beta):
@@ -129,13 +141,13 @@ def test_an_opposite_trail_draws_ants_to_its_hub_if_they_can_be_in_time(alpha, t
 def after_one_iteration(**params):
     """On the only path. The onward vehicle has as much slack as driving, so its lambda is 1.1."""
     colony = fan([SHORT_FEEDER, onward("a", 60, slack=225)], **params)
-    ants = send_ants(colony, RUNNING, 0)
+    ants = one_iteration(colony)
     np.testing.assert_allclose(ants.trip, 60 + 225, atol=0.1)
     update_pheromone(colony, ants, RUNNING)
     return 2.0 ** (colony.pheromone[0] / OCTAVE), [
-        vehicle_slot(0),
-        hub_slot(colony.graph, FORWARD, A),
-        vehicle_slot(1),
+        colony.vehicle_slot(FORWARD, 0),
+        colony.hub_slot(FORWARD, A),
+        colony.vehicle_slot(FORWARD, 1),
     ]
 
 
@@ -170,3 +182,34 @@ def test_pheromone_stays_between_its_floor_and_ceiling():
 def test_the_logarithm_is_close_over_all_magnitudes():
     values = np.geomspace(1e-30, 1e30, 9973, dtype=np.float32)
     np.testing.assert_allclose(log2(values), np.log2(values), atol=0.008)
+
+
+def test_rides_and_changes_follow_a_user_s_transition_rule():
+    own = OwnRules(transition=lambda xp, pheromone, time: xp.sqrt(time) / pheromone)
+    colony, hubs = fan([FEEDER, onward("a", 52)], own_rules=own), {A: 2.7, B: 8, C: 4.7}
+    lay(colony, hubs=hubs)
+    assert_follows_the_rule(walk(colony)[1][:, 0], hubs, {A: 31, B: 61, C: 121}, -1, -0.5)
+    shuttles = [onward("a", leaves, to="b", drive=30) for leaves in (52, 72, 112)]
+    colony = fan([SHORT_FEEDER, *shuttles, onward("b", 200)], limit=2, own_rules=own)
+    lay(colony, vehicles := {1: 1.2, 2: 6, 3: 3.5})
+    assert_follows_the_rule(walk(colony)[0][:, 1], vehicles, {1: 21, 2: 41, 3: 81}, -1, -0.5)
+
+
+def test_an_edge_of_weight_0_is_never_taken_and_one_of_the_least_weight_is():
+    own = OwnRules(transition=lambda xp, pheromone, time: 5e-324 * (abs(time - 61) > 5))
+    assert set(walk(fan([FEEDER, onward("a", 52)], own_rules=own))[1][:, 0].tolist()) == {A, C}
+
+
+def test_a_user_s_deposit_is_added_to_each_edge_of_the_journey():
+    own = OwnRules(deposit=lambda xp, pheromone, transfers, time: pheromone * transfers * 100 / time)
+    pheromone, path = after_one_iteration(ants=3, own_rules=own)
+    expected = np.full(len(pheromone), 0.85)
+    expected[path] += 3 * 100 / 285
+    np.testing.assert_allclose(pheromone, expected, rtol=0.007)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_huge_deposit_fills_an_edge_to_the_ceiling():
+    own = OwnRules(deposit=lambda xp, pheromone, transfers, time: xp.full(time.shape, 1e308))
+    pheromone, path = after_one_iteration(ants=500, own_rules=own)
+    assert pheromone[path].tolist() == [PAPER.ceiling] * 3

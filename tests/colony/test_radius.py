@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from cpu_fallback.backend import NumpyBackend
 from gpu_aco.colony.graph import FORWARD
-from gpu_aco.colony.nests import find_nests
 from gpu_aco.colony.params import JOINT
 from gpu_aco.colony.radius import within_radius
 from gpu_aco.search.setup import prepare_search
@@ -34,7 +34,7 @@ def test_the_nearest_routes_within_the_radius_are_kept(radius, nests, vehicles):
     )
     search, params = prepare_search(instance, 0, 1), replace(JOINT, radius=radius, nests=nests)
     graph, _, requests, _ = make_case(search, params)
-    found = find_nests(graph, requests, 8)
+    found = NumpyBackend().find_nests(graph, requests, 8)
     kept = within_radius(graph, search.shared.roads, search.landmarks.nodes, requests, found, params, 1e-3)
     assert found.size[0, FORWARD] == 4
     assert graph.segments["vehicle"][kept.segment[0, FORWARD, : kept.size[0, FORWARD]]].tolist() == vehicles

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from cpu_fallback.backend import NumpyBackend
+from gpu_aco.colony.array_backend import ArrayBackend
 from gpu_aco.colony.state import SMALL_FLEET
-from tests.colony.arrays import ArrayBackend
 from tests.colony.cases import SMALL, assert_same, city_case, run
 
 both_ways = pytest.mark.parametrize("two_way", [False, True], ids=["one-way", "two-way"])
 
 
 def same_as_arrays(backend, case):
-    expected = run(ArrayBackend(), case)
+    expected = run(ArrayBackend(NumpyBackend()), case)
     assert_same(run(backend, case), expected)
     return expected
 

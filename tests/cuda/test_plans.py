@@ -4,7 +4,6 @@ from unittest import mock
 
 import pytest
 
-from tests.colony.arrays import ArrayBackend
 from tests.cuda.gpu import gpu_backend
 from tests.cuda.plans import assert_equals_numpy_s, solve
 from tests.random_instances import ruled_problem
@@ -46,9 +45,3 @@ def test_under_the_further_rules():
         for seed in range(10, 34)
     ]
     assert sum(each.transfers > 0 for each in summaries) >= 6
-
-
-def test_the_array_form_gives_that_plan_too(monkeypatch):
-    plan = solve("cupy")
-    monkeypatch.setattr("gpu_aco.execution.backends.NumpyBackend", ArrayBackend)
-    assert_equals_numpy_s(plan)
