@@ -43,9 +43,6 @@ class NumpyBackend:
     def to_host(self, arrays: Item) -> Item:
         return arrays
 
-    def can_keep(self, size: int) -> bool:
-        return True
-
     def batch_bytes(self) -> int:
         return min(_BATCH_BYTES, _ALL_BATCHES_BYTES // self.threads)
 

@@ -1,10 +1,12 @@
 """Runs the colonies of some riders on a frozen view of the routes, and collects their proposals."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave, backend_for, search_share
+from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave
+from gpu_aco.candidates.colony_shares import search_on_worker, search_share
 from gpu_aco.candidates.pheromone_store import PheromoneStore
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
@@ -44,8 +46,7 @@ class ColonySearch:
         search, rows = self._search, np.unique(rows[view.riders["max_legs"][rows] > 1])
         results = self._run(*self._prepare(view, rows)) if len(rows) and len(view.vehicles) else []
         for result in results:
-            if result.batch.pheromone is not None:
-                self._store.table[result.batch.requests["store_row"]] = result.batch.pheromone
+            self._store.table[result.batch.requests["store_row"]] = result.batch.pheromone
             search.transfers_searched[result.batch.rows] = True
             search.ant_moves += result.moves
             search.backends.add(result.backend)
@@ -72,17 +73,17 @@ class ColonySearch:
         wave = Wave(
             graph, params, span.margin, self._node_of, itinerary_width(view) // 2, self._resources.deadline
         )
-        return wave, Batch(rows, requests)
+        return wave, Batch(rows, requests, self._store.table[requests["store_row"]])
 
     def _run(self, wave: Wave, whole: Batch) -> list[BatchResult]:
-        executor, store = self._resources.executor, self._store
-        context = executor.context if isinstance(executor, LocalExecutor) else None
-        if store.move_to(backend_for(context, len(whole.rows)) if context else None):
-            wave = wave._replace(store=store.table)
+        executor = self._resources.executor
+        if isinstance(executor, LocalExecutor):
+            outcomes = [search_share(executor.context, wave, whole, self._resources.pool.map)]
         else:
-            whole = whole._replace(pheromone=store.table[whole.requests["store_row"]])
-        if context:
-            return search_share(context, wave, whole, self._resources.pool.map)
-        parts = np.array_split(np.arange(len(whole.rows)), executor.shares)
-        shares = [whole.only(part) for part in parts if len(part)]
-        return [result for results in executor.map(search_share, wave, shares) for result in results]
+            ends = np.cumsum([0, *executor.shares]) * len(whole.rows) // sum(executor.shares)
+            shares = [whole.only(slice(start, end)) for start, end in pairwise(ends) if start < end]
+            outcomes = list(executor.map(search_on_worker, wave, shares))
+        for outcome in outcomes:
+            if outcome.fault:
+                self._resources.on_device_fault(outcome.fault)
+        return [result for outcome in outcomes for result in outcome.results]

@@ -1,28 +1,24 @@
-"""Runs a share of a wave's colonies on a backend, in batches. On a cluster, this is the workers' part."""
+"""Runs a share of a wave's colonies on one backend, in batches."""
 
 import math
-import time
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_aco.colony.array_backend import in_form
-from gpu_aco.colony.backend import Backend, Map
+from gpu_aco.colony.backend import Map
 from gpu_aco.colony.flat import Array
 from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.params import ColonyParams, Rules, tabulate
 from gpu_aco.colony.radius import SCREENED_PER_NEST, within_radius
 from gpu_aco.colony.state import UNFILLED, BestPaths, Nests
 from gpu_aco.colony.true_drives import time_drives
-from gpu_aco.execution.backends import AutoBackend
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import WorkerContext
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.records import take
 from gpu_aco.routes.state import NONE
-
-_TIMED_PER_THREAD = 256  # riders on whom the CPU is timed, at least, if they are no more than half
 
 
 class Wave(NamedTuple):
@@ -34,17 +30,15 @@ class Wave(NamedTuple):
     node_of: Ints  # each location's node
     max_transfers: int
     deadline: Deadline
-    store: Array | None = None  # the pheromone store's table, on the device; None if batches bring their rows
 
 
 class Batch(NamedTuple):
     rows: Ints  # of the riders
     requests: Records
-    pheromone: Ints | None = None  # their rows of the store
+    pheromone: Ints  # their rows of the store
 
     def only(self, part: slice | Ints) -> "Batch":
-        pheromone = None if self.pheromone is None else self.pheromone[part]
-        return Batch(self.rows[part], self.requests[part], pheromone)
+        return Batch(self.rows[part], self.requests[part], self.pheromone[part])
 
 
 class BatchResult(NamedTuple):
@@ -53,43 +47,6 @@ class BatchResult(NamedTuple):
     itineraries: Ints  # each rider's best first
     moves: int
     backend: str
-
-
-def backend_for(context: WorkerContext, riders: int) -> Backend | None:
-    """The one that will search for this many riders; None if the GPU and the CPU must first be timed."""
-    backend = context.backend
-    return backend.faster_for(riders) if isinstance(backend, AutoBackend) else backend
-
-
-def search_share(context: WorkerContext, wave: Wave, share: Batch, spread: Map = map) -> list[BatchResult]:
-    backend = backend_for(context, len(share.rows))
-    if backend is None:
-        return _search_and_time(context, wave, share, spread)
-    return _search(
-        context if backend is context.backend else WorkerContext(context.shared, backend), wave, share, spread
-    )
-
-
-def _search_and_time(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
-    """The CPU takes an even sample of the riders and the GPU the rest, so no work is done twice."""
-    auto, riders = context.backend, len(share.rows)
-    assert isinstance(auto, AutoBackend)
-    on_cpu = WorkerContext(context.shared, auto.cpu)
-    sampled = np.arange(riders) % max(2, riders // (_TIMED_PER_THREAD * auto.cpu.threads)) == 0
-
-    def timed(where: WorkerContext, part: Batch) -> tuple[list[BatchResult], float]:
-        _ = where.device_times  # it crosses only once, so it is not part of a wave's time
-        start = time.perf_counter()
-        return _search(where, wave, part, spread), (time.perf_counter() - start) / len(part.rows)
-
-    sample, rest = share.only(np.flatnonzero(sampled)), share.only(np.flatnonzero(~sampled))
-    results, cpu_seconds = timed(on_cpu, sample)
-    try:
-        more, gpu_seconds = timed(context, rest)
-    except MemoryError:
-        more, gpu_seconds = _search(on_cpu, wave, rest, spread), math.inf
-    auto.note_times(riders, gpu_seconds, cpu_seconds)
-    return results + more
 
 
 def _search(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
@@ -125,17 +82,14 @@ def _search_or_halve(
 def _search_batch(
     context: WorkerContext, wave: Wave, graph: TransferGraph, rules: Rules, batch: Batch
 ) -> BatchResult:
-    backend, requests, store = context.backend, batch.requests, wave.store
-    if batch.pheromone is not None:
-        requests, store = take(requests), backend.to_device(batch.pheromone.copy())
-        requests["store_row"] = np.arange(len(requests))
+    backend, requests = context.backend, take(batch.requests)
+    requests["store_row"], store = np.arange(len(requests)), backend.to_device(batch.pheromone.copy())
     on_device = backend.to_device(requests)
     nests = _screened_nests(context, wave, graph, requests, on_device)
     best = backend.to_host(
         backend.run_colonies(graph, rules, on_device, nests, store, wave.max_transfers, wave.deadline.passed)
     )
-    if batch.pheromone is not None:
-        batch = batch._replace(pheromone=backend.to_host(store))
+    batch = batch._replace(pheromone=backend.to_host(store))
     riders, itineraries = _ranked(best, context.shared.landmark_nodes)
     return BatchResult(batch, batch.rows[riders], itineraries, int(best.moves.sum()), backend.name)
 

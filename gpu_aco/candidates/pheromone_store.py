@@ -2,31 +2,22 @@
 
 import numpy as np
 
-from gpu_aco.colony.backend import Backend
-from gpu_aco.colony.flat import Array
 from gpu_aco.colony.params import VEHICLE_SLOTS
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.state import NONE
 
 
 class PheromoneStore:
-    """A rider gets a row when first searched for. Pages of rows that nobody got take no memory."""
+    """A rider gets a row when first searched for. Pages of rows that nobody got take no memory.
+
+    It stays on the host, and a batch takes a copy of its rows, so a device that fails loses none of it.
+    """
 
     def __init__(self, riders: Records) -> None:
-        self.table: Array = np.zeros((np.count_nonzero(riders["max_legs"] > 1), VEHICLE_SLOTS), np.int16)
-        self._holder: Backend | None = None
+        self.table: Ints = np.zeros((np.count_nonzero(riders["max_legs"] > 1), VEHICLE_SLOTS), np.int16)
         self._row = np.full(len(riders), NONE, np.int32)
         self._rows_used = 0
         self._booked = np.full((len(riders), int(riders["max_legs"].max(initial=1))), NONE, np.int32)
-
-    def move_to(self, backend: Backend | None) -> bool:
-        """Keep the table on a backend's device, if it has room, and else on the host. Says whether it had."""
-        if backend is not self._holder:
-            if self._holder is not None:
-                self.table, self._holder = self._holder.to_host(self.table), None
-            if backend is not None and backend.can_keep(self.table.nbytes):
-                self.table, self._holder = backend.to_device(self.table), backend
-        return self._holder is not None
 
     def fill_in(self, requests: Records, riders: Ints) -> None:
         new = riders[self._row[riders] == NONE]

@@ -41,7 +41,7 @@ def main(arguments: list[str] | None = None, *, after_import: Callable[[], None]
         print(f"gpu-aco: {error}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError as error:
-        print(f"gpu-aco: out of memory. On a GPU, try --backend numpy. {error}", file=sys.stderr)
+        print(f"gpu-aco: out of memory. {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("gpu-aco: interrupted; nothing more was written", file=sys.stderr)

@@ -10,6 +10,7 @@ from gpu_aco.cli.reading import read_instance
 from gpu_aco.cli.status import DONE, INTERRUPTED
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.deadline import Deadline, watching
+from gpu_aco.execution.device_faults import DeviceError
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.io.additions import read_duration, read_time
 from gpu_aco.model.files import is_stdout
@@ -41,7 +42,10 @@ def run(options: Namespace) -> int:
     earlier = EarlierPlan.of(from_plan, options.allow_changes, now)
     warm_up(params, deadline, printer)
     with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
-        plan = run_search(problem, params, earlier, options.scheduler, deadline, printer)
+        try:
+            plan, failure = run_search(problem, params, earlier, options.scheduler, deadline, printer), None
+        except DeviceError as error:
+            plan, failure = error.plan, error
         if options.output is not None:
             plan.save(options.output)
         if exports:
@@ -53,4 +57,6 @@ def run(options: Namespace) -> int:
             account(problem, plan, options.output, told=problem.notices),
             file=sys.stderr if piped else sys.stdout,
         )
+    if failure:
+        raise failure
     return INTERRUPTED if deadline.interrupted else DONE

@@ -50,9 +50,6 @@ class ArrayBackend:
     def to_host(self, arrays: Item) -> Item:
         return self.base.to_host(arrays)
 
-    def can_keep(self, size: int) -> bool:
-        return self.base.can_keep(size)
-
     def batch_bytes(self) -> int:
         return self.base.batch_bytes()
 

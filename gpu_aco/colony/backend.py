@@ -33,9 +33,6 @@ class Backend(Protocol):
     def to_host(self, arrays: Item) -> Item:
         """The reverse of `to_device`."""
 
-    def can_keep(self, size: int) -> bool:
-        """Whether this many bytes may stay on the device between waves."""
-
     def batch_bytes(self) -> int:
         """The memory budget of one batch."""
 

@@ -25,8 +25,8 @@ from gpu_aco.cuda.arguments import (
 from gpu_aco.cuda.source import KERNEL_NAMES, OPTIONS, WARP, kernel_source
 from gpu_aco.routes.state import MAX_LEGS
 
-_BATCH_SHARE, _KEPT_SHARE = 0.5, 0.25  # of the free memory: for one batch, and for what stays between waves
-_MOST_WARPS = 2**31 - 1  # in one launch
+_BATCH_SHARE = 0.5  # of the free memory
+_MOST_WARPS = 2**20  # in one launch, which cannot be stopped
 _WARPS_PER_BLOCK = 4
 
 
@@ -45,6 +45,12 @@ class CupyBackend:
         self.xp: Any = cupy
         self.device: int = cupy.cuda.runtime.getDevice()
         self._kernels: dict[str, Any] = {}
+
+    def needs_cuda_12(self) -> bool:
+        """Whether this is CuPy for CUDA 13 or later, which compiles for no card before Turing."""
+        runtime = self.xp.cuda.runtime
+        device = runtime.getDeviceProperties(self.device)
+        return bool(runtime.runtimeGetVersion() >= 13_000 and (device["major"], device["minor"]) < (7, 5))
 
     def compile(self) -> None:
         """CuPy caches the result on disk."""
@@ -72,8 +78,12 @@ class CupyBackend:
         with self.on_device():
             return _converted(arrays, self.xp.ndarray, self.xp.asnumpy)
 
-    def can_keep(self, size: int) -> bool:
-        return size <= _KEPT_SHARE * self._free_bytes()
+    def is_fault(self, error: Exception) -> bool:
+        """Whether the device or its driver raised this, and not the code that was using them."""
+        cuda = self.xp.cuda
+        kinds = cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError, cuda.memory.OutOfMemoryError
+        from_thrust = type(error) is RuntimeError and ": cudaError" in str(error)  # CuPy sorts with Thrust
+        return isinstance(error, kinds) or from_thrust
 
     def batch_bytes(self) -> int:
         return int(_BATCH_SHARE * self._free_bytes())
@@ -106,7 +116,10 @@ class CupyBackend:
         max_transfers: int,
         halt: Callable[[], bool],
     ) -> BestPaths:
-        """Only queues the launches. All memory is taken first, so running out leaves `store` as it was."""
+        """Launches return at once, so `halt` is asked when the device has ended the iteration before.
+
+        That leaves the device one iteration to work on meanwhile, and never more than two in its queue.
+        """
         riders, each = len(requests), _warps_per_rider(rules)
         with self.on_device():
             best = BestPaths._make(self._allocate(riders, best_paths_layout(rules, max_transfers)))
@@ -115,10 +128,14 @@ class CupyBackend:
             )
             batch = [by_value(Batch(graph, rules, requests, nests, store, best, space))]
             self._launch("found_colonies", batch, riders)
+            ends = [self.xp.cuda.Event(block=True, disable_timing=True) for _ in range(2)]
             for iteration in range(rules.iterations):
                 self._launch("leave_nests", batch, riders * each, each, iteration)
                 self._launch("walk", batch, riders * rules.directions * rules.ants, iteration)
                 self._launch("end_iteration", batch, riders)
+                ends[iteration % 2].record()
+                if iteration:
+                    ends[(iteration - 1) % 2].synchronize()
                 if halt():
                     break
         return best  # the workspace returns to CuPy's pool, which reuses it only later in the same stream

@@ -10,42 +10,25 @@ from cpu_fallback.backend import NumpyBackend
 from gpu_aco.colony.backend import Backend
 from gpu_aco.colony.sample_search import SampleOutcome, sample_search
 from gpu_aco.cuda.backend import CupyBackend
+from gpu_aco.execution.auto import AutoBackend
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.model.errors import UnavailableError
 
 _ADVICE = (
-    'For a GPU, install an NVIDIA driver and, in the gpu-aco folder, run: pip install ".[cuda13]" '
-    '(or ".[cuda12]"). With no CUDA toolkit, also run: pip install "cupy-cuda13x[ctk]". '
-    "To use the CPU, choose the backend numpy or auto."
+    'For a GPU, install an NVIDIA driver and, in the gpu-aco folder, run: pip install ".[cuda13]". '
+    'With no CUDA toolkit, also run: pip install "cupy-cuda13x[ctk]". For a card before Turing, such as a '
+    "V100, a P100 or a GTX 10 series, or for a driver of CUDA 12, write cuda12 for cuda13 in both. "
 )
-_FEWEST_TIMED = 64  # riders; fewer give no fair timing, and stay on the CPU
+_TOO_OLD = (
+    "CUDA 13 does not compile for a card before Turing, as this one is. In the gpu-aco folder, run: "
+    'pip uninstall cupy-cuda13x, and then pip install ".[cuda12]" "cupy-cuda12x[ctk]"'
+)
 
 _trusted: set[tuple[object, int]] = set()  # the CuPy modules and devices that have passed in this process
 
 
-class WrongResultError(RuntimeError):
-    pass
-
-
-class AutoBackend(CupyBackend):
-    """A GPU with the CPU beside it. The search times both on its own riders, and notes here which won."""
-
-    def __init__(self, threads: int) -> None:
-        super().__init__()
-        self.cpu = NumpyBackend(threads)
-        self._faster: dict[int, Backend] = {}
-
-    def faster_for(self, riders: int) -> Backend | None:
-        """For about this many riders at once; None if that has not been timed."""
-        return self.cpu if riders < _FEWEST_TIMED else self._faster.get(_size_class(riders))
-
-    def note_times(self, riders: int, on_gpu: float, on_cpu: float) -> None:
-        self._faster[_size_class(riders)] = self if on_gpu < on_cpu else self.cpu
-
-
-def _size_class(riders: int) -> int:
-    """Sizes within a factor of four share a verdict."""
-    return (riders.bit_length() - 1) // 2
+class _UnfitError(RuntimeError):
+    """There is a device, but it cannot be used. The message says what to do."""
 
 
 class Choice(NamedTuple):
@@ -59,6 +42,8 @@ def choose_backend(name: str, threads: int, deadline: Deadline | None = None) ->
         return Choice(NumpyBackend(threads), None)
     try:
         backend = CupyBackend() if name == "cupy" else AutoBackend(threads)
+        if backend.needs_cuda_12():
+            raise _UnfitError(_TOO_OLD)
         with deadline.paused() if deadline else nullcontext():
             backend.compile()
             _test(backend)
@@ -66,8 +51,20 @@ def choose_backend(name: str, threads: int, deadline: Deadline | None = None) ->
     except Exception as error:  # a missing driver, library or compiler each raise their own kind
         reason = _explain(error)
         if name == "cupy":
-            raise UnavailableError(f"the cupy backend cannot run: {reason}. {_ADVICE}") from error
+            advice = "" if isinstance(error, _UnfitError) else _ADVICE
+            raise UnavailableError(
+                f"the cupy backend cannot run: {reason}. {advice}"
+                "To use the CPU, choose the backend numpy or auto."
+            ) from error
         return Choice(NumpyBackend(threads), reason)
+
+
+def fault_of(backend: Backend, error: Exception) -> str | None:
+    """The error in a line, if it is a fault of the backend's device, which must then pass its test again."""
+    if not (isinstance(backend, CupyBackend) and backend.is_fault(error)):
+        return None
+    _trusted.clear()
+    return _in_a_line(error)
 
 
 def _test(backend: CupyBackend) -> None:
@@ -75,7 +72,10 @@ def _test(backend: CupyBackend) -> None:
         return
     found, expected = _arrays(sample_search(backend)), _arrays(sample_search(NumpyBackend()))
     if wrong := [name for name in expected if not np.array_equal(found[name], expected[name])]:
-        raise WrongResultError(f"the GPU differs from the CPU in a test search, in {', '.join(wrong)}")
+        raise _UnfitError(
+            f"the GPU differs from the CPU in a test search, in {', '.join(wrong)} "
+            "(please report this, with what `gpu-aco doctor` prints)"
+        )
     _trusted.add(key)
 
 
@@ -87,9 +87,11 @@ def _arrays(outcome: SampleOutcome) -> dict[str, np.ndarray]:
 def _explain(error: Exception) -> str:
     if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
         return "CuPy is not installed"
-    if isinstance(error, WrongResultError):
-        return f"{error} (please report this, with what `gpu-aco doctor` prints)"
-    lines = [line for line in str(error).splitlines() if line.strip("= ")]
-    return (
-        f"CuPy found no working GPU ({type(error).__name__}: {lines[0].strip() if lines else 'no message'})"
-    )
+    if isinstance(error, _UnfitError):
+        return str(error)
+    return f"CuPy found no working GPU ({_in_a_line(error)})"
+
+
+def _in_a_line(error: Exception) -> str:
+    lines = [line.strip() for line in str(error).splitlines() if line.strip("= ")]
+    return f"{type(error).__name__}: {lines[0] if lines else 'no message'}"

@@ -10,6 +10,7 @@ import threading
 import time
 import uuid
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
@@ -48,8 +49,11 @@ class _PackedContext:
     def unpack(self) -> WorkerContext:
         with self._lock:
             if self._context is None:
-                backend = choose_backend(self._backend, 1).backend
-                self._context = WorkerContext(pickle.loads(self._shared), backend)
+                from distributed import get_worker
+
+                threads = get_worker().state.nthreads
+                backend = choose_backend(self._backend, threads).backend
+                self._context = WorkerContext(pickle.loads(self._shared), backend, threads)
             return self._context
 
 
@@ -98,7 +102,8 @@ class ClusterExecutor:
     def _update_workers(self) -> list[str]:
         """Returns a worker's address for each thread that responds."""
         threads = self._connection.worker_threads()
-        self.shares, self.workers = len(threads) or self._local.shares, len(threads) or self._local.workers
+        self.shares = list(Counter(threads).values()) or self._local.shares
+        self.workers = sum(self.shares)
         if not threads and not self._deadline.interrupted:
             self._connection.warn(_ALL_LOST)
         elif threads and self._context_holders.union(self._connection.known_workers) - set(threads):

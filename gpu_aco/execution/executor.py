@@ -1,6 +1,6 @@
 """Who does the work: this process's threads, or the workers of a cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from gpu_aco.colony.backend import Backend
 from gpu_aco.colony.flat import Array
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.model.arrays import Ints
+from gpu_aco.model.errors import UnavailableError
 from gpu_aco.roads.roads import Roads
 from gpu_aco.spatial.index import SpatialIndex
 
@@ -33,6 +34,7 @@ class WorkerContext:
 
     shared: SharedData
     backend: Backend
+    threads: int = 1  # that the process may use
 
     @cached_property
     def device_times(self) -> Array:
@@ -41,13 +43,17 @@ class WorkerContext:
 
 
 class Executor(Protocol):
-    shares: int  # into how many tasks to split a wave's colonies
+    shares: Sequence[int]  # the threads of each process. A wave's colonies make one task for each
     workers: int  # how many tasks run at once
 
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
         """Call work(context, common, task) for each task, at once where possible. Results come in order."""
+
+
+def _raise_fault(fault: str) -> None:
+    raise UnavailableError(f"a GPU failed ({fault})")
 
 
 class Resources(NamedTuple):
@@ -57,13 +63,13 @@ class Resources(NamedTuple):
     pool: ThreadPoolExecutor  # this process's threads
     deadline: Deadline
     repeatable: bool = True  # the plan must not depend on the size of the executor
+    on_device_fault: Callable[[str], None] = _raise_fault
 
 
 class LocalExecutor:
-    shares = 1  # the backend divides a task among its own threads
-
-    def __init__(self, context: WorkerContext, pool: ThreadPoolExecutor, threads: int) -> None:
-        self.context, self._pool, self.workers = context, pool, threads
+    def __init__(self, context: WorkerContext, pool: ThreadPoolExecutor) -> None:
+        self.context, self._pool, self.workers = context, pool, context.threads
+        self.shares: Sequence[int] = [context.threads]
 
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
@@ -77,5 +83,5 @@ def local_resources(
 ) -> Iterator[Resources]:
     """The threads of this process, with no time limit unless one is given."""
     with ThreadPoolExecutor(threads) as pool:
-        executor = LocalExecutor(WorkerContext(shared, backend), pool, threads)
+        executor = LocalExecutor(WorkerContext(shared, backend, threads), pool)
         yield Resources(executor, pool, deadline or Deadline(None))

@@ -12,6 +12,7 @@ from gpu_aco.compat.planned import as_planned
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.cluster import ClusterExecutor, connected
 from gpu_aco.execution.deadline import Deadline, watching
+from gpu_aco.execution.device_faults import DeviceFaults
 from gpu_aco.execution.executor import Executor, LocalExecutor, Resources, WorkerContext
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.plan import Plan
@@ -62,12 +63,12 @@ def run(
         deadline.keep_back((len(problem.vehicles) + len(problem.riders)) * (2 if earlier else 1))
 
         pool = stack.enter_context(ThreadPoolExecutor(threads))
-        executor: Executor = LocalExecutor(WorkerContext(search.shared, backend), pool, threads)
+        executor: Executor = LocalExecutor(WorkerContext(search.shared, backend, threads), pool)
         if client is not None:
             executor = ClusterExecutor(client, search.shared, params.backend, executor, deadline)
-        resources = Resources(
-            executor, pool, deadline, repeatable=params.waves is not None or params.time_limit is None
-        )
+        repeatable = params.waves is not None or params.time_limit is None
+        faults = DeviceFaults(params.backend, deadline)
+        resources = Resources(executor, pool, deadline, repeatable, faults.report)
 
         radius = problem.settings.radius
         if radius is None and params.method == "paper":
@@ -98,7 +99,9 @@ def run(
     )
     going_on = {"allow_changes": bool(earlier.allow_changes)} if earlier else {}
     made_by = params.made_by(problem, **going_on)
-    return replace(plan, summary=summary, progress=incumbent.milestones, made_by=made_by)
+    plan = replace(plan, summary=summary, progress=incumbent.milestones, made_by=made_by)
+    faults.raise_if_fatal(plan)
+    return plan
 
 
 def _finish(search: SearchState, incumbent: Incumbent, resources: Resources) -> None:

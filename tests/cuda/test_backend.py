@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from gpu_aco.colony.params import JOINT, VEHICLE_SLOTS, tabulate
+from gpu_aco.colony.params import JOINT, tabulate
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.search.setup import prepare_search
 from tests.colony.cases import SMALL, assert_same, city, city_case, make_case, run
 from tests.cuda.gpu import compiled_backend
 from tests.cuda.plans import assert_equals_numpy_s, instance, solve
-from tests.cuda.stand_in.device import UPLOAD, WAIT
+from tests.cuda.stand_in.device import UPLOAD, WAIT, WAIT_FOR_EVENT
 
 ITERATION = ["leave_nests", "walk", "end_iteration"]
 
@@ -27,11 +27,31 @@ def tested(device):
 
 @pytest.mark.parametrize("limit", [1, 7])
 @pytest.mark.parametrize("preset", SMALL)
-def test_an_iteration_is_three_launches_with_no_wait(device, preset, limit):
+def test_an_iteration_is_three_launches_and_a_wait_for_the_one_before(device, preset, limit):
     run(compiled_backend(), city_case(preset).but(iterations=4).limited(limit))
     events = device.events[device.events.index("find_nests") :]
-    launches = ["find_nests", "found_colonies", *4 * ITERATION]
+    launches = ["find_nests", "found_colonies", *ITERATION, *3 * [*ITERATION, WAIT_FOR_EVENT]]
     assert events == launches + [WAIT] * (len(events) - len(launches))
+
+
+def test_a_halt_leaves_the_device_one_iteration_to_finish(device):
+    """The clock is the device's: time is up once it has run three iterations of fifty."""
+    queued, three_iterations = [], 2 + 3 * len(ITERATION)
+
+    def halt():
+        queued.append(len(device.queue))
+        return device.ran >= three_iterations
+
+    run(compiled_backend(), city_case("joint").but(iterations=50), halt)
+    assert device.ran == three_iterations + len(ITERATION)
+    assert min(queued) == len(ITERATION), "the device is never left idle"
+
+
+def test_a_launch_has_a_bounded_number_of_ants_however_large_the_device(device):
+    device.total, case = 1 << 50, city_case("joint")
+    rules = tabulate(case.params)
+    first, *_ = compiled_backend().split(10**6, case.graph, rules)
+    assert 2**19 < first.stop * rules.directions * rules.ants <= 2**20
 
 
 def test_a_move_takes_under_500_bytes_of_temporaries(device):
@@ -39,15 +59,13 @@ def test_a_move_takes_under_500_bytes_of_temporaries(device):
     assert device.allocated / moves < 500
 
 
-def test_a_wave_waits_only_for_its_journeys_and_the_large_tables_cross_once(tested):
+def test_a_wave_waits_only_for_its_journeys_and_the_table_of_times_crosses_once(tested):
     solve("cupy", waves=3)
     batches = tested.events.count("find_nests")
     assert batches >= 3
-    assert tested.events.count(WAIT) == 3 * batches  # ranks, itineraries and moves
+    assert tested.events.count(WAIT) == 4 * batches  # ranks, itineraries, moves and pheromone
     search = prepare_search(instance(), 0, 1)
-    store_bytes = 2 * VEHICLE_SLOTS * np.count_nonzero(search.routes.riders["max_legs"] > 1)
     assert tested.uploads.count(search.shared.index.times.nbytes) == 1
-    assert tested.uploads.count(store_bytes) == 1
     first = tested.events.index("find_nests")
     assert UPLOAD not in tested.events[first : tested.events.index(WAIT)]
 
@@ -84,20 +102,6 @@ def test_a_small_device_gets_batches_that_fit(tested):
     assert tested.events.count("find_nests") > batches
     assert tested.shortages == 0
     assert_equals_numpy_s(plan)
-
-
-def test_pheromone_that_does_not_fit_travels_with_each_batch(tested, monkeypatch):
-    monkeypatch.setattr("gpu_aco.cuda.backend._KEPT_SHARE", 0)
-    plan = solve("cupy")
-    assert tested.events.count(WAIT) == 4 * tested.events.count("find_nests")
-    assert_equals_numpy_s(plan)
-
-
-def test_a_device_too_small_for_one_rider_raises_its_error(tested):
-    tested.limit = 600_000  # the graph fits
-    with pytest.raises(MemoryError):
-        solve("cupy", method="paper", ants=256, iterations=1)
-    assert "find_nests" in tested.events
 
 
 @pytest.mark.parametrize("riders", [1, 33, 5000])

@@ -39,7 +39,7 @@ def local_memory(log):
     return {name: tuple(map(int, sizes)) for name, *sizes in found}
 
 
-@pytest.mark.parametrize("architecture", ["75", "80", "86", "89", "90"])
+@pytest.mark.parametrize("architecture", ["75", "80", "86", "89", "90", "100", "120"])
 def test_every_kernel_compiles_with_all_its_state_in_registers(architecture):
     code, log = compile_for(architecture, "--ptxas-options=-v")
     assert code.startswith(b"\x7fELF")

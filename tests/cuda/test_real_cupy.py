@@ -14,6 +14,7 @@ import pytest
 
 import gpu_aco
 from gpu_aco.cli.main import main
+from gpu_aco.cuda.backend import CupyBackend
 from gpu_aco.execution import progress
 from gpu_aco.execution.backends import choose_backend
 from tests.cuda.gpu import install_stand_in
@@ -40,7 +41,7 @@ def calls():
 
 def test_cupy_takes_every_call_that_we_make(calls):
     named = set(
-        re.findall(r"(?:_cupy|runtime)\.(?:\w+\.)*(\w+)\(", (ROOT / "gpu_aco/cuda/backend.py").read_text())
+        re.findall(r"(?:xp|runtime)\.(?:\w+\.)*(\w+)\(", (ROOT / "gpu_aco/cuda/backend.py").read_text())
     )
     assert named | {"__call__", "get_function", "asnumpy"} <= {call.name.split(".")[-1] for call in calls}
     for call in calls:
@@ -74,8 +75,14 @@ def test_replaying_catches_a_call_that_cupy_does_not_take(name, args, keywords):
         replay(cupy, Call(name, args, keywords))
 
 
-def test_running_out_of_device_memory_is_a_memory_error():
-    assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
+def test_the_errors_of_cupy_s_device_are_known_as_faults(monkeypatch):
+    monkeypatch.setattr(cupy.cuda.runtime, "getDevice", lambda: 0)
+    backend, no_memory = CupyBackend(), cupy.cuda.memory.OutOfMemoryError(1, 1)
+    with pytest.raises(RuntimeError) as no_driver:
+        cupy.zeros(1)
+    assert backend.is_fault(no_driver.value)
+    assert backend.is_fault(no_memory) and isinstance(no_memory, MemoryError)
+    assert not any(map(backend.is_fault, (RuntimeError("my own"), MemoryError(), TypeError())))
 
 
 def test_auto_falls_back_and_says_why(monkeypatch, capsys):

@@ -56,6 +56,7 @@ def test_blocks_and_lanes_run_in_a_shuffled_order(cupy, counts):
 def test_a_lane_that_misses_a_warp_wide_operation_is_caught(cupy, counts):
     with pytest.raises(Refused, match="diverged"):
         launch(cupy, by_value(counts), np.int32(250))
+        cupy.asnumpy(counts.order)
 
 
 def test_arguments_must_match_the_signature(cupy, counts):

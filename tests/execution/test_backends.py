@@ -3,21 +3,17 @@
 import subprocess
 import sys
 import time
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-import gpu_aco
 from cpu_fallback.backend import NumpyBackend
 from gpu_aco import UnavailableError
-from gpu_aco.candidates import colony_batches
 from gpu_aco.colony.sample_search import sample_search
 from gpu_aco.colony.state import TRANSFERS_SHIFT, UNFILLED
 from gpu_aco.cuda import backend as cuda
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.deadline import Deadline
-from tests.cuda.plans import assert_equals_numpy_s, solve
 
 
 def test_auto_takes_a_device_that_works_and_numpy_leaves_it_alone(device):
@@ -74,35 +70,19 @@ def test_compiling_the_kernels_stops_the_clock(device, monkeypatch):
     assert readings[0] == readings[1]
 
 
-@pytest.mark.parametrize("winner", ["cupy", "numpy", "out of memory"])
-def test_auto_times_both_and_then_keeps_to_the_faster(device, monkeypatch, winner):
-    """On a clock that only the loser moves."""
-    problem, clock, used, search = gpu_aco.generate(40, nodes=100), [0.0], [], colony_batches._search
-
-    def watched(context, wave, share, spread):
-        used.append(context.backend.name)
-        clock[0] += context.backend.name != winner
-        if winner == "out of memory" and context.backend.name == "cupy":
-            raise MemoryError
-        return search(context, wave, share, spread)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(colony_batches, "_search", watched)
-        patch.setattr(colony_batches, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
-        patch.setattr("gpu_aco.execution.backends._FEWEST_TIMED", 2)
-        patch.setattr("gpu_aco.execution.backends._size_class", lambda riders: 0)
-        plan = solve("auto", problem, waves=3)
-    assert used[:2] == ["numpy", "cupy"]
-    assert set(used[2:]) == {"cupy" if winner == "cupy" else "numpy"}
-    assert_equals_numpy_s(plan, problem, waves=3)
-
-
-def test_auto_has_a_verdict_for_each_size_and_leaves_a_few_riders_to_the_cpu(device):
-    auto = choose_backend("auto", 1).backend
-    auto.note_times(100, on_gpu=2.0, on_cpu=1.0)
-    auto.note_times(5000, on_gpu=1.0, on_cpu=2.0)
-    verdicts = [auto.faster_for(riders) for riders in (1, 200, 1000, 6000, 100_000)]
-    assert verdicts == [auto.cpu, auto.cpu, None, auto, None]
+@pytest.mark.parametrize(
+    ("capability", "runtime", "works"),
+    [((7, 0), 13_000, False), ((7, 0), 12_090, True), ((7, 5), 13_000, True)],
+)
+def test_a_card_before_turing_is_told_to_use_cuda_12(device, capability, runtime, works):
+    device.capability, device.runtime = capability, runtime
+    backend, fallback = choose_backend("auto", 1)
+    assert (backend.name == "cupy") == works
+    if not works:
+        assert 'pip install ".[cuda12]"' in fallback
+        with pytest.raises(UnavailableError, match="before Turing") as raised:
+            choose_backend("cupy", 1)
+        assert ".[cuda13]" not in str(raised.value)
 
 
 def test_the_numpy_backend_never_imports_cupy(tmp_path):

@@ -1,14 +1,17 @@
 """The pretended machine: two devices, their memory, and counts of what the host asked of them."""
 
+import math
 import threading
 import weakref
+from collections import deque
 from types import SimpleNamespace
 
 import numpy as np
 
 from tests.cuda.stand_in.calls import Log, OnDevice
 
-UPLOAD, WAIT = "upload", "wait"  # in `Device.events`, beside the names of kernels
+# In `Device.events`, beside the names of kernels. A wait is for all that is queued, or up to an event.
+UPLOAD, WAIT, WAIT_FOR_EVENT = "upload", "wait", "wait for an event"
 _GARBAGE = 0x7B
 
 
@@ -20,12 +23,24 @@ class OutOfMemoryError(MemoryError):
     pass
 
 
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class CUDADriverError(RuntimeError):
+    pass
+
+
 class _Current(threading.local):
     number = 0  # every thread starts on this device
 
 
 class Device:
-    """Set `limit` to run out of memory. As when another process takes some, `memGetInfo` gives no warning."""
+    """Set `limit` to run out of memory. As when another process takes some, `memGetInfo` gives no warning.
+
+    Kernels run late: only when the host waits for them. Set `lasts` to fail after so many more have run. The
+    wait then raises an error, and so does every call after it.
+    """
 
     def __init__(self):
         self.total = self.limit = 8 << 30
@@ -40,6 +55,27 @@ class Device:
         self.current = _Current()
         self.arrays = weakref.WeakValueDictionary()  # by address
         self.log = Log()
+        self.capability, self.runtime = (8, 9), 13_000
+        self.queue, self.ran = deque(), 0  # the launches that have not run, and the number that have
+        self.lasts = math.inf
+        self.lock = threading.RLock()
+
+    def ensure_working(self):
+        if self.lasts < 0:
+            raise CUDARuntimeError("cudaErrorLaunchFailure: unspecified launch failure")
+
+    def catch_up(self, until=math.inf):
+        """Runs the queue, until this many launches have run in all."""
+        with self.lock:
+            while self.queue and self.ran < until:
+                self.lasts -= 1
+                self.ensure_working()
+                self.ran += 1
+                self.queue.popleft()()
+
+    def wait(self):
+        self.events.append(WAIT)
+        self.catch_up()
 
     def release(self):
         self.cached = 0

@@ -8,7 +8,15 @@ from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
-from tests.cuda.stand_in.device import UPLOAD, WAIT, Refused, ndarray
+from tests.cuda.stand_in.device import (
+    UPLOAD,
+    WAIT_FOR_EVENT,
+    CUDADriverError,
+    CUDARuntimeError,
+    OutOfMemoryError,
+    Refused,
+    ndarray,
+)
 from tests.cuda.stand_in.host_build import build
 from tests.cuda.stand_in.signatures import check_launch, kernel_parameters
 
@@ -39,7 +47,7 @@ def _asarray(device, a):
 
 
 def _asnumpy(device, a):
-    device.events.append(WAIT)
+    device.wait()
     return device.array_at(a.data.ptr, "the array")._values.copy()
 
 
@@ -51,16 +59,23 @@ def _launch(device, source, library, name, grid, block, args):
     device.events.append(name)
     device.launched_on.add(device.current.number)
     copies = [np.array(each) for each in args]
-    addresses = (ctypes.c_void_p * len(args))(*(each.ctypes.data for each in copies))
-    with _ONE_LAUNCH:
-        if getattr(library, f"launch_{name}")(addresses, blocks, threads, device.seed + len(device.events)):
-            raise Refused(f"the lanes of a warp diverged at a warp-wide operation in {name}")
+    memory = [array._values for array in device.arrays.values()]  # is reused only later in the stream
+    seed = device.seed + len(device.events)
+
+    def run(_memory=memory):
+        addresses = (ctypes.c_void_p * len(copies))(*(each.ctypes.data for each in copies))
+        with _ONE_LAUNCH:
+            if getattr(library, f"launch_{name}")(addresses, blocks, threads, seed):
+                raise Refused(f"the lanes of a warp diverged at a warp-wide operation in {name}")
+
+    device.queue.append(run)
 
 
 def make_cupy(device):
     def recorded(name, function):
         def call(*args, **keywords):
             device.log.note(name, args, keywords)
+            device.ensure_working()
             return function(*args, **keywords)
 
         return call
@@ -75,6 +90,22 @@ def make_cupy(device):
             return recorded("RawKernel.__call__", partial(_launch, device, code, library, name))
 
         return group("RawModule()", get_function=get_function)
+
+    def event(*, block, disable_timing):
+        launches = [0]  # before it was last recorded
+
+        def record():
+            launches[0] = device.ran + len(device.queue)
+
+        def synchronize():
+            device.events.append(WAIT_FOR_EVENT)
+            device.catch_up(launches[0])
+
+        return group("cuda.Event()", record=record, synchronize=synchronize)
+
+    def properties(number):
+        major, minor = device.capability
+        return {"name": b"a stand-in", "totalGlobalMem": device.total, "major": major, "minor": minor}
 
     @contextmanager
     def on_device(number):
@@ -96,11 +127,15 @@ def make_cupy(device):
     runtime = group(
         "cuda.runtime",
         getDevice=lambda: device.current.number,
-        getDeviceProperties=lambda number: {"name": b"a stand-in", "totalGlobalMem": device.total},
+        getDeviceProperties=properties,
         memGetInfo=lambda: (device.total - device.used - device.cached, device.total),
-        runtimeGetVersion=lambda: 13000,
+        runtimeGetVersion=lambda: device.runtime,
     )
-    cupy.cuda = SimpleNamespace(runtime=runtime, Device=recorded("cuda.Device", on_device))
+    runtime.CUDARuntimeError = CUDARuntimeError
+    cupy.cuda = group("cuda", Device=on_device, Event=event)
+    cupy.cuda.runtime = runtime
+    cupy.cuda.driver = SimpleNamespace(CUDADriverError=CUDADriverError)
+    cupy.cuda.memory = SimpleNamespace(OutOfMemoryError=OutOfMemoryError)
     pool = group(
         "get_default_memory_pool()", free_bytes=lambda: device.cached, free_all_blocks=device.release
     )
