@@ -18,7 +18,7 @@ from gpu_aco.model.arrays import Ints, Records
 
 _FEWEST_RIDERS, _MOST_RIDERS = 32, 512  # in a batch: enough to hide Python's share, and to even out threads
 _BATCHES_PER_THREAD = 4
-_BATCH_BYTES, _ALL_BATCHES_BYTES = 256 << 20, 2048 << 20  # only the array form comes near these
+_BATCH_BYTES, _ALL_BATCHES_BYTES = 512 << 20, 4096 << 20  # only the array form comes near these
 _WALKS_PER_CALL = 50_000  # between two looks at the clock
 
 
