@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from gpu_aco.model.errors import InputError, UnavailableError
     from gpu_aco.model.plan import Plan
     from gpu_aco.model.problem import Problem
+    from gpu_aco.outputs.colony_plot import plot_colony
     from gpu_aco.outputs.export import export
     from gpu_aco.outputs.plots import plot, plot_progress
     from gpu_aco.outputs.report import report
     from gpu_aco.outputs.tables import journeys_table, stops_table
     from gpu_aco.solving import solve
     from gpu_aco.synthetic.instance import generate
+    from gpu_aco.tracing.run import trace_colony
 
 __version__ = _version.VERSION
 __all__ = [
@@ -38,11 +40,13 @@ __all__ = [
     "generate",
     "journeys_table",
     "plot",
+    "plot_colony",
     "plot_progress",
     "read",
     "report",
     "solve",
     "stops_table",
+    "trace_colony",
 ]
 
 # Each name is imported on first use, since Numba alone takes longer to load than `--help` may.
@@ -54,12 +58,14 @@ _HOMES = {
     "model.errors": ("InputError", "UnavailableError"),
     "model.plan": ("Plan",),
     "model.problem": ("Problem",),
+    "outputs.colony_plot": ("plot_colony",),
     "outputs.export": ("export",),
     "outputs.plots": ("plot", "plot_progress"),
     "outputs.report": ("report",),
     "outputs.tables": ("journeys_table", "stops_table"),
     "solving": ("solve",),
     "synthetic.instance": ("generate",),
+    "tracing.run": ("trace_colony",),
 }
 
 

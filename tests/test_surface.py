@@ -14,18 +14,20 @@ import pytest
 import gpu_aco
 from gpu_aco.cli.main import main
 from gpu_aco.cli.parser import build_parser
-from gpu_aco.model import plan
+from gpu_aco.model import plan, trace
 from tests.compat.stored import assert_within
 
 STORED = Path(__file__).parent / "stored"
 INSTANCE, PLAN = STORED / "paper", STORED / "plan-format-1.json"
 PARTS_OF_A_PLAN = "Journey", "Leg", "MadeBy", "Milestone", "Omission", "Route", "Stop", "Summary"
+PARTS_OF_A_TRACE = "AntPath", "ColonyTrace", "Iteration", "Nest", "Pheromone"
 
 
 def public():
     """Each name and what it stands for, classes' own methods and properties included."""
     named = [(name, getattr(gpu_aco, name)) for name in gpu_aco.__all__]
-    for name, value in named + [(name, getattr(plan, name)) for name in PARTS_OF_A_PLAN]:
+    named += [(name, getattr(plan, name)) for name in PARTS_OF_A_PLAN]
+    for name, value in named + [(name, getattr(trace, name)) for name in PARTS_OF_A_TRACE]:
         yield name, value
         for member, attribute in sorted(vars(value).items()) if inspect.isclass(value) else []:
             if not member.startswith("_") and member not in field_names(value):
@@ -102,7 +104,8 @@ def test_every_call_and_flag_of_an_earlier_release_still_works(file):
 def test_nothing_else_looks_public():
     """The package hands out the stored names alone, and none of the others that their modules hold."""
     lines = (STORED / "surface.txt").read_text().splitlines()
-    stored = {line.split()[0].split("(")[0].split(".")[0] for line in lines} - {"gpu-aco", *PARTS_OF_A_PLAN}
+    stored = {line.split()[0].split("(")[0].split(".")[0] for line in lines}
+    stored -= {"gpu-aco", *PARTS_OF_A_PLAN, *PARTS_OF_A_TRACE}
     nearby = {name for each in stored for name in vars(inspect.getmodule(getattr(gpu_aco, each)))}
     assert {name for name in nearby - set(vars(gpu_aco)) if hasattr(gpu_aco, name)} == stored
     with pytest.raises(AttributeError, match="no attribute 'sovle'"):

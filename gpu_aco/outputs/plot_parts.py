@@ -8,7 +8,7 @@ from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.clock import Clock
 from gpu_aco.model.errors import import_extra
 from gpu_aco.model.text import printable
-from gpu_aco.outputs.layout import lay_out
+from gpu_aco.outputs.layout import Layout, lay_out
 from gpu_aco.outputs.overview import COLOURS, road_lines
 from gpu_aco.outputs.scene import Scene
 
@@ -32,12 +32,12 @@ class Span(NamedTuple):
 class Map:
     """Axes that show the roads, and draw by point (see `lines`)."""
 
-    def __init__(self, axes: Any, scene: Scene) -> None:
+    def __init__(self, axes: Any, layout: Layout, roads: list[list[int]], road_width: float = 0.7) -> None:
         self.axes = axes
-        self.xy, self.note, _ = lay_out(scene.problem.network)
+        self.xy, self.note, _ = layout
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
-        self.background(road_lines(scene), 0.7, colors=COLOURS["road"])
+        self.background(roads, road_width, colors=COLOURS["road"])
 
     def background(self, lines: list[list[int]], widths: Floats | float, **style: Any) -> None:
         """Lines behind the rest, which the view is not widened for."""
@@ -49,12 +49,16 @@ class Map:
         self.axes.add_collection(drawn, autolim=False)
 
     def line(self, nodes: list[int], label: str, colour: str, **style: Any) -> None:
-        self.axes.plot(*self.xy[nodes].T, label=_text(label), color=colour, solid_capstyle="round", **style)
+        self.axes.plot(
+            *self.xy[nodes].T, label=plain_text(label), color=colour, solid_capstyle="round", **style
+        )
 
     def points(self, nodes: Ints | list[int], label: str, colour: str, marker: str, size: Any = 70) -> None:
         if len(nodes):
             style = {"edgecolors": "white", "linewidths": 0.6, "zorder": 3}
-            self.axes.scatter(*self.xy[nodes].T, size, colour, marker=marker, label=_text(label), **style)
+            self.axes.scatter(
+                *self.xy[nodes].T, size, colour, marker=marker, label=plain_text(label), **style
+            )
 
     def ends(self, origin: int, destination: int) -> None:
         self.points([origin], "origin", COLOURS["ink"], "o", 130)
@@ -63,7 +67,7 @@ class Map:
     def finish(self, title: str) -> None:
         self.axes.margins(0.08)
         self.axes.autoscale_view()
-        self.axes.set_title(_text(title), loc="left", wrap=True, fontweight="bold", color=COLOURS["ink"])
+        self.axes.set_title(plain_text(title), loc="left", wrap=True, fontweight="bold", color=COLOURS["ink"])
         self.axes.text(0, 1, self.note, transform=self.axes.transAxes, va="top", color=COLOURS["direct"])
         for columns in (3, 2, 1):  # timestamps and long ids need fewer
             legend = self.axes.legend(
@@ -90,12 +94,13 @@ def map_over_chart(scene: Scene, rows: int) -> tuple["Figure", Map, Any]:
     """A figure, its map, and axes below for a chart of this many rows, or None for no rows."""
     below = _ROW_HEIGHT * (min(rows, _MOST_ROWS) + 1.5) if rows else 0
     figure = new_figure(_WIDTH, _MAP_HEIGHT + below)
+    layout, roads = lay_out(scene.problem.network), road_lines(scene)
     if not rows:
-        return figure, Map(figure.subplots(), scene), None
+        return figure, Map(figure.subplots(), layout, roads), None
     # As subfigures, the chart's labels take no room from the map.
     grid = figure.add_gridspec(2, height_ratios=(_MAP_HEIGHT, below))
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    return figure, Map(top.subplots(), scene), bottom.subplots()
+    return figure, Map(top.subplots(), layout, roads), bottom.subplots()
 
 
 def timeline(axes: Any, clock: Clock, labels: Sequence[str], spans: Sequence[Span]) -> None:
@@ -118,12 +123,12 @@ def tally(axes: Any, counts: Counter[str], colour: str) -> None:
 
 
 def _name_rows(axes: Any, labels: Sequence[str]) -> None:
-    axes.set_yticks(range(len(labels)), [_text(label) for label in labels])
+    axes.set_yticks(range(len(labels)), [plain_text(label) for label in labels])
     axes.tick_params(axis="y", length=0)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.spines[["top", "right", "left"]].set_visible(False)
 
 
-def _text(text: str) -> str:
+def plain_text(text: str) -> str:
     """Text that Matplotlib will not read as mathematics."""
     return printable(text).replace("$", r"\$")

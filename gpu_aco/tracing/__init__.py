@@ -1,0 +1,1 @@
+"""Runs one rider's colony as a search would, and records each iteration."""
