@@ -7,7 +7,13 @@ from gpu_aco.colony.array_backend import ArrayBackend
 from tests.cuda.gpu import compiled_backend, gpu_backend, install_stand_in
 from tests.jit.signatures import one_signature_for_each_kernel  # noqa: F401
 
-_FUSED = ["compiled", "stand-in", pytest.param("gpu", marks=pytest.mark.gpu)]
+_GPU = pytest.mark.gpu
+_OTHERS = [
+    "numpy",
+    "stand-in",
+    "stand-in arrays",
+    *(pytest.param(each, marks=_GPU) for each in ("gpu", "gpu arrays")),
+]
 
 
 @pytest.fixture
@@ -15,24 +21,21 @@ def device(monkeypatch):
     return install_stand_in(monkeypatch)
 
 
-@pytest.fixture(params=["array", *_FUSED])
+@pytest.fixture(params=["numpy arrays", *_OTHERS])
 def backend(request):
-    """Each form of the colony."""
+    """Each form of the colony, on each backend."""
     return _backend(request)
 
 
-@pytest.fixture(params=_FUSED)
+@pytest.fixture(params=_OTHERS)
 def fused(request):
-    """Each form but the definition."""
+    """All but the definition, which is the array form on NumPy."""
     return _backend(request)
 
 
 def _backend(request):
-    if request.param == "stand-in":
+    where, *as_arrays = request.param.split()
+    if where == "stand-in":
         request.getfixturevalue("device")
-    return {
-        "array": lambda: ArrayBackend(NumpyBackend()),
-        "compiled": NumpyBackend,
-        "stand-in": compiled_backend,
-        "gpu": gpu_backend,
-    }[request.param]()
+    backend = {"numpy": NumpyBackend, "stand-in": compiled_backend, "gpu": gpu_backend}[where]()
+    return ArrayBackend(backend) if as_arrays else backend

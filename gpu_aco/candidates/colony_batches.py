@@ -1,6 +1,7 @@
 """Runs a share of a wave's colonies on one backend, in batches."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -50,11 +51,9 @@ class BatchResult(NamedTuple):
 
 
 def _search(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
-    times, backend = context.device_times, in_form(context.backend, wave.params)
-    graph, context = (
-        backend.to_device(wave.graph)._replace(times=times),
-        WorkerContext(context.shared, backend),
-    )
+    backend = in_form(context.backend, wave.params)
+    graph = backend.to_device(wave.graph)._replace(times=context.device_times)
+    context = replace(context, backend=backend)
     rules = backend.to_device(tabulate(wave.params))
     batches = [share.only(part) for part in backend.split(len(share.rows), graph, rules)]
     found = backend.map(partial(_search_or_halve, context, wave, graph, rules), batches, spread)

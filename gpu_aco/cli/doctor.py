@@ -35,40 +35,46 @@ def run(options: Namespace) -> int:
     say(f"backend: {backend.name}, on {backend.describe()}")
     if fallback:
         say(f"no GPU: {fallback}")
-    has_gpu = backend.name != "numpy"
-    sound = _compare(has_gpu, say, options.quiet)
+    on_gpu = dict.fromkeys(("fused", "arrays"), backend.name != "numpy")
+    if on_gpu["fused"] and (unfit := choose_backend("auto", threads, arrays=True).fallback):
+        say(f"cupy with --colony arrays: FAILS: {unfit}")
+        on_gpu["arrays"] = False
+    sound = _compare(on_gpu, say, options.quiet) and on_gpu["arrays"] == on_gpu["fused"]
     if options.benchmark:
-        sound &= _benchmark(has_gpu, say)
+        sound &= _benchmark(on_gpu["fused"], say, "fused", _BENCHMARK_FLEETS)
+        sound &= _benchmark(on_gpu["arrays"], say, "arrays", _BENCHMARK_FLEETS[:-1])
     return DONE if sound else BROKEN_RULE
 
 
-def _compare(has_gpu: bool, say: Say, quiet: bool) -> bool:
+def _compare(on_gpu: dict[str, bool], say: Say, quiet: bool) -> bool:
+    """Each form of the colony, on each backend, must give the plan of the fused form on NumPy."""
     problem = generate(_VEHICLES)
-    plan = _second_solve(problem, "numpy", quiet)
+    plan = _second_solve(problem, "numpy", "fused", quiet)
     sound, seconds = not check(problem, plan), plan.summary.seconds
     verdict = "valid" if sound else "NOT valid"
     say(f"numpy: {len(plan.riders)} riders served in {seconds:.2f} s; the plan is {verdict}")
-    if not has_gpu:
-        return sound
-    other = _second_solve(problem, "cupy", quiet)
-    same = _same(other, plan)
-    say(f"cupy: {other.summary.seconds:.2f} s; the plan {'equals' if same else 'DIFFERS from'} NumPy's")
-    say(f"speed ratio, cupy to numpy: {seconds / other.summary.seconds:.2f}")
-    return sound and same
+    for backend, colony in [("numpy", "arrays"), *(("cupy", form) for form in on_gpu if on_gpu[form])]:
+        name = backend if colony == "fused" else f"{backend} with --colony arrays"
+        other = _second_solve(problem, backend, colony, quiet)
+        same = _same(other, plan)
+        say(f"{name}: {other.summary.seconds:.2f} s; the plan {'equals' if same else 'DIFFERS from'} NumPy's")
+        say(f"speed ratio, {name} to numpy: {seconds / other.summary.seconds:.2f}")
+        sound &= same
+    return sound
 
 
-def _benchmark(has_gpu: bool, say: Say) -> bool:
+def _benchmark(has_gpu: bool, say: Say, colony: str, fleets: tuple[int, ...]) -> bool:
     """Print a Markdown table, a row at a time."""
-    say(f"\nWhole solves of generated fleets, {_BENCHMARK_WAVES} waves each, without compiling:\n")
+    say(f"\nWhole solves with --colony {colony} --waves {_BENCHMARK_WAVES}, without compiling:\n")
     say("| vehicles | riders served | ant moves | numpy, s | cupy, s | speed ratio | plans |")
     say("|--:|--:|--:|--:|--:|--:|---|")
     sound = True
-    for vehicles in _BENCHMARK_FLEETS:
+    for vehicles in fleets:
         problem = generate(vehicles)
-        plan = solve(problem, waves=_BENCHMARK_WAVES, backend="numpy", quiet=True)
+        plan = solve(problem, waves=_BENCHMARK_WAVES, backend="numpy", colony=colony, quiet=True)
         seconds, same, on_gpu = plan.summary.seconds, True, "no GPU | "
         if has_gpu and not plan.summary.interrupted:
-            other = solve(problem, waves=_BENCHMARK_WAVES, backend="cupy", quiet=True)
+            other = solve(problem, waves=_BENCHMARK_WAVES, backend="cupy", colony=colony, quiet=True)
             same, plan = _same(other, plan), other if other.summary.interrupted else plan
             on_gpu = f"{other.summary.seconds:.2f} | {seconds / other.summary.seconds:.2f}"
         if plan.summary.interrupted:
@@ -81,10 +87,13 @@ def _benchmark(has_gpu: bool, say: Say) -> bool:
     return sound
 
 
-def _second_solve(problem: Problem, backend: str, quiet: bool) -> Plan:
+def _second_solve(problem: Problem, backend: str, colony: str, quiet: bool) -> Plan:
     """The first may compile."""
-    solve(problem, waves=_WAVES, backend=backend, quiet=quiet)
-    return solve(problem, waves=_WAVES, backend=backend, quiet=quiet)
+    for _ in range(2):
+        plan = solve(problem, waves=_WAVES, backend=backend, colony=colony, quiet=quiet)
+        if plan.summary.interrupted:
+            raise KeyboardInterrupt
+    return plan
 
 
 def _same(plan: Plan, other: Plan) -> bool:

@@ -1,12 +1,12 @@
 """Picks the backend. A GPU must first give the CPU's bits in a small search."""
 
-import sys
 from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from cpu_fallback.backend import NumpyBackend
+from gpu_aco.colony.array_backend import ArrayBackend
 from gpu_aco.colony.backend import Backend
 from gpu_aco.colony.sample_search import SampleOutcome, sample_search
 from gpu_aco.cuda.backend import CupyBackend
@@ -24,7 +24,7 @@ _TOO_OLD = (
     'pip uninstall cupy-cuda13x, and then pip install ".[cuda12]" "cupy-cuda12x[ctk]"'
 )
 
-_trusted: set[tuple[object, int]] = set()  # the CuPy modules and devices that have passed in this process
+_trusted: set[tuple[object, int, str]] = set()  # each CuPy module, device and form that has passed
 
 
 class _UnfitError(RuntimeError):
@@ -36,8 +36,11 @@ class Choice(NamedTuple):
     fallback: str | None  # why "auto" did not get a GPU
 
 
-def choose_backend(name: str, threads: int, deadline: Deadline | None = None) -> Choice:
-    """`name` is auto, numpy or cupy. The deadline's clock stops while kernels are compiled and tested."""
+def choose_backend(name: str, threads: int, deadline: Deadline | None = None, arrays: bool = False) -> Choice:
+    """`name` is auto, numpy or cupy. With `arrays`, a device is tested in the colony's array form too.
+
+    The deadline's clock stops while kernels are compiled and tested.
+    """
     if name == "numpy":
         return Choice(NumpyBackend(threads), None)
     try:
@@ -46,7 +49,9 @@ def choose_backend(name: str, threads: int, deadline: Deadline | None = None) ->
             raise _UnfitError(_TOO_OLD)
         with deadline.paused() if deadline else nullcontext():
             backend.compile()
-            _test(backend)
+            _test(backend, backend.device, "fused")
+            if arrays:
+                _test(ArrayBackend(backend), backend.device, "array")
         return Choice(backend, None)
     except Exception as error:  # a missing driver, library or compiler each raise their own kind
         reason = _explain(error)
@@ -67,13 +72,13 @@ def fault_of(backend: Backend, error: Exception) -> str | None:
     return _in_a_line(error)
 
 
-def _test(backend: CupyBackend) -> None:
-    if (key := (sys.modules["cupy"], backend.device)) in _trusted:
+def _test(backend: Backend, device: int, form: str) -> None:
+    if (key := (backend.xp, device, form)) in _trusted:
         return
     found, expected = _arrays(sample_search(backend)), _arrays(sample_search(NumpyBackend()))
     if wrong := [name for name in expected if not np.array_equal(found[name], expected[name])]:
         raise _UnfitError(
-            f"the GPU differs from the CPU in a test search, in {', '.join(wrong)} "
+            f"the GPU differs from the CPU in a test search, in {', '.join(wrong)} of the {form} form "
             "(please report this, with what `gpu-aco doctor` prints)"
         )
     _trusted.add(key)

@@ -16,13 +16,15 @@ from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from gpu_aco.execution.backends import choose_backend
+from gpu_aco.execution.backends import Choice
 from gpu_aco.execution.connection import POLL_SECONDS, Connection, connected, in_background
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Executor, Result, SharedData, Task, WorkerContext
 from gpu_aco.model.errors import UnavailableError
 
 __all__ = ["ClusterExecutor", "connected"]
+
+ChooseBackend = Callable[[int], Choice]  # each worker calls it, with its number of threads
 
 _OVERTIME_SECONDS = 0.5  # for results to come back once time is up
 _ATTEMPTS = 2  # on the cluster, before a task is done locally
@@ -39,11 +41,11 @@ class _PackedContext:
 
     _lock = threading.Lock()
 
-    def __init__(self, shared: bytes, backend: str) -> None:
+    def __init__(self, shared: bytes, backend: ChooseBackend) -> None:
         self._shared, self._backend = shared, backend
         self._context: WorkerContext | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
+    def __reduce__(self) -> tuple[type, tuple[bytes, ChooseBackend]]:
         return _PackedContext, (self._shared, self._backend)
 
     def unpack(self) -> WorkerContext:
@@ -52,7 +54,7 @@ class _PackedContext:
                 from distributed import get_worker
 
                 threads = get_worker().state.nthreads
-                backend = choose_backend(self._backend, threads).backend
+                backend = self._backend(threads).backend
                 self._context = WorkerContext(pickle.loads(self._shared), backend, threads)
             return self._context
 
@@ -71,7 +73,12 @@ class ClusterExecutor:
     """Whatever the cluster loses, or is still at when time is up, the local executor does instead."""
 
     def __init__(
-        self, connection: Connection, shared: SharedData, backend: str, local: Executor, deadline: Deadline
+        self,
+        connection: Connection,
+        shared: SharedData,
+        backend: ChooseBackend,
+        local: Executor,
+        deadline: Deadline,
     ) -> None:
         self._connection, self._local, self._deadline = connection, local, deadline
         self._shared, self._backend = shared, backend

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gpu_aco.candidates.ants import ColonySearch
@@ -47,7 +48,8 @@ def run(
         earlier.refuse_unless_for(problem)
         params = params.going_on_from(earlier.plan, problem)
     problem, threads = params.applied_to(problem), params.thread_count
-    backend, fallback = choose_backend(params.backend if client is None else "numpy", threads, deadline)
+    choose = partial(choose_backend, params.backend, arrays=params.colony == "arrays")
+    backend, fallback = choose(threads, deadline) if client is None else choose_backend("numpy", threads)
     if fallback:
         printer.using_cpu(fallback)
     with ExitStack() as stack:
@@ -65,7 +67,7 @@ def run(
         pool = stack.enter_context(ThreadPoolExecutor(threads))
         executor: Executor = LocalExecutor(WorkerContext(search.shared, backend, threads), pool)
         if client is not None:
-            executor = ClusterExecutor(client, search.shared, params.backend, executor, deadline)
+            executor = ClusterExecutor(client, search.shared, choose, executor, deadline)
         repeatable = params.waves is not None or params.time_limit is None
         faults = DeviceFaults(params.backend, deadline)
         resources = Resources(executor, pool, deadline, repeatable, faults.report)

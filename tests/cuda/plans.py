@@ -5,6 +5,11 @@ from functools import cache
 
 import gpu_aco
 
+OWN_RULES = {
+    "transition": lambda xp, pheromone, time: xp.where(time > 0, xp.sqrt(pheromone) / time**2, 0.0),
+    "deposit": lambda xp, pheromone, transfers, time: pheromone / transfers,
+}
+
 
 @cache
 def instance():

@@ -28,12 +28,18 @@ class Call(NamedTuple):
 
 def replay(cupy, call):
     """Raises if CuPy lacks the name, or objects to the arguments before it finds that it has no device."""
-    args = [_without_memory(cupy, each) if isinstance(each, Blank) else each for each in call.args]
+    args = _filled(cupy, call.args)
     try:
-        _find(cupy, call.name)(*args, **call.keywords)
+        _find(cupy, call.name)(*args, **{key: _filled(cupy, each) for key, each in call.keywords.items()})
     except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError):
         if cupy.is_available():
             raise
+
+
+def _filled(cupy, value):
+    if type(value) in (tuple, list):
+        return type(value)(_filled(cupy, each) for each in value)
+    return _without_memory(cupy, value) if isinstance(value, Blank) else value
 
 
 def _find(cupy, path):

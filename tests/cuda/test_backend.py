@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from gpu_aco.colony.array_backend import ArrayBackend
 from gpu_aco.colony.params import JOINT, tabulate
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.search.setup import prepare_search
@@ -47,6 +48,23 @@ def test_a_halt_leaves_the_device_one_iteration_to_finish(device):
     assert min(queued) == len(ITERATION), "the device is never left idle"
 
 
+def test_the_array_form_asks_whether_to_halt_with_little_queued(device):
+    queued, case = [], city_case("joint").but(iterations=4, enough=99)
+    run(ArrayBackend(compiled_backend()), case, lambda: queued.append(device.unawaited))
+    assert len(queued) == 4 and max(queued) < 40 < device.operations / 100
+
+
+def test_the_array_form_s_operations_and_waits_do_not_grow_with_the_riders(device):
+    def counts(copies):
+        device.operations, device.events = 0, []
+        run(ArrayBackend(compiled_backend()), case.only(np.tile(np.arange(4), copies)))
+        return device.operations, device.events.count(WAIT)
+
+    case = city_case("joint").but(iterations=2)
+    assert counts(1) == counts(8)
+    assert counts(1)[1] < 100 * case.params.iterations
+
+
 def test_a_launch_has_a_bounded_number_of_ants_however_large_the_device(device):
     device.total, case = 1 << 50, city_case("joint")
     rules = tabulate(case.params)
@@ -77,20 +95,24 @@ def test_the_order_of_threads_changes_nothing(device):
         assert_same(run(backend, case), expected)
 
 
-def test_other_threads_use_the_device_of_the_one_that_chose_it(device):
+@pytest.mark.parametrize("form", [lambda backend: backend, ArrayBackend], ids=["fused", "arrays"])
+def test_other_threads_use_the_device_of_the_one_that_chose_it(device, form):
     with sys.modules["cupy"].cuda.Device(1):
-        backend = choose_backend("cupy", 1).backend
+        backend = form(choose_backend("cupy", 1).backend)
     with ThreadPoolExecutor(1) as pool:
         pool.submit(run, backend, city_case("joint").only([0])).result()
     assert device.launched_on == {1}
 
 
-def test_running_out_of_memory_shrinks_the_batch_and_gives_the_same_plan(tested):
-    solve("cupy")
-    assert tested.shortages == 0
-    tested.limit = tested.peak // 2
-    plan = solve("cupy")
-    assert tested.releases == tested.shortages >= 2
+@pytest.mark.parametrize("colony", ["fused", "arrays"])
+def test_running_out_of_memory_shrinks_the_batch_and_gives_the_same_plan(device, colony):
+    choose_backend("cupy", 1, arrays=colony == "arrays")
+    device.peak = 0
+    solve("cupy", colony=colony)
+    assert device.shortages == 0
+    device.limit = device.peak // 2
+    plan = solve("cupy", colony=colony)
+    assert device.releases == device.shortages >= 2
     assert_equals_numpy_s(plan)
 
 

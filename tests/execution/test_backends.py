@@ -14,6 +14,7 @@ from gpu_aco.colony.state import TRANSFERS_SHIFT, UNFILLED
 from gpu_aco.cuda import backend as cuda
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.deadline import Deadline
+from tests.cuda.plans import OWN_RULES, solve
 
 
 def test_auto_takes_a_device_that_works_and_numpy_leaves_it_alone(device):
@@ -49,6 +50,16 @@ def test_a_device_that_is_off_in_the_last_bit_is_not_used(device, monkeypatch):
     assert "the GPU differs from the CPU in a test search, in rank" in fallback
     with pytest.raises(UnavailableError, match=r"differs from the CPU.*choose the backend numpy"):
         choose_backend("cupy", 1)
+
+
+def test_a_device_that_is_wrong_only_in_the_array_form_is_trusted_only_with_the_fused(device, monkeypatch):
+    monkeypatch.setattr(sys.modules["cupy"].bitwise_or, "at", lambda *_: None)
+    assert solve("cupy").summary.backend == "cupy"
+    assert device.operations == 0, "the fused form needs no test of the other"
+    assert "of the array form" in choose_backend("auto", 1, arrays=True).fallback
+    for options in {"colony": "arrays"}, OWN_RULES:
+        with pytest.raises(UnavailableError, match=r"differs from the CPU.*of the array form"):
+            solve("cupy", **options)
 
 
 def test_the_test_search_finds_journeys_of_each_length():

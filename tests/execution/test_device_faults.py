@@ -1,14 +1,16 @@
 """A GPU that fails in mid-run, in this process and on a worker of a cluster."""
 
+import sys
+from itertools import product
+
 import pytest
 
 import gpu_aco
 from gpu_aco.cli.main import main
-from gpu_aco.cuda.backend import CupyBackend
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.io.writing import write_instance
 from gpu_aco.search.setup import prepare_search
-from tests.cuda.plans import assert_equals_numpy_s, instance, solve
+from tests.cuda.plans import OWN_RULES, assert_equals_numpy_s, instance, solve
 
 WAVES = 5
 LAUNCHES = 11  # in a batch of `solve`
@@ -50,6 +52,16 @@ def test_auto_goes_on_with_the_cpu_says_so_once_and_gives_the_same_plan(device, 
     assert_equals_numpy_s(plan, waves=WAVES)
 
 
+@pytest.mark.parametrize("options", [{"colony": "arrays"}, OWN_RULES], ids=["arrays", "own rules"])
+def test_so_it_does_in_the_array_form(device, options, caplog):
+    choose_backend("cupy", 1, arrays=True)
+    device.lasts = 6000
+    plan = solve("auto", **options)
+    assert plan.summary.backend == "cupy+numpy"
+    assert "A GPU failed" in caplog.text
+    assert_equals_numpy_s(plan, **options)
+
+
 def test_cupy_ends_the_search_and_its_error_has_the_best_plan_so_far(device, where):
     device.lasts = 2 * LAUNCHES + 6
     with pytest.raises(gpu_aco.UnavailableError, match=r"GPU failed .*cudaErrorLaunchFailure") as raised:
@@ -79,16 +91,29 @@ def test_a_device_too_small_for_one_rider_has_failed(device, caplog):
         solve("cupy", **options)
 
 
-@pytest.mark.parametrize("backend", ["auto", "cupy"])
-@pytest.mark.parametrize("kind", [gpu_aco.InputError, RuntimeError, MemoryError])
-def test_any_other_error_reaches_the_caller(monkeypatch, backend, kind, caplog):
-    def fail(*_):
-        raise kind("not the device's")
+def wrong_on_the_gpu(kind):
+    def transition(xp, pheromone, time):
+        if xp.__name__ == "numpy":
+            return time
+        if kind is gpu_aco.InputError:
+            return -time
+        raise kind("transition is broken")
 
-    monkeypatch.setattr(CupyBackend, "run_colonies", fail)
-    with pytest.raises(kind, match=r"^not the device's$"):
-        solve(backend)
-    assert not caplog.text
+    return transition
+
+
+def test_an_error_of_a_user_s_rule_reaches_the_caller(where, caplog):
+    for backend, kind in product(("auto", "cupy"), (gpu_aco.InputError, RuntimeError, MemoryError)):
+        with pytest.raises(kind, match=r"^transition (is broken|returned -)") as raised:
+            solve(backend, transition=wrong_on_the_gpu(kind), **where)
+        assert type(raised.value) is kind
+    assert "GPU failed" not in caplog.text
+
+
+def test_a_worker_tests_its_device_in_the_array_form(worker, monkeypatch):
+    monkeypatch.setattr(sys.modules["cupy"].bitwise_or, "at", lambda *_: None)
+    with pytest.raises(gpu_aco.UnavailableError, match=r"on a worker .*of the array form"):
+        solve("cupy", colony="arrays", client=worker)
 
 
 def test_a_device_that_has_failed_is_tested_again(device):

@@ -15,16 +15,18 @@ class Log(dict):
     def note(self, name, args, keywords):
         key = name, _kind(args), _kind(tuple(keywords.items()))
         if key not in self:
-            self[key] = Call(name, tuple(map(_blanked, args)), keywords)
+            self[key] = Call(name, _blanked(args), {key: _blanked(each) for key, each in keywords.items()})
 
 
 def _kind(value):
     if isinstance(value, OnDevice | np.ndarray):
         return value.dtype, value.ndim
-    if type(value) is tuple:
+    if type(value) in (tuple, list):
         return tuple(map(_kind, value))
     return value if isinstance(value, str | type) else type(value)
 
 
 def _blanked(value):
+    if type(value) in (tuple, list):
+        return type(value)(map(_blanked, value))
     return Blank(value.shape, value.dtype) if isinstance(value, OnDevice) else value

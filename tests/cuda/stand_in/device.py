@@ -4,15 +4,11 @@ import math
 import threading
 import weakref
 from collections import deque
-from types import SimpleNamespace
 
-import numpy as np
-
-from tests.cuda.stand_in.calls import Log, OnDevice
+from tests.cuda.stand_in.calls import Log
 
 # In `Device.events`, beside the names of kernels. A wait is for all that is queued, or up to an event.
 UPLOAD, WAIT, WAIT_FOR_EVENT = "upload", "wait", "wait for an event"
-_GARBAGE = 0x7B
 
 
 class Refused(TypeError):
@@ -59,6 +55,7 @@ class Device:
         self.queue, self.ran = deque(), 0  # the launches that have not run, and the number that have
         self.lasts = math.inf
         self.lock = threading.RLock()
+        self.operations = self.unawaited = 0  # on arrays: in all, and since the last wait
 
     def ensure_working(self):
         if self.lasts < 0:
@@ -76,6 +73,23 @@ class Device:
     def wait(self):
         self.events.append(WAIT)
         self.catch_up()
+        self.unawaited = 0
+
+    def operate(self):
+        """An operation on arrays comes after the queued kernels, and counts as one towards `lasts`."""
+        self.catch_up()
+        self.operations, self.unawaited, self.lasts = self.operations + 1, self.unawaited + 1, self.lasts - 1
+        self.ensure_working()
+
+    def recorded(self, name, function):
+        """The function, as CuPy's of this name."""
+
+        def call(*args, **keywords):
+            self.log.note(name, args, keywords)
+            self.ensure_working()
+            return function(*args, **keywords)
+
+        return call
 
     def release(self):
         self.cached = 0
@@ -88,39 +102,3 @@ class Device:
         if array.on != self.current.number:
             raise Refused(f"{path} is on device {array.on}, and the current one is {self.current.number}")
         return array
-
-
-class ndarray(OnDevice):
-    """It has no arithmetic and no indexing. New memory holds garbage."""
-
-    _size = 0
-
-    def __init__(self, device, shape, dtype):
-        self._device, self.on = device, device.current.number
-        if np.dtype(dtype).kind not in "iuf":
-            raise Refused(f"a device array cannot hold {dtype}")
-        values = np.empty(shape, dtype)
-        if device.used + values.nbytes > device.limit:
-            device.shortages += 1
-            raise OutOfMemoryError(f"Out of memory allocating {values.nbytes:,} bytes")
-        values.ravel().view(np.uint8)[:] = _GARBAGE
-        self._values, self.data = values, SimpleNamespace(ptr=values.ctypes.data)
-        self.shape, self.dtype, self.ndim, self.nbytes = (
-            values.shape,
-            values.dtype,
-            values.ndim,
-            values.nbytes,
-        )
-        self._size, device.arrays[self.data.ptr] = values.nbytes, self
-        device.used += self._size
-        device.cached, device.peak = max(0, device.cached - self._size), max(device.peak, device.used)
-
-    def __len__(self):
-        return len(self._values)
-
-    def __array__(self, *args, **keywords):
-        raise Refused("implicit conversion to a NumPy array is not allowed")
-
-    def __del__(self):
-        self._device.used -= self._size
-        self._device.cached += self._size

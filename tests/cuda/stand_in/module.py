@@ -8,6 +8,7 @@ from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
+from tests.cuda.stand_in.array import ndarray, values_of
 from tests.cuda.stand_in.device import (
     UPLOAD,
     WAIT_FOR_EVENT,
@@ -15,8 +16,9 @@ from tests.cuda.stand_in.device import (
     CUDARuntimeError,
     OutOfMemoryError,
     Refused,
-    ndarray,
 )
+from tests.cuda.stand_in.dtypes import LOOPS
+from tests.cuda.stand_in.functions import FUNCTIONS, ufunc
 from tests.cuda.stand_in.host_build import build
 from tests.cuda.stand_in.signatures import check_launch, kernel_parameters
 
@@ -24,23 +26,11 @@ _ONE_LAUNCH = threading.Lock()  # a library has one set of fibers
 _WARP, _MOST_THREADS = 32, 1024
 
 
-def _empty(device, shape, dtype):
-    array = ndarray(device, shape, dtype)
-    device.allocated += array.nbytes
-    return array
-
-
-def _zeros(device, shape, dtype):
-    array = _empty(device, shape, dtype)
-    array._values[...] = 0
-    return array
-
-
 def _asarray(device, a):
     if not a.flags.c_contiguous:
         raise Refused("CuPy keeps an array's order, and the kernels read C order")
-    array = ndarray(device, a.shape, a.dtype)
-    array._values[...] = a
+    array = ndarray(device, a.copy())
+    device.allocated -= a.nbytes
     device.uploads.append(a.nbytes)
     device.events.append(UPLOAD)
     return array
@@ -48,7 +38,7 @@ def _asarray(device, a):
 
 def _asnumpy(device, a):
     device.wait()
-    return device.array_at(a.data.ptr, "the array")._values.copy()
+    return values_of(device, a).copy()
 
 
 def _launch(device, source, library, name, grid, block, args):
@@ -72,13 +62,7 @@ def _launch(device, source, library, name, grid, block, args):
 
 
 def make_cupy(device):
-    def recorded(name, function):
-        def call(*args, **keywords):
-            device.log.note(name, args, keywords)
-            device.ensure_working()
-            return function(*args, **keywords)
-
-        return call
+    recorded = device.recorded
 
     def group(path, **functions):
         return SimpleNamespace(**{name: recorded(f"{path}.{name}", each) for name, each in functions.items()})
@@ -117,13 +101,10 @@ def make_cupy(device):
 
     cupy = ModuleType("cupy")
     cupy.ndarray, cupy.RawModule = ndarray, recorded("RawModule", raw_module)
-    for name, function in {
-        "empty": _empty,
-        "zeros": _zeros,
-        "asarray": _asarray,
-        "asnumpy": _asnumpy,
-    }.items():
+    for name, function in {"asarray": _asarray, "asnumpy": _asnumpy, **FUNCTIONS}.items():
         setattr(cupy, name, recorded(name, partial(function, device)))
+    for name in LOOPS.keys() - FUNCTIONS.keys():
+        setattr(cupy, name, ufunc(device, name))
     runtime = group(
         "cuda.runtime",
         getDevice=lambda: device.current.number,
