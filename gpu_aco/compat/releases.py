@@ -21,6 +21,7 @@ class Release:
     guesses_map_units: bool = False  # of a TNTP network, as in `map_units`
     first_map: bool = False  # the rules in `access`, with each place at the nearest node
     only_first_roads: bool = False  # today's roads are not read beside those
+    counts_waiting_and_use: bool = True  # `late` is in the penalty, and a vehicle that is not used stays put
 
     def readings(self) -> list["Release"]:
         """The ways to read an instance for its plans, of which the first that works holds."""
@@ -66,7 +67,7 @@ _SECOND_COLUMNS = _with_columns(
 
 # Both earlier releases called themselves 0.1.0, so their names add the commit.
 TODAY = Release(VERSION)
-SECOND = replace(TODAY, name="0.1.0+4b1fcee", columns=_SECOND_COLUMNS)
+SECOND = replace(TODAY, name="0.1.0+4b1fcee", columns=_SECOND_COLUMNS, counts_waiting_and_use=False)
 FIRST = replace(
     SECOND,
     name="0.1.0+6baaf3a",
@@ -104,6 +105,11 @@ def tables_release(plan: Plan) -> Release:
     if plan.summary.backend not in _OUR_BACKENDS or not has_our_extras:
         return TODAY
     return SECOND if _has_later_fields(plan) else FIRST
+
+
+def counts_waiting_and_use(plan: Plan) -> bool:
+    """Whether a plan is held to today's rules for `late` and for unused vehicles."""
+    return (SECOND if plan.made_by is None else TODAY).counts_waiting_and_use
 
 
 def kept_map(plan: Plan) -> Release | None:

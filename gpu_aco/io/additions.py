@@ -37,7 +37,7 @@ def with_rider(problem: Problem, row: Mapping[str, Any]) -> Problem:
     """
     table, places = _open_row(problem, "rider", row), Places(problem.network, live=True)
     problem, bounds = _ready_for(problem, table)
-    rider = read_riders(table, places, bounds, problem.vehicles, problem.capacity_names)
+    rider = read_riders(table, places, bounds, problem.vehicles, problem.settings, problem.capacity_names)
     riders = _append(table, problem.riders, rider)
     check_one_owner_each(table, riders)
     return _finish(replace(problem, riders=riders), table, places)
@@ -155,7 +155,9 @@ def _has_times(problem: Problem) -> bool:
 def _starting_days(problem: Problem) -> Floats:
     """The midnights before the trips' first times."""
     offset, bounds = problem.clock.offset or 0.0, windows.bounds_of(problem.vehicles, problem.riders)
-    starts = midnight.first_times(np.vstack([np.column_stack(bounds[:4]), np.column_stack(bounds[4:])]))
+    starts = np.concatenate(
+        [midnight.first_times(np.column_stack(each)) for each in (bounds[:-4], bounds[-4:])]
+    )
     return np.unique((starts[np.isfinite(starts)] + offset) // DAY) * DAY - offset
 
 

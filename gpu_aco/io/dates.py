@@ -119,7 +119,7 @@ def _days_overlap(table: Table, starts: Floats) -> bool:
 
 def _notice_open_ends(times: list[Times]) -> None:
     table = times[0].table
-    start_earliest, start_latest, end_earliest, end_latest = np.isfinite(stack(times)).T
+    start_earliest, start_latest, end_earliest, end_latest = np.isfinite(stack(times[:2] + times[-2:])).T
     open_ended = table.filled("date") & ~((start_earliest | end_earliest) & (start_latest | end_latest))
     if open_ended.any():
         table.findings.notice(

@@ -119,7 +119,9 @@ def _build(sources: Mapping[str, Any], road_map: Any, settings_table: Table, ren
     vehicles = read_vehicles(
         fleet, places, windows.settle_windows(fleet_times, clock), speed, settings, kinds
     )
-    riders = read_riders(requests, places, windows.settle_windows(request_times, clock), vehicles, kinds)
+    riders = read_riders(
+        requests, places, windows.settle_windows(request_times, clock), vehicles, settings, kinds
+    )
     check_one_owner_each(requests, riders)
     notice_unused_max_wait(settings_table, riders)
     traffic = traffic_starts and read_traffic(traffic_starts, clock, windows.finite_bounds(vehicles, riders))

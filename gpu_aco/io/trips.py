@@ -44,6 +44,10 @@ def read_vehicles(
         stop_time=_or_setting(numbers(table, "stop_time"), settings.stop_time),
         further_capacity=rules.read_room(table, kinds),
         offers=rules.read_tags(table, "offers"),
+        detour_cost=numbers(table, "detour_cost"),
+        max_duration=_or_setting(numbers(table, "max_duration"), settings.max_duration),
+        max_distance=_or_setting(numbers(table, "max_distance"), settings.max_distance),
+        break_duration=numbers(table, "break_duration"),
         **windows,
     )
     idle = (vehicles.destination == OPEN_END) & np.isfinite(vehicles.max_detour_share)
@@ -56,7 +60,12 @@ def read_vehicles(
 
 
 def read_riders(
-    table: Table, places: Places, windows: dict[str, Floats], vehicles: Vehicles, kinds: tuple[str, ...]
+    table: Table,
+    places: Places,
+    windows: dict[str, Floats],
+    vehicles: Vehicles,
+    settings: Settings,
+    kinds: tuple[str, ...],
 ) -> Riders:
     """The riders. They can be used only if the table recorded no fault."""
     riders = Riders(
@@ -64,7 +73,7 @@ def read_riders(
         origin=places.locate(table, "origin"),
         destination=places.locate(table, "destination"),
         rider_class=numbers(table, "class").astype(np.int32),
-        demand=numbers(table, "demand"),
+        demand=numbers(table, "demand") + numbers(table, "companions"),
         service_time=numbers(table, "service_time"),
         max_ride_time=numbers(table, "max_ride_time"),
         max_transfers=numbers(table, "max_transfers").astype(np.int32),
@@ -74,6 +83,11 @@ def read_riders(
         needs=rules.read_tags(table, "needs"),
         own_vehicle=_read_vehicle_rows(table, "own_vehicle", vehicles),
         linked=rules.read_links(table),
+        alight_service_time=numbers(table, "alight_service_time"),
+        alone=numbers(table, "alone").astype(bool),
+        after=np.array(ids(table, "after"), object),
+        min_stay=numbers(table, "min_stay"),
+        anchor=_or_setting(numbers(table, "anchor"), settings.anchor).astype(np.int8),
         **windows,
     )
     table.reject(

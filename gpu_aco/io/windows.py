@@ -16,6 +16,7 @@ from gpu_aco.model.arrays import Floats
 from gpu_aco.model.clock import DAY, Clock, Form
 from gpu_aco.model.problem import Riders, Vehicles
 
+_BREAK = ("break_earliest", "break_latest")
 _TWO_DAYS_OF_MINUTES = 2 * 24 * 60
 SMALLEST_UNIX_TIME = 1e8
 _LAST_SERIAL_DAY = 73_051  # 2100-01-01, as a spreadsheet counts
@@ -31,8 +32,13 @@ class Times(NamedTuple):
 
 
 def read_times(table: Table) -> list[Times]:
-    """The four columns of a table's windows, as they are written."""
-    return [_read_column(table, name) for name in names_of(table.schema, "moment")]
+    """The columns of a table's windows as they are written: the start, any break, and the end."""
+    has_break = any(map(table.has, _BREAK))
+    return [
+        _read_column(table, name)
+        for name in names_of(table.schema, "moment")
+        if has_break or name not in _BREAK
+    ]
 
 
 def infer_clock(tables: list[list[Times]], day_start: float | None, traffic: Times | None = None) -> Clock:
@@ -49,7 +55,7 @@ def infer_clock(tables: list[list[Times]], day_start: float | None, traffic: Tim
     if any(moment.seconds > DAY for moment in moments):
         return replace(clock, form="timetable", day_start=day_start or 0.0)
     if day_start is None:
-        day_start = midnight.infer_day_start(midnight.roll_over(np.vstack(list(map(stack, tables)))))
+        day_start = midnight.infer_day_start([midnight.roll_over(stack(times)) for times in tables])
     return replace(clock, day_start=day_start)
 
 
@@ -59,12 +65,14 @@ def settle_windows(times: list[Times], clock: Clock) -> dict[str, Floats]:
     if all([fits_clock(column, clock) for column in times]):
         if clock.form != "timestamp" and any(column.written for column in times):
             windows = _past_midnight(table, windows, clock)
-        for earliest, latest in ((0, 1), (2, 3)):
-            _check_order(table, times[earliest].name, times[latest].name, windows[:, earliest : latest + 1])
-    return {
-        column.name: np.where(np.isnan(values), table.schema[column.name].default, values)
-        for column, values in zip(times, windows.T, strict=True)
+        for i in range(0, len(times), 2):
+            _check_order(table, times[i].name, times[i + 1].name, windows[:, i : i + 2])
+    settled = {
+        name: np.full(len(table), table.schema[name].default) for name in names_of(table.schema, "moment")
     }
+    for column, values in zip(times, windows.T, strict=True):
+        np.copyto(settled[column.name], values, where=~np.isnan(values))
+    return settled
 
 
 def check_plain_seconds(times: list[Times]) -> None:
@@ -88,7 +96,7 @@ def check_plain_seconds(times: list[Times]) -> None:
 
 
 def bounds_of(vehicles: Vehicles, riders: Riders) -> list[Floats]:
-    """The vehicles' four columns of times, and then the riders'."""
+    """The vehicles' columns of times, and then the riders' four."""
     tables = ((vehicles, VEHICLES), (riders, RIDERS))
     return [getattr(trips, name) for trips, columns in tables for name in names_of(columns, "moment")]
 
@@ -122,7 +130,7 @@ def _read_column(table: Table, name: str) -> Times:
 
 
 def stack(times: list[Times]) -> Floats:
-    """A table's windows as (trips, 4), as `midnight` takes them."""
+    """A table's windows as (trips, bounds), as `midnight` takes them."""
     return np.column_stack([column.values for column in times])
 
 

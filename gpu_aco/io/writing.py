@@ -24,6 +24,7 @@ from gpu_aco.model.text import printable
 
 Columns = dict[str, Sequence[str]]
 _spell_number = Clock().spell
+_ANCHORS = {anchor: word for word, anchor in schema.ANCHORS.items()}
 
 
 def write_instance(problem: Problem, folder: str | os.PathLike[str]) -> None:
@@ -62,10 +63,10 @@ def write_instance(problem: Problem, folder: str | os.PathLike[str]) -> None:
 def _vehicle_columns(problem: Problem) -> Columns:
     vehicles, settings = problem.vehicles, problem.settings
     columns = _trip_columns(problem, vehicles, schema.VEHICLES)
-    for name in ("max_detour", "stop_time"):  # their default is the setting
+    for name in ("max_detour", "stop_time", "max_duration", "max_distance"):  # their default is the setting
         columns.pop(name, None)
-    if (vehicles.stop_time != settings.stop_time).any():
-        columns["stop_time"] = _texts(vehicles.stop_time)
+        if name != "max_detour" and (getattr(vehicles, name) != getattr(settings, name)).any():
+            columns[name] = _texts(getattr(vehicles, name))
     if (
         (vehicles.max_detour != settings.max_detour)
         | (vehicles.max_detour_share != settings.max_detour_share)
@@ -89,6 +90,9 @@ def _rider_columns(problem: Problem) -> Columns:
         | _if_filled("own_vehicle", _names(vehicles, riders.own_vehicle))
         | _if_filled("needs", _tags(riders.needs))
         | _if_filled("linked", riders.linked.tolist())
+        | _if_filled("after", riders.after.tolist())
+        | _if_filled("alone", _names(["", "yes"], riders.alone.astype(int)))
+        | _if_filled("anchor", [_ANCHORS.get(anchor, "") for anchor in riders.anchor.tolist()])
     )
 
 
@@ -182,8 +186,12 @@ def _toml(problem: Problem) -> str:
     given = {
         name: _spell_number(float(value))
         for name, value in asdict(settings).items()
-        if name in schema.SETTINGS and value not in (None, math.inf) and (name, value) != ("stop_time", 0)
+        if name in schema.names_of(schema.SETTINGS, "number", "duration")
+        and value not in (None, math.inf)
+        and (name, value) != ("stop_time", 0)
     }
+    if settings.anchor in _ANCHORS:
+        given["anchor"] = f'"{_ANCHORS[settings.anchor]}"'
     if math.isfinite(settings.max_detour_share):
         given["max_detour"] = f'"{_detour(settings.max_detour, settings.max_detour_share)}"'
     if clock.in_seconds and clock.form == "number":  # nothing else would say that the unit is the second

@@ -4,7 +4,10 @@ A new field of the problem needs a line here, with `absent` for the files that w
 field that is renamed in its class keeps its name here, and gains an `attribute`.
 """
 
-from typing import Literal
+import math
+from typing import Any, Literal
+
+import numpy as np
 
 from gpu_aco.live.file_fields import Array, Cells, Field, Kind, ListOf, OrNull, Part, Value
 from gpu_aco.model import network, problem
@@ -26,6 +29,15 @@ def _flags(size: str) -> Array:
 
 def _indices(size: str, rows_of: str, *, or_none: bool = False) -> Array:
     return Array("i", (size,), rows_of, -1 if or_none else 0)
+
+
+def _added(name: str, kind: Kind, size: str, value: object, dtype: Any = float) -> Field:
+    """A column that older files lack, with the value that each of their rows gets."""
+    return Field(name, kind, absent=lambda place, _: np.full(place.size(size), value, dtype))
+
+
+def _added_numbers(size: str, **values: float) -> list[Field]:
+    return [_added(name, _numbers(size), size, value) for name, value in values.items()]
 
 
 _STREETS = Part(
@@ -108,6 +120,8 @@ _VEHICLES = Part(
         *_fields(_numbers("vehicles"), "max_detour", "max_detour_share", "max_riders", "stop_time"),
         Field("further_capacity", _numbers("vehicles", "capacity_names")),
         Field("offers", Cells(frozenset[str], "vehicles")),
+        *_added_numbers("vehicles", detour_cost=math.nan, max_duration=math.inf, max_distance=math.inf),
+        *_added_numbers("vehicles", break_earliest=-math.inf, break_latest=math.inf, break_duration=0),
     ],
 )
 _RIDERS = Part(
@@ -125,6 +139,10 @@ _RIDERS = Part(
         Field("further_demand", _numbers("riders", "capacity_names")),
         Field("needs", Cells(frozenset[str], "riders")),
         Field("linked", Cells(str, "riders")),
+        *_added_numbers("riders", alight_service_time=math.nan, min_stay=0),
+        _added("alone", _flags("riders"), "riders", False, bool),
+        _added("after", Cells(str, "riders"), "riders", "", object),
+        _added("anchor", Array("i", ("riders",)), "riders", problem.BY_WINDOWS, np.int8),
     ],
 )
 _SETTINGS = Part(
@@ -135,6 +153,8 @@ _SETTINGS = Part(
         *_fields(Value(float), "max_detour", "max_detour_share", "stop_time", "max_shift"),
         *_fields(OrNull(Value(float)), "radius", "max_ride_factor", "transfer_penalty"),
         Field("columns", Value(tuple[tuple[str, str], ...])),
+        *(Field(name, Value(float), absent=lambda *_: math.inf) for name in ("max_duration", "max_distance")),
+        Field("anchor", Value(int), absent=lambda *_: problem.BY_WINDOWS),
     ],
 )
 _CLOCK = Part(

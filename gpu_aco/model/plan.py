@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from gpu_aco.model import plan_json
 from gpu_aco.model.files import FilePath, write_whole
 from gpu_aco.model.plan_parts import (
+    Break,
     Change,
     Harsh,
     Journey,
@@ -21,6 +22,7 @@ from gpu_aco.model.plan_parts import (
 )
 
 __all__ = [
+    "Break",
     "Change",
     "Harsh",
     "Journey",

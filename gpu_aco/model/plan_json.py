@@ -27,7 +27,8 @@ def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
     def route(name: str, stops: list[parts.Stop], distance: float, running_cost: float) -> schema.Route:
         located: list[Any] = [stop + places.get(stop.node, _NOWHERE) for stop in stops] if places else stops
         position = schema.Position(*plan.positions[name]) if name in plan.positions else msgspec.UNSET
-        return schema.Route(name, list(starmap(schema.Stop, located)), distance, running_cost, position)
+        rest = schema.Break(*plan.breaks[name]) if name in plan.breaks else msgspec.UNSET
+        return schema.Route(name, list(starmap(schema.Stop, located)), distance, running_cost, position, rest)
 
     def journey(name: str, cost: float, legs: list[parts.Leg]) -> schema.Journey:
         return schema.Journey(name, cost, list(starmap(schema.Leg, legs)), promised.get(name))
@@ -89,6 +90,7 @@ def from_document(document: schema.Document) -> parts.PlanFields:
         {each.id: each.promised for each in document.riders if each.promised is not None},
         {each.id: parts.Position(at.node, at.time) for each in document.vehicles if (at := each.position)},
         None if document.made_by is None else parts.MadeBy(*msgspec.structs.astuple(document.made_by)),
+        {each.id: parts.Break(rest.node, rest.time) for each in document.vehicles if (rest := each.rest)},
     )
 
 
@@ -102,7 +104,7 @@ def _summary(read: schema.Summary) -> parts.Summary:
     fields = msgspec.structs.asdict(read)
     for name in ("riders", "served"):
         fields[name] = {"1": int(fields[name].first), "2": int(fields[name].second)}
-    for name in ("transfers", "ant_moves", "max_transfers"):
+    for name in ("transfers", "ant_moves", "max_transfers", "vehicles_used"):
         fields[name] = None if fields[name] is None else int(fields[name])
     if read.harsh is not None:
         fields["harsh"] = [parts.Harsh(h.kind, int(h.number), h.threshold, h.remedy) for h in read.harsh]

@@ -73,6 +73,13 @@ class Position(NamedTuple):
     time: float
 
 
+class Break(NamedTuple):
+    """Where a driver rests, and when the rest starts."""
+
+    node: str
+    time: float
+
+
 class Harsh(NamedTuple):
     """How many journeys of a plan are harsh in one way."""
 
@@ -122,6 +129,8 @@ class Summary:
     penalty: float | None = None  # for transfers, idle time aboard and arriving early; no part of `cost`
     now: float | None = None  # how far the day had got, if the plan went on from an earlier one
     harsh: list[Harsh] | None = None  # None: they were not counted
+    fixed_cost: float | None = None  # of the vehicles that drive; no part of `cost`
+    vehicles_used: int | None = None  # those that drive
 
     def __str__(self) -> str:
         lines = [f"class {c}: {self.served[c]:,} of {self.riders[c]:,} riders served" for c in ("1", "2")]
@@ -140,7 +149,10 @@ class Summary:
 
 @dataclass(frozen=True, repr=False)
 class PlanFields:
-    """What a plan holds. In JSON, `places` are within stops, `promised` journeys and `positions` routes."""
+    """What a plan holds.
+
+    In JSON, `places` are within stops, `promised` within journeys, `positions` and `breaks` within routes.
+    """
 
     summary: Summary
     vehicles: list[Route]
@@ -154,3 +166,4 @@ class PlanFields:
     promised: dict[str, float] = field(default_factory=dict)  # by rider: the boarding time first given
     positions: dict[str, Position] = field(default_factory=dict)  # by vehicle under way at `summary.now`
     made_by: MadeBy | None = None  # None in a plan of release 0.1.0, or of another program
+    breaks: dict[str, Break] = field(default_factory=dict)  # by vehicle

@@ -35,12 +35,18 @@ class Position(Struct, gc=False):
     time: _Number
 
 
+class Break(Struct, gc=False):
+    node: str
+    time: _Number
+
+
 class Route(Struct, gc=False):
     id: str
     stops: list[Stop]
     distance: _Number = 0.0
     running_cost: _Number = 0.0
     position: Position | msgspec.UnsetType = msgspec.UNSET
+    rest: Break | msgspec.UnsetType | None = field(name="break", default=msgspec.UNSET)
 
 
 class Leg(Struct, gc=False):
@@ -103,6 +109,8 @@ class Summary(Struct):
     penalty: _Number | None = None
     now: _Number | None = None
     harsh: list[Harsh] | None = None
+    fixed_cost: _Number | None = None
+    vehicles_used: _Count | None = None
 
 
 class MadeBy(Struct, omit_defaults=True):

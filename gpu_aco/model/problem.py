@@ -10,13 +10,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints, Objects
+from gpu_aco.model.arrays import Bools, Floats, Ints, Objects
 from gpu_aco.model.clock import Clock
 from gpu_aco.model.network import Network
 
 OPEN_END = -1  # the destination of a vehicle whose route ends where its last rider alights
 NO_VEHICLE = -1  # in Riders.vehicle and Riders.own_vehicle
 AS_SET = -1  # in Riders.max_transfers: the setting holds
+# Which end of a trip matters to its rider. BY_WINDOWS: the times that they gave decide.
+BY_WINDOWS, AT_PICKUP, AT_DROPOFF, UNANCHORED = range(4)
 KMH = 3.6  # km/h in one metre a second
 _ROAD_SPEEDS = (5, 250)  # km/h; a network's mean outside these is not in metres and seconds
 
@@ -43,6 +45,12 @@ class Vehicles:
     stop_time: Floats  # lost once on coming to another node for riders
     further_capacity: Floats  # (vehicles, kinds), in the order of Problem.capacity_names
     offers: Objects  # a frozenset of casefolded tags each
+    detour_cost: Floats  # for each unit of distance beyond the direct trip; NaN: as in the settings
+    max_duration: Floats  # from departure to arrival
+    max_distance: Floats  # of the whole route
+    break_earliest: Floats  # the window in which the break starts
+    break_latest: Floats
+    break_duration: Floats  # 0: no break
 
     def __len__(self) -> int:
         return len(self.id)
@@ -56,7 +64,7 @@ class Riders:
     origin: Ints
     destination: Ints
     rider_class: Ints  # 1 or 2
-    demand: Floats
+    demand: Floats  # seats, with those of companions
     pickup_earliest: Floats
     pickup_latest: Floats
     dropoff_earliest: Floats
@@ -70,6 +78,11 @@ class Riders:
     needs: Objects  # a frozenset of casefolded tags each
     own_vehicle: Ints  # the row of the vehicle that stays at home if the rider is served, or NO_VEHICLE
     linked: Objects  # text; riders with the same value are all served or none is; "": not linked
+    alight_service_time: Floats  # NaN: service_time
+    alone: Bools  # no other rider is aboard with them
+    after: Objects  # the id of the rider whose last alighting they board after; "": none
+    min_stay: Floats  # the least time from that alighting to this boarding
+    anchor: Ints  # int8: BY_WINDOWS, AT_PICKUP, AT_DROPOFF or UNANCHORED
 
     def __len__(self) -> int:
         return len(self.id)
@@ -93,6 +106,10 @@ class Settings:
     transfer_penalty: float | None = None  # a time; None: the default, which depends on the instance
     max_shift: float = math.inf  # how far a boarding may move from the time that its rider was first given
     columns: tuple[tuple[str, str], ...] = ()  # the user's names and ours, for rows that are added later
+    # As with max_detour, Vehicles and Riders hold the outcome of these three.
+    max_duration: float = math.inf
+    max_distance: float = math.inf
+    anchor: int = BY_WINDOWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +156,18 @@ def wait_limits(problem: Problem) -> Floats:
     """How long each rider may wait at one transfer."""
     own = problem.riders.max_wait
     return np.where(np.isnan(own), problem.settings.max_wait, own)
+
+
+def alighting_times(problem: Problem) -> Floats:
+    """How long each rider's alighting holds the vehicle."""
+    riders = problem.riders
+    return np.where(np.isnan(riders.alight_service_time), riders.service_time, riders.alight_service_time)
+
+
+def detour_costs(problem: Problem) -> Floats:
+    """Each vehicle's price for a unit of distance beyond its direct trip."""
+    own = problem.vehicles.detour_cost
+    return np.where(np.isnan(own), problem.settings.detour_cost, own)
 
 
 def in_seconds(problem: Problem) -> bool:

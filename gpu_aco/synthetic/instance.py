@@ -15,7 +15,16 @@ from gpu_aco.io.tables.units import GEOGRAPHIC_SPEED
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.network import Network
-from gpu_aco.model.problem import AS_SET, NO_VEHICLE, Problem, Riders, Settings, Vehicles, has_road_times
+from gpu_aco.model.problem import (
+    AS_SET,
+    BY_WINDOWS,
+    NO_VEHICLE,
+    Problem,
+    Riders,
+    Settings,
+    Vehicles,
+    has_road_times,
+)
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.synthetic.city import build_city
 from gpu_aco.synthetic.demand import commuting, from_trip_table, only_at, sample_trips
@@ -112,6 +121,12 @@ def _vehicles(
         stop_time=np.zeros(count),
         further_capacity=np.zeros((count, 0)),
         offers=np.full(count, frozenset(), object),
+        detour_cost=np.full(count, np.nan),
+        max_duration=np.full(count, np.inf),
+        max_distance=np.full(count, np.inf),
+        break_earliest=np.full(count, -np.inf),
+        break_latest=np.full(count, np.inf),
+        break_duration=np.zeros(count),
     )
 
 
@@ -139,4 +154,9 @@ def _riders(origin: Ints, destination: Ints, time: Floats, rng: np.random.Genera
         needs=np.full(count, frozenset(), object),
         own_vehicle=np.full(count, NO_VEHICLE, np.int32),
         linked=np.full(count, "", object),
+        alight_service_time=np.full(count, np.nan),
+        alone=np.zeros(count, bool),
+        after=np.full(count, "", object),
+        min_stay=np.zeros(count),
+        anchor=np.full(count, BY_WINDOWS, np.int8),
     )

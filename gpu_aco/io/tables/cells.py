@@ -13,7 +13,9 @@ import numpy as np
 
 from gpu_aco.io import limits
 from gpu_aco.io.findings import quote
+from gpu_aco.io.tables.names import name_key
 from gpu_aco.io.tables.numerals import DECIMAL, YES_NO, CellError, Marks, parse_number
+from gpu_aco.io.tables.schema import ANCHORS
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import parse_duration
 from gpu_aco.model.arrays import Floats, Ints
@@ -28,7 +30,7 @@ def numbers(table: Table, name: str) -> Floats:
     column = table.schema[name]
     if not table.has(name):
         return np.full(len(table), column.default, float)
-    values = plain_numbers(table, name)
+    values = None if column.kind == "anchor" else plain_numbers(table, name)
     if values is None:
         parse = _PARSERS[column.kind]
         parsed = parse_distinct(table, name, partial(_parse_share, parse) if column.percent else parse)
@@ -147,6 +149,12 @@ def _parse_amount(text: str, marks: Marks) -> float:
     return YES_NO[text.lower()] if text.lower() in YES_NO else parse_number(text, marks)
 
 
+def _parse_anchor(text: str, marks: Marks) -> float:
+    if name_key(text) not in ANCHORS:
+        raise CellError("must be pickup, dropoff or none")
+    return ANCHORS[name_key(text)]
+
+
 def _parse_share(parse: Callable[[str, Marks], float], text: str, marks: Marks) -> float:
     if not text.endswith("%"):
         return parse(text, marks)
@@ -159,4 +167,5 @@ _PARSERS: dict[str, Callable[[str, Marks], float]] = {
     "duration": parse_duration,
     "flag": _parse_flag,
     "amount": _parse_amount,
+    "anchor": _parse_anchor,
 }

@@ -1,7 +1,7 @@
 """Decides which times of day lie past midnight.
 
-Windows are arrays of shape (trips, 4), in seconds: the earliest and latest start, then the earliest and
-latest end. An open bound is NaN.
+Windows are arrays of shape (trips, bounds), in seconds: the earliest and latest start, then those of any
+break, then those of the end. An open bound is NaN.
 """
 
 import numpy as np
@@ -22,15 +22,16 @@ def roll_over(windows: Floats) -> Floats:
     return windows + DAY * (windows < first_times(windows)[:, None] - DAY / 2)
 
 
-def infer_day_start(windows: Floats) -> float:
+def infer_day_start(tables: list[Floats]) -> float:
     """The time of day at which the night's trips, which carry on from the evening's, have died down.
 
     It is 0 if trips stop well before midnight, or go on round the clock. The windows are rolled over.
     """
-    timed = windows[np.isfinite(windows).any(axis=1)]
-    if not len(timed):
+    timed = [windows[np.isfinite(windows).any(axis=1)] for windows in tables]
+    starts = np.concatenate(list(map(first_times, timed)))
+    if not len(starts):
         return 0.0
-    starts, ends = first_times(timed), np.where(np.isfinite(timed), timed, -np.inf).max(axis=1)
+    ends = np.concatenate([np.where(np.isfinite(each), each, -np.inf).max(axis=1) for each in timed])
     order = np.argsort(starts)
     busy_until = np.maximum.accumulate(np.append(ends.max() - DAY, ends[order]))
     after_lull = np.append(starts[order], np.inf) >= busy_until + QUIET

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from gpu_aco.io import limits
-from gpu_aco.model.problem import AS_SET, Settings
+from gpu_aco.model.problem import AS_SET, AT_DROPOFF, AT_PICKUP, UNANCHORED, Settings
 
 
 class Bounds(NamedTuple):
@@ -24,6 +24,7 @@ LIMIT = Bounds(0, math.inf, "0 or more, not negative")
 COUNT = Bounds(0, limits.TRANSFERS, f"a whole number, not negative and at most {limits.TRANSFERS:,}", True)
 WHOLE_LIMIT = Bounds(0, math.inf, "a whole number, not negative", True)
 FLAG = Bounds(0, 1, "0 or 1", True)
+ANCHORS = {"pickup": AT_PICKUP, "dropoff": AT_DROPOFF, "none": UNANCHORED}
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Column:
     An amount is a number, with yes for 1 and no for 0.
     """
 
-    kind: Literal["id", "text", "number", "amount", "degrees", "flag", "duration", "moment"]
+    kind: Literal["id", "text", "number", "amount", "degrees", "flag", "anchor", "duration", "moment"]
     bounds: Bounds = FINITE
     default: float = math.nan
     required: bool = False  # no cell may be blank
@@ -67,6 +68,8 @@ VEHICLES: Schema = _TRIP | {
     "capacity": Column("number", NOT_NEGATIVE, required=True),
     "depart_earliest": _EARLIEST,
     "depart_latest": _LATEST,
+    "break_earliest": _EARLIEST,
+    "break_latest": _LATEST,
     "arrive_earliest": _EARLIEST,
     "arrive_latest": _LATEST,
     "load": Column("number", NOT_NEGATIVE, 0),
@@ -78,6 +81,10 @@ VEHICLES: Schema = _TRIP | {
     "max_riders": Column("number", WHOLE_LIMIT, math.inf),
     "stop_time": Column("duration", NOT_NEGATIVE),
     "offers": _TEXT,
+    "detour_cost": Column("number", NOT_NEGATIVE, percent=True),
+    "max_duration": Column("duration", LIMIT),
+    "max_distance": Column("number", LIMIT),
+    "break_duration": Column("duration", NOT_NEGATIVE, 0),
 }
 
 RIDERS: Schema = _TRIP | {
@@ -95,6 +102,12 @@ RIDERS: Schema = _TRIP | {
     "needs": _TEXT,
     "own_vehicle": Column("id"),
     "linked": Column("id", suggested=False),
+    "alight_service_time": Column("duration", NOT_NEGATIVE),
+    "companions": Column("amount", NOT_NEGATIVE, 0),
+    "alone": Column("flag", FLAG, 0, suggested=False),
+    "after": Column("id", suggested=False),
+    "min_stay": Column("duration", NOT_NEGATIVE, 0),
+    "anchor": Column("anchor", suggested=False),
 }
 
 EDGES: Schema = {
@@ -144,6 +157,9 @@ SETTINGS: Schema = {
     "max_ride_factor": Column("number", Bounds(1, math.inf, "1 or more"), percent=True),
     "transfer_penalty": Column("duration", NOT_NEGATIVE),
     "max_shift": Column("duration", LIMIT, Settings.max_shift),
+    "max_duration": Column("duration", LIMIT, Settings.max_duration),
+    "max_distance": Column("number", LIMIT, Settings.max_distance),
+    "anchor": Column("anchor", default=Settings.anchor, suggested=False),
     "map_length_unit": Column("text"),
     "map_time_unit": Column("text"),
 }

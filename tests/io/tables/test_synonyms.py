@@ -56,7 +56,7 @@ def test_a_name_is_judged_by_its_values():
     assert "ignored the column 'pickup'" in notices(one_each(rider={"pickup": "12 High Street"}))
 
 
-@pytest.mark.parametrize("title", ["max_distance", "break_start", "time_window", "max_walk"])
+@pytest.mark.parametrize("title", ["max_stops", "break_start", "time_window", "max_walk"])
 def test_a_rule_that_we_lack_is_refused(title):
     assert "looks like a rule" in refusal(one_each, vehicle={title: 5})
 
