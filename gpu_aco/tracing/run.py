@@ -79,7 +79,7 @@ def trace_colony(
         raise InputError('search="exact" sends no ants, so there is no colony to trace')
     if str(rider_id) not in checked(problem).riders.id:
         raise InputError(f"there is no rider {str(rider_id)!r}")
-    device = choose_backend("numpy" if backend == "auto" else backend, 1).backend
+    device = choose_backend("numpy" if backend == "auto" else backend, 1, arrays=True).backend
     warm_up(params, Deadline(None), ProgressPrinter(False, None))
     state = _prepare(problem, plan, params)
     rider = state.problem.riders.id.index(str(rider_id))

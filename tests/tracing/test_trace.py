@@ -159,3 +159,16 @@ def test_a_trace_says_why_it_is_short():
 def test_what_cannot_be_traced_is_named(rider, choices, message):
     with pytest.raises(InputError, match=message):
         trace_colony(gpu_aco.read(EXAMPLE), rider, **choices)
+
+
+def test_cupy_gives_the_same_trace(device, city):
+    rider = city.riders.id[-1]
+    trace = trace_colony(city, rider, backend="cupy", iterations=2)
+    assert trace.iterations and trace == trace_colony(city, rider, backend="numpy", iterations=2)
+
+
+def test_a_fault_of_the_gpu_is_named(device):
+    trace_colony(relay(), "r", backend="cupy", iterations=1)  # so that the device has passed its test
+    device.lasts = 50
+    with pytest.raises(gpu_aco.UnavailableError, match="a GPU failed"):
+        trace_colony(relay(), "r", backend="cupy")
