@@ -1,8 +1,9 @@
 """Migrates the problem in a live file from format 1 to format 2. The arrays stay in their members."""
 
+from collections.abc import Callable
 from typing import Any
 
-from gpu_aco.compat.releases import FIRST, KEEPS_FIRST_MAP
+from gpu_aco.compat.releases import FIRST, KEEPS_FIRST_MAP, SECOND
 
 # By the kind of part: the fields that format 2 names otherwise.
 _RENAMED = {
@@ -13,11 +14,15 @@ _RENAMED = {
 }
 
 
-def from_format_1(problem: Any) -> dict[str, Any]:
-    """Takes and gives the entry `problem` of `state.json`."""
+def from_format_1(problem: Any, is_read_otherwise: Callable[[list[str]], bool]) -> dict[str, Any]:
+    """Takes and gives the entry `problem` of `state.json`.
+
+    `is_read_otherwise` tells from its notices whether today's reader may take more from its tables.
+    """
     problem = _unwrapped(problem)
     map_of = FIRST.name if KEEPS_FIRST_MAP in problem["notices"] else None
-    return problem | {"tables_of": None, "map_of": map_of}
+    tables_of = SECOND.name if is_read_otherwise(problem["notices"]) else None
+    return problem | {"tables_of": tables_of, "map_of": map_of}
 
 
 def _unwrapped(value: Any) -> Any:

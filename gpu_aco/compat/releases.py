@@ -15,6 +15,7 @@ class Release:
     name: str  # as in a plan's `made_by`
     columns: Mapping[str, list[str]] | None = None  # by table, settings included; None: all of today's
     further_room: bool = True  # capacity_NAME and demand_NAME
+    later_columns: bool = True  # breaks, companions and the like, also under their usual headers
     renames: bool = True  # the setting `columns`
     refuses_suspects: bool = True  # unknown names that look like rules, and failed geocodes
     shown_cells: bool = True  # a workbook's percentages, merged cells and date system count
@@ -67,7 +68,9 @@ _SECOND_COLUMNS = _with_columns(
 
 # Both earlier releases called themselves 0.1.0, so their names add the commit.
 TODAY = Release(VERSION)
-SECOND = replace(TODAY, name="0.1.0+4b1fcee", columns=_SECOND_COLUMNS, counts_waiting_and_use=False)
+SECOND = replace(
+    TODAY, name="0.1.0+4b1fcee", columns=_SECOND_COLUMNS, later_columns=False, counts_waiting_and_use=False
+)
 FIRST = replace(
     SECOND,
     name="0.1.0+6baaf3a",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,11 +12,12 @@ from gpu_aco.io import rules, windows
 from gpu_aco.io.dates import on_dates, with_dates
 from gpu_aco.io.findings import Findings, quote
 from gpu_aco.io.places import Places
+from gpu_aco.io.rereading import read_around_optional
 from gpu_aco.io.tables import midnight, schema, units
 from gpu_aco.io.tables.cells import numbers
 from gpu_aco.io.tables.frames import grid_from_row
 from gpu_aco.io.tables.grid import cell_text
-from gpu_aco.io.tables.known import known_columns
+from gpu_aco.io.tables.known import known_table
 from gpu_aco.io.tables.numerals import CellError, Marks
 from gpu_aco.io.tables.renames import Renames
 from gpu_aco.io.tables.table import Table
@@ -34,8 +36,13 @@ def with_rider(problem: Problem, row: Mapping[str, Any]) -> Problem:
     """The problem with one more rider at the end, given as a row of the riders table.
 
     A new latitude and longitude may become a new node, and a new kind of room a new column. No index moves.
+    Whether `after` names a rider is for the caller to check.
     """
-    table, places = _open_row(problem, "rider", row), Places(problem.network, live=True)
+    return read_around_optional(partial(_with_rider, problem, row), release_named(problem.tables_of))[0]
+
+
+def _with_rider(problem: Problem, row: Mapping[str, Any], findings: Findings) -> Problem:
+    table, places = _open_row(problem, "rider", row, findings), Places(problem.network, live=True)
     problem, bounds = _ready_for(problem, table)
     rider = read_riders(table, places, bounds, problem.vehicles, problem.settings, problem.capacity_names)
     riders = _append(table, problem.riders, rider)
@@ -48,7 +55,11 @@ def with_vehicle(problem: Problem, row: Mapping[str, Any]) -> Problem:
 
     Traffic that repeats each day is laid over the vehicle's days too.
     """
-    table, places = _open_row(problem, "vehicle", row), Places(problem.network, live=True)
+    return read_around_optional(partial(_with_vehicle, problem, row), release_named(problem.tables_of))[0]
+
+
+def _with_vehicle(problem: Problem, row: Mapping[str, Any], findings: Findings) -> Problem:
+    table, places = _open_row(problem, "vehicle", row, findings), Places(problem.network, live=True)
     table.columns.setdefault("destination", [""])  # a single row leaves a cell blank by leaving it out
     problem, bounds = _ready_for(problem, table)
     if in_seconds(problem):
@@ -109,11 +120,10 @@ def read_duration(problem: Problem, value: object, name: str) -> float:
     return duration
 
 
-def _open_row(problem: Problem, noun: str, row: Mapping[str, Any]) -> Table:
-    table, findings = f"{noun}s", Findings(release_named(problem.tables_of))
+def _open_row(problem: Problem, noun: str, row: Mapping[str, Any], findings: Findings) -> Table:
+    table = f"{noun}s"
     own_names = Renames(problem.settings.columns).of_table(table)
-    grid = known_columns(grid_from_row(f"the new {noun}", row), table, own_names, findings)
-    return Table(grid, schema.TABLES[table], findings, own_names)
+    return known_table(grid_from_row(f"the new {noun}", row), table, own_names, findings)
 
 
 def _ready_for(problem: Problem, table: Table) -> tuple[Problem, dict[str, Floats]]:
@@ -135,7 +145,10 @@ def _ready_for(problem: Problem, table: Table) -> tuple[Problem, dict[str, Float
             vehicles=replace(vehicles, further_capacity=np.pad(vehicles.further_capacity, padding)),
             riders=replace(riders, further_demand=np.pad(riders.further_demand, padding)),
         )
-    return replace(problem, clock=clock, capacity_names=kinds), windows.settle_windows(times, clock)
+    problem = replace(problem, clock=clock, capacity_names=kinds)
+    units.settle_header_units(table, problem.network, in_seconds(problem))
+    units.check_distances(table, problem.network, in_seconds(problem))
+    return problem, windows.settle_windows(times, clock)
 
 
 def _finish(problem: Problem, table: Table, places: Places) -> Problem:

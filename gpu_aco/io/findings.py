@@ -1,6 +1,6 @@
 """Collects what is wrong with an instance, and what was assumed, so that all of it is told at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from gpu_aco.compat.releases import RELEASES, TODAY, Release
 from gpu_aco.model.errors import InputError
@@ -28,9 +28,11 @@ def counted(count: int, noun: str) -> str:
 class Findings:
     """The faults and notices of one reading."""
 
-    def __init__(self, release: Release = TODAY) -> None:
+    def __init__(self, release: Release = TODAY, left_out: Collection[str] = ()) -> None:
         self.release = release  # whose rules the reading follows
         self.read_otherwise: set[str] = set()  # the releases that would read the same sources otherwise
+        self.optional: dict[str, list[str]] = {}  # by rule: headers that are read, and that 0.1.0 ignored
+        self.left_out = left_out  # the rules whose optional headers this reading ignores
         self.notices: list[str] = []
         self._faults: dict[str, list[tuple[int, str]]] = {}  # by file: row and message
         self._count = 0

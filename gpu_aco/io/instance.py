@@ -21,6 +21,7 @@ from gpu_aco.io.tables.settings import read_day_start, read_settings
 from gpu_aco.io.tables.sources import Contents, in_memory, open_settings, open_table
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.traffic import read_traffic
+from gpu_aco.io.trip_order import check_order
 from gpu_aco.io.trips import check_one_owner_each, notice_unused_max_wait, read_riders, read_vehicles
 from gpu_aco.model.files import FilePath
 from gpu_aco.model.network import Network
@@ -107,6 +108,9 @@ def _build(sources: Mapping[str, Any], road_map: Any, settings_table: Table, ren
         network, notices = settle_units(network, road_map, clock.in_seconds, settings_table)
         findings.notices += notices
     in_seconds = clock.in_seconds or implies_seconds(network)
+    for table in (settings_table, fleet, requests):
+        units.settle_header_units(table, network, in_seconds)
+        units.check_distances(table, network, in_seconds)
     if in_seconds:
         units.check_detour_is_a_time(settings_table)
         units.check_detour_is_a_time(fleet)
@@ -123,6 +127,7 @@ def _build(sources: Mapping[str, Any], road_map: Any, settings_table: Table, ren
         requests, places, windows.settle_windows(request_times, clock), vehicles, settings, kinds
     )
     check_one_owner_each(requests, riders)
+    check_order(requests, riders)
     notice_unused_max_wait(settings_table, riders)
     traffic = traffic_starts and read_traffic(traffic_starts, clock, windows.finite_bounds(vehicles, riders))
     network = places.network()

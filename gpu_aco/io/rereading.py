@@ -7,12 +7,13 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gpu_aco.compat.planned import as_read_for
 from gpu_aco.compat.releases import TODAY, Release, release_named, tables_release
-from gpu_aco.io.findings import Findings
+from gpu_aco.io.findings import Findings, quote_some
 from gpu_aco.io.tables.names import match
 from gpu_aco.io.tables.schema import TABLES
 from gpu_aco.model.errors import InputError
@@ -30,9 +31,8 @@ def read_for(plan: Plan | FilePath | None, build: Build, sources: Mapping[str, A
     if not isinstance(plan, Plan | str | os.PathLike | None):
         raise InputError(f"for_plan must be a plan or the path of its file, not a {type(plan).__name__}")
     plan = plan if plan is None or isinstance(plan, Plan) else Plan.load(plan)
-    findings = Findings()
     try:
-        problem = build(sources, findings)
+        problem, findings = read_around_optional(partial(build, sources), TODAY)
     except InputError as refusal:
         release = TODAY if plan is None else tables_release(plan)
         if release is TODAY or not (earlier := _read_as(release, build, sources)):
@@ -42,6 +42,29 @@ def read_for(plan: Plan | FilePath | None, build: Build, sources: Mapping[str, A
     if findings.read_otherwise:
         object.__setattr__(problem, "reread", _Rereader.of(build, sources, findings.read_otherwise))
     return problem if plan is None else as_read_for(problem, plan)
+
+
+def read_around_optional(read: Callable[[Findings], Problem], release: Release) -> tuple[Problem, Findings]:
+    """Read, and if usual headers that release 0.1.0 ignored cause a refusal, ignore them too and say why."""
+    findings = Findings(release)
+    try:
+        return read(findings), findings
+    except InputError as error:
+        refusal, optional = error, findings.optional
+
+    def without(rules: list[str]) -> tuple[Problem, Findings] | None:
+        findings = Findings(release, rules)
+        titles = list(dict.fromkeys(title for rule in rules for title in optional[rule]))
+        cause = " ".join(str(refusal).partition("\n  Note:")[0].split())
+        findings.notice(f"ignored {quote_some(titles)}, which could not be read as a rule: {cause}")
+        with suppress(InputError):
+            return read(findings), findings
+        return None
+
+    if not optional or not (without_all := without(list(optional))):
+        raise refusal
+    without_one = (without([rule]) for rule in optional if len(optional) > 1)
+    return next(filter(None, without_one), without_all)
 
 
 @dataclass(frozen=True)

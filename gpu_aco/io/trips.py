@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpu_aco.io import rules
+from gpu_aco.io import rules, trip_order
+from gpu_aco.io.breaks import with_breaks
 from gpu_aco.io.findings import quote
 from gpu_aco.io.places import Places
 from gpu_aco.io.tables.cells import ids, look_up, numbers, time_or_share, unique_ids, unknown_id
@@ -47,8 +48,7 @@ def read_vehicles(
         detour_cost=numbers(table, "detour_cost"),
         max_duration=_or_setting(numbers(table, "max_duration"), settings.max_duration),
         max_distance=_or_setting(numbers(table, "max_distance"), settings.max_distance),
-        break_duration=numbers(table, "break_duration"),
-        **windows,
+        **with_breaks(table, windows),
     )
     idle = (vehicles.destination == OPEN_END) & np.isfinite(vehicles.max_detour_share)
     if idle.any():
@@ -85,7 +85,9 @@ def read_riders(
         linked=rules.read_links(table),
         alight_service_time=numbers(table, "alight_service_time"),
         alone=numbers(table, "alone").astype(bool),
-        after=np.array(ids(table, "after"), object),
+        after=np.array(ids(table, "after"), object)
+        if table.has("after")
+        else np.full(len(table), "", object),
         min_stay=numbers(table, "min_stay"),
         anchor=_or_setting(numbers(table, "anchor"), settings.anchor).astype(np.int8),
         **windows,
@@ -94,6 +96,7 @@ def read_riders(
         (riders.own_vehicle != NO_VEHICLE) & (riders.own_vehicle == riders.vehicle),
         lambda i: f"{table.cell('vehicle', i)} is the rider's own_vehicle, which stays at home if they ride",
     )
+    trip_order.check_own_rows(table, riders)
     _notice_class_1_limits(table, riders)
     rules.notice_unmet(table, riders, vehicles, kinds)
     return riders

@@ -16,7 +16,7 @@ from gpu_aco.model.arrays import Floats
 from gpu_aco.model.clock import DAY, Clock, Form
 from gpu_aco.model.problem import Riders, Vehicles
 
-_BREAK = ("break_earliest", "break_latest")
+_BREAK = (("break_earliest", "break_start"), ("break_latest", "break_end"))  # the two names of each bound
 _TWO_DAYS_OF_MINUTES = 2 * 24 * 60
 SMALLEST_UNIX_TIME = 1e8
 _LAST_SERIAL_DAY = 73_051  # 2100-01-01, as a spreadsheet counts
@@ -33,12 +33,10 @@ class Times(NamedTuple):
 
 def read_times(table: Table) -> list[Times]:
     """The columns of a table's windows as they are written: the start, any break, and the end."""
-    has_break = any(map(table.has, _BREAK))
-    return [
-        _read_column(table, name)
-        for name in names_of(table.schema, "moment")
-        if has_break or name not in _BREAK
-    ]
+    names = [name for name in names_of(table.schema, "moment") if not name.startswith("break_")]
+    if any(table.has(name) for bound in _BREAK for name in bound):
+        names[2:2] = [other if table.has(other) else name for name, other in _BREAK]
+    return [_read_column(table, name) for name in names]
 
 
 def infer_clock(tables: list[list[Times]], day_start: float | None, traffic: Times | None = None) -> Clock:
@@ -98,7 +96,12 @@ def check_plain_seconds(times: list[Times]) -> None:
 def bounds_of(vehicles: Vehicles, riders: Riders) -> list[Floats]:
     """The vehicles' columns of times, and then the riders' four."""
     tables = ((vehicles, VEHICLES), (riders, RIDERS))
-    return [getattr(trips, name) for trips, columns in tables for name in names_of(columns, "moment")]
+    return [
+        getattr(trips, name)
+        for trips, columns in tables
+        for name in names_of(columns, "moment")
+        if hasattr(trips, name)
+    ]
 
 
 def finite_bounds(vehicles: Vehicles, riders: Riders) -> Floats:
@@ -186,7 +189,8 @@ def _past_midnight(table: Table, windows: Floats, clock: Clock) -> Floats:
 
 
 def _check_order(table: Table, earliest: str, latest: str, window: Floats) -> None:
+    cause = "the break ends before it starts" if latest == "break_end" else "the window is reversed"
     table.reject(
         window[:, 0] > window[:, 1],
-        lambda i: f"the window is reversed: {table.cell(earliest, i)} is after {table.cell(latest, i)}",
+        lambda i: f"{cause}: {table.cell(earliest, i)} is after {table.cell(latest, i)}",
     )

@@ -104,7 +104,7 @@ def _trip_columns(problem: Problem, trips: Vehicles | Riders, known: schema.Sche
         "origin": _names(places, trips.origin),
         "destination": _names(places, trips.destination),
     }
-    for name in schema.names_of(known, "number", "duration", "moment"):
+    for name in schema.names_of(known, "number", "distance", "duration", "moment"):
         values, column = getattr(trips, "rider_class" if name == "class" else name, None), known[name]
         if values is not None and (column.required or ((values != column.default) & ~np.isnan(values)).any()):
             spell = problem.clock.spell if column.kind == "moment" else _spell_number
@@ -186,7 +186,7 @@ def _toml(problem: Problem) -> str:
     given = {
         name: _spell_number(float(value))
         for name, value in asdict(settings).items()
-        if name in schema.names_of(schema.SETTINGS, "number", "duration")
+        if name in schema.names_of(schema.SETTINGS, "number", "distance", "duration")
         and value not in (None, math.inf)
         and (name, value) != ("stop_time", 0)
     }

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_aco.compat.live_file import from_format_1
+from gpu_aco.io.tables.later_columns import ignored_a_later_column
 from gpu_aco.live.file_fields import DamageError, LaterFieldError, Place, Value, member
 from gpu_aco.live.file_schema import PROBLEM
 from gpu_aco.model import network, plan_json, plan_schema, problem
@@ -98,7 +99,7 @@ def _state(archive: zipfile.ZipFile, path: FilePath) -> dict[str, Any]:
     if not isinstance(state, dict) or state.get("kind") != _KIND or type(state.get("format")) is not int:
         raise DamageError("state.json is not that of a live plan")
     if state["format"] == 1:
-        return state | {"problem": from_format_1(state["problem"])}
+        return state | {"problem": from_format_1(state["problem"], ignored_a_later_column)}
     if state["format"] != FORMAT:
         known = f"only formats 1 to {FORMAT} are known"
         raise InputError(f"{path} is in format {state['format']}, and {known}; upgrade gpu-aco")

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,7 @@ from gpu_aco import LivePlan, Plan
 from gpu_aco.compat.planned import as_planned
 from gpu_aco.io.additions import with_rider
 from gpu_aco.live import storage
+from gpu_aco.model.plan import MadeBy
 from tests.compat.stored import (
     BOOKED_LIVE,
     LIVE_FILES,
@@ -70,3 +72,12 @@ def test_a_live_file_keeps_its_plan_and_goes_on(file, tmp_path):
     again = LivePlan.load(tmp_path / "again.live")
     assert bookings(again.plan) == bookings(live.plan)
     assert gpu_aco.check(again.problem, again.plan) == []
+
+
+def test_columns_that_it_ignored_do_not_bind_its_plan_or_its_live_file():
+    problem, plan = gpu_aco.read(SECOND / "ignored"), Plan.load(SECOND / "ignored/plan.json")
+    assert problem.riders.demand.tolist() == [4, 1]
+    for each in (plan, LivePlan.load(SECOND / "ignored/day.live", problem).plan):
+        assert len(each.riders) == 2
+        assert gpu_aco.check(problem, each) == []
+    assert gpu_aco.check(problem, replace(plan, made_by=MadeBy("0.2.0", 0, {})))

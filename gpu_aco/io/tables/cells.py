@@ -23,6 +23,16 @@ from gpu_aco.model.arrays import Floats, Ints
 Value = TypeVar("Value")
 
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)\.0+")
+_METRES = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),
+    **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+}
+_ANCHOR_SPELLINGS = {
+    "pickup": "p|pu|pick|pickup|origin|(depart|departure|leave)(at|after)?",
+    "dropoff": "a|do|drop|dropoff|destination|appt|appointment|(arrive|arrival)(at|by)?",
+    "none": "none|neither",
+}
 
 
 def numbers(table: Table, name: str) -> Floats:
@@ -32,7 +42,7 @@ def numbers(table: Table, name: str) -> Floats:
         return np.full(len(table), column.default, float)
     values = None if column.kind == "anchor" else plain_numbers(table, name)
     if values is None:
-        parse = _PARSERS[column.kind]
+        parse = PARSERS[column.kind]
         parsed = parse_distinct(table, name, partial(_parse_share, parse) if column.percent else parse)
         values = np.array([parsed.get(cell, math.nan) for cell in table.cells(name)])
     return np.where(np.isnan(bounded(table, name, values)), column.default, values)
@@ -150,9 +160,24 @@ def _parse_amount(text: str, marks: Marks) -> float:
 
 
 def _parse_anchor(text: str, marks: Marks) -> float:
-    if name_key(text) not in ANCHORS:
-        raise CellError("must be pickup, dropoff or none")
-    return ANCHORS[name_key(text)]
+    for word, spellings in _ANCHOR_SPELLINGS.items():
+        if re.fullmatch(f"({spellings})(time)?", name_key(text)):
+            return ANCHORS[word]
+    raise CellError("must be pickup, dropoff or none")
+
+
+def _parse_distance(text: str, marks: Marks) -> float:
+    """A plain number as it is, or such as 120 km in metres."""
+    amount, unit = split_length(text)
+    if unit and unit not in _METRES:
+        raise CellError("is not a distance. Write a number, 120 km, 75 mi or 900 m")
+    return round(parse_number(amount, marks) * _METRES[unit], 6) if unit else parse_number(text, marks)
+
+
+def split_length(text: str) -> tuple[str, str]:
+    """A distance's number, and its unit if it has one."""
+    found = re.fullmatch(r"(.*\d)\s*([a-z]+)\.?", text.lower())
+    return (found[1], found[2]) if found else (text, "")
 
 
 def _parse_share(parse: Callable[[str, Marks], float], text: str, marks: Marks) -> float:
@@ -161,9 +186,10 @@ def _parse_share(parse: Callable[[str, Marks], float], text: str, marks: Marks) 
     return float(Decimal(repr(parse_number(text[:-1].strip(), marks))).scaleb(-2))  # 0.7% is the float 0.007
 
 
-_PARSERS: dict[str, Callable[[str, Marks], float]] = {
+PARSERS: dict[str, Callable[[str, Marks], float]] = {
     "number": parse_number,
     "degrees": lambda text, _: parse_number(text.removesuffix("°"), DECIMAL),
+    "distance": _parse_distance,
     "duration": parse_duration,
     "flag": _parse_flag,
     "amount": _parse_amount,

@@ -1,7 +1,7 @@
 """Cells as text: the one form into which files, sheets and frames are all turned."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from decimal import Decimal
 
@@ -21,6 +21,7 @@ class Grid:
     rows: Sequence[int]  # the number by which the user knows each row; 0 if it has none
     separator: str | None = None  # None: the source was not text
     bare: bool = False  # no cell has padding or a comma, which spares two passes over them
+    units: Mapping[str, str] = field(default_factory=dict)  # by column, where the header named one
 
 
 def cell_text(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Leaves out of a table the columns that the release it is read as did not know."""
+"""Gives a table the columns that the release it is read as knew."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,16 +6,22 @@ from functools import partial
 from itertools import compress
 
 from gpu_aco.compat.releases import PLACE_NAMES, SEARCH_SETTINGS, Release
-from gpu_aco.io.findings import Findings, quote_some
+from gpu_aco.io.findings import Findings
 from gpu_aco.io.tables.grid import Grid
+from gpu_aco.io.tables.later_columns import with_later_columns
 from gpu_aco.io.tables.names import further_kind, match, name_key, near_miss
 from gpu_aco.io.tables.renames import IGNORE
 from gpu_aco.io.tables.schema import TABLES, room_column
+from gpu_aco.io.tables.table import Table, notice_ignored
 
-MOST_IGNORED = 20  # names in one notice
+
+def known_table(grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings) -> Table:
+    """The table as `findings.release` read it."""
+    grid, own_names = with_later_columns(grid, table, own_names, findings)
+    return Table(_known_columns(grid, table, own_names, findings), TABLES[table], findings, own_names)
 
 
-def known_columns(grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings) -> Grid:
+def _known_columns(grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings) -> Grid:
     """The grid as `findings.release` saw it. Notes which other releases would leave out a filled column."""
     release, schema = findings.release, TABLES[table]
     names = [own_names.get(name_key(title), title) for title in grid.header]
@@ -41,12 +47,6 @@ def known_columns(grid: Grid, table: str, own_names: Mapping[str, str], findings
     ]:
         notice_ignored(grid.name, "setting" if table == "settings" else "column", ignored, findings)
     return replace(grid, header=list(compress(grid.header, kept)), columns=list(compress(grid.columns, kept)))
-
-
-def notice_ignored(source: str, noun: str, titles: list[str], findings: Findings) -> None:
-    findings.notice(
-        f"{source}: ignored the {noun}{'s' * (len(titles) > 1)} {quote_some(titles, MOST_IGNORED)}"
-    )
 
 
 def _reads(table: str, name: str, column: str | None, release: Release) -> bool:

@@ -18,8 +18,14 @@ def first_times(windows: Floats) -> Floats:
 
 
 def roll_over(windows: Floats) -> Floats:
-    """Move to the next day each bound that is over 12 hours before its trip's first: 23:50 to 00:20."""
-    return windows + DAY * (windows < first_times(windows)[:, None] - DAY / 2)
+    """Move to the next day each bound that is over 12 hours before its trip's first: 23:50 to 00:20.
+
+    The same holds for the end of a break's window and its start.
+    """
+    rolled = windows + DAY * (windows < first_times(windows)[:, None] - DAY / 2)
+    if windows.shape[1] > 4:
+        rolled[:, 3] += DAY * (rolled[:, 3] < rolled[:, 2] - DAY / 2)
+    return rolled
 
 
 def infer_day_start(tables: list[Floats]) -> float:

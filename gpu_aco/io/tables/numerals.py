@@ -18,7 +18,7 @@ _WITH_COMMA = re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:\.\d{{3}})+|\d*)(?:,\d+)?{_
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d+)?")
 YES_NO = dict.fromkeys(("true", "yes", "y", "t"), 1.0) | dict.fromkeys(("false", "no", "n", "f"), 0.0)
 _BLANK = 1e308  # stands for a blank in a row that is parsed as JSON
-_NO_VALUE = {"nan", "na", "n/a", "null", "none", "nat", "-", "<na>"}
+NO_VALUE = {"nan", "na", "n/a", "null", "none", "nat", "-", "<na>"}
 
 
 class CellError(ValueError):
@@ -66,7 +66,7 @@ def parse_number(text: str, marks: Marks) -> float:
         value = math.nan
     if math.isnan(value):
         raise CellError(
-            "is not a number" + (". Leave it blank for no value" if text.lower() in _NO_VALUE else "")
+            "is not a number" + (". Leave it blank for no value" if text.lower() in NO_VALUE else "")
         )
     return value
 

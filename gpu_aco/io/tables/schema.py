@@ -1,7 +1,8 @@
 """Every column and setting: what it holds, its default and its bounds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 from gpu_aco.io import limits
@@ -34,7 +35,9 @@ class Column:
     An amount is a number, with yes for 1 and no for 0.
     """
 
-    kind: Literal["id", "text", "number", "amount", "degrees", "flag", "anchor", "duration", "moment"]
+    kind: Literal[
+        "id", "text", "number", "amount", "degrees", "distance", "flag", "anchor", "duration", "moment"
+    ]
     bounds: Bounds = FINITE
     default: float = math.nan
     required: bool = False  # no cell may be blank
@@ -49,6 +52,7 @@ _KEY = Column("id", required=True)
 _TEXT = Column("text", suggested=False)
 _MAX_DETOUR = Column("duration", LIMIT, percent=True)
 FURTHER_ROOM = Column("amount", NOT_NEGATIVE, 0)  # each capacity_NAME and demand_NAME
+_later = partial(Column, suggested=False)  # release 0.1.0 ignored their near misses, so these are no error
 _EARLIEST = Column("moment", FINITE._replace(low=-math.inf), -math.inf)
 _LATEST = Column("moment", FINITE._replace(high=math.inf), math.inf)
 _TRIP: Schema = {
@@ -68,8 +72,8 @@ VEHICLES: Schema = _TRIP | {
     "capacity": Column("number", NOT_NEGATIVE, required=True),
     "depart_earliest": _EARLIEST,
     "depart_latest": _LATEST,
-    "break_earliest": _EARLIEST,
-    "break_latest": _LATEST,
+    **dict.fromkeys(("break_earliest", "break_start"), replace(_EARLIEST, suggested=False)),
+    **dict.fromkeys(("break_latest", "break_end"), replace(_LATEST, suggested=False)),
     "arrive_earliest": _EARLIEST,
     "arrive_latest": _LATEST,
     "load": Column("number", NOT_NEGATIVE, 0),
@@ -81,10 +85,10 @@ VEHICLES: Schema = _TRIP | {
     "max_riders": Column("number", WHOLE_LIMIT, math.inf),
     "stop_time": Column("duration", NOT_NEGATIVE),
     "offers": _TEXT,
-    "detour_cost": Column("number", NOT_NEGATIVE, percent=True),
-    "max_duration": Column("duration", LIMIT),
-    "max_distance": Column("number", LIMIT),
-    "break_duration": Column("duration", NOT_NEGATIVE, 0),
+    "detour_cost": _later("number", NOT_NEGATIVE, percent=True),
+    "max_duration": _later("duration", LIMIT),
+    "max_distance": _later("distance", LIMIT),
+    "break_duration": _later("duration", NOT_NEGATIVE, 0),
 }
 
 RIDERS: Schema = _TRIP | {
@@ -102,12 +106,12 @@ RIDERS: Schema = _TRIP | {
     "needs": _TEXT,
     "own_vehicle": Column("id"),
     "linked": Column("id", suggested=False),
-    "alight_service_time": Column("duration", NOT_NEGATIVE),
-    "companions": Column("amount", NOT_NEGATIVE, 0),
-    "alone": Column("flag", FLAG, 0, suggested=False),
-    "after": Column("id", suggested=False),
-    "min_stay": Column("duration", NOT_NEGATIVE, 0),
-    "anchor": Column("anchor", suggested=False),
+    "alight_service_time": _later("duration", NOT_NEGATIVE),
+    "companions": _later("amount", NOT_NEGATIVE, 0),
+    "alone": _later("flag", FLAG, 0),
+    "after": _later("id"),
+    "min_stay": _later("duration", NOT_NEGATIVE, 0),
+    "anchor": _later("anchor"),
 }
 
 EDGES: Schema = {
@@ -157,9 +161,9 @@ SETTINGS: Schema = {
     "max_ride_factor": Column("number", Bounds(1, math.inf, "1 or more"), percent=True),
     "transfer_penalty": Column("duration", NOT_NEGATIVE),
     "max_shift": Column("duration", LIMIT, Settings.max_shift),
-    "max_duration": Column("duration", LIMIT, Settings.max_duration),
-    "max_distance": Column("number", LIMIT, Settings.max_distance),
-    "anchor": Column("anchor", default=Settings.anchor, suggested=False),
+    "max_duration": _later("duration", LIMIT, Settings.max_duration),
+    "max_distance": _later("distance", LIMIT, Settings.max_distance),
+    "anchor": _later("anchor", default=Settings.anchor),
     "map_length_unit": Column("text"),
     "map_time_unit": Column("text"),
 }

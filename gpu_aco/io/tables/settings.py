@@ -83,7 +83,11 @@ def split_renames(grid: Grid, findings: Findings) -> tuple[Grid, Renames]:
 
 def read_settings(table: Table, renames: Renames) -> Settings:
     """The settings that the solver uses. One that is not given keeps the default of Settings."""
-    names = [name for name in names_of(SETTINGS, "number", "duration", "anchor") if name != "max_detour"]
+    names = [
+        name
+        for name in names_of(SETTINGS, "number", "distance", "duration", "anchor")
+        if name != "max_detour"
+    ]
     columns = {name: numbers(table, name) for name in names}
     columns["max_detour"], columns["max_detour_share"] = time_or_share(table, "max_detour")
     given: dict[str, Any] = {

@@ -9,7 +9,7 @@ from gpu_aco.io.findings import Findings, quote, quote_some
 from gpu_aco.io.tables import delimited, workbook
 from gpu_aco.io.tables.frames import grid_from_memory
 from gpu_aco.io.tables.grid import Grid, grid_from_rows
-from gpu_aco.io.tables.known import known_columns
+from gpu_aco.io.tables.known import known_table
 from gpu_aco.io.tables.names import find_header, match
 from gpu_aco.io.tables.renames import IGNORE, Renames, show_setting
 from gpu_aco.io.tables.schema import SETTINGS, TABLES
@@ -144,7 +144,7 @@ def open_table(name: str, source: Any, renames: Renames, findings: Findings) -> 
         grid = delimited.read_grid(Path(source), known, findings)
     else:
         grid = in_memory(name, source)
-    return Table(known_columns(grid, name, own_names, findings), TABLES[name], findings, own_names)
+    return known_table(grid, name, own_names, findings)
 
 
 def in_memory(name: str, source: Any) -> Any:
@@ -158,7 +158,7 @@ def open_settings(source: Any, findings: Findings) -> tuple[Table, Renames]:
     ignored = {key: IGNORE for key, target in renames.of_table("settings").items() if target == IGNORE}
     for name in SETTINGS:  # to ignore a column is not to ignore the setting of the same name
         ignored.pop(name.replace("_", ""), None)
-    return Table(known_columns(grid, "settings", ignored, findings), SETTINGS, findings, ignored), renames
+    return known_table(grid, "settings", ignored, findings), renames
 
 
 def as_sheet(table: str, source: Any, known: Collection[str], findings: Findings) -> Sheet | None:

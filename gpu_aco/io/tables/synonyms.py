@@ -84,6 +84,7 @@ _OTHER_RULE = re.compile(
 )
 _NOTES = {
     "max_wait": "That limits the wait at a transfer. For the wait to be picked up, give pickup_latest",
+    "demand": "If it leaves out the rider, it is companions",
     "class": "Class 1 is served first, and class 2 may transfer",
 }
 _TABLE_SYNONYMS = {

@@ -10,13 +10,14 @@ import numpy as np
 
 from gpu_aco.io.findings import SCREENFUL, Findings, quote, quote_some
 from gpu_aco.io.tables.grid import Grid
-from gpu_aco.io.tables.known import MOST_IGNORED, notice_ignored
 from gpu_aco.io.tables.names import further_kind, match, name_key
 from gpu_aco.io.tables.numerals import Marks, infer_marks
 from gpu_aco.io.tables.renames import IGNORE, show_setting
 from gpu_aco.io.tables.schema import FURTHER_ROOM, SETTINGS, Schema, names_of, room_column
 from gpu_aco.io.tables.synonyms import suspect_column
 from gpu_aco.model.arrays import Bools
+
+MOST_IGNORED = 20  # names in one notice
 
 
 class Table:
@@ -32,6 +33,7 @@ class Table:
         self.columns: dict[str, list[str]] = {}
         self.further_kinds: list[str] = []  # the NAME of each capacity_NAME or demand_NAME
         self.date_like: dict[str, set[str]] = {}  # the values of ignored columns such as travel_date
+        self.units = grid.units
         self._grid = grid
         self._match_columns(own_names or {})
 
@@ -55,7 +57,7 @@ class Table:
     @cached_property
     def marks(self) -> Marks:
         """What points and commas mean in this table's numbers."""
-        numeric = names_of(self.schema, "number", "amount", "degrees", "duration", "moment")
+        numeric = names_of(self.schema, "number", "amount", "degrees", "distance", "duration", "moment")
         columns = [self.columns[name] for name in numeric if name in self.columns and not self._grid.bare]
         telling = ",." if self._grid.separator == ";" else ","
         in_doubt = any(mark in text for text in map("".join, columns) for mark in telling)
@@ -170,3 +172,9 @@ class Table:
     def _is_spare(self, name: str) -> bool:
         """Whether a column, such as origin_lon, only stands in for one that the table has."""
         return self.schema[name].kind == "degrees" and name.rpartition("_")[0] in self.columns
+
+
+def notice_ignored(source: str, noun: str, titles: list[str], findings: Findings) -> None:
+    findings.notice(
+        f"{source}: ignored the {noun}{'s' * (len(titles) > 1)} {quote_some(titles, MOST_IGNORED)}"
+    )

@@ -25,6 +25,9 @@ _UNITS = {
     **dict.fromkeys(("D", "DAY", "DAYS"), DAY),
 }
 _TERM = re.compile(r"(\d+:[0-5]\d:[0-5]\d(?:\.\d+)?) ?|(-?[\d.,]+) ?([A-Z]+)[.,]? ?")
+_DAYS_AND_TIME = re.compile(
+    r"(\d{1,5}) DAYS?(?:,? (\d\d?:\d\d:\d\d(?:[.,]\d+)?))?"
+)  # as pandas and Python print it
 _LONGEST = 60  # characters; no time is longer
 _NOT_A_TIME = "is not a time. Write a number, 08:15, 8:15 AM or 2025-03-01T08:15"
 
@@ -46,6 +49,8 @@ def parse_moment(text: str, marks: Marks) -> Moment:
             return _timestamp(dated)
         if 4 in (len(dated[1]), len(dated[4])):
             raise CellError("is a date with no time of day")
+    if elapsed := _DAYS_AND_TIME.fullmatch(tidy):
+        return Moment(int(elapsed[1]) * DAY + _time_of_day(elapsed[2] or "0:00").seconds, "24-hour")
     if ":" in tidy or tidy.endswith(("M", "M.")):
         return _time_of_day(tidy)
     if not re.fullmatch(r"[^A-DF-Z]*|[+-]?INF(INITY)?|NAN", tidy):
@@ -69,10 +74,10 @@ def parse_date(text: str) -> float:
 
 
 def parse_duration(text: str, marks: Marks) -> float:
-    """The value of a cell that holds a length of time: 600, 10 min, 1h30m, 0:10:00 or PT10M."""
+    """The value of a cell that holds a length of time: 600, 10 min, 1h30m, 0 days 00:10:00 or PT10M."""
     if not has_unit(text):
         return parse_number(text, marks)
-    tidy = _tidy(text).removeprefix("PT")
+    tidy = re.sub(r"^P(\d+D)?T", r"\1", _tidy(text))
     if re.fullmatch(r"\d+:\d\d", tidy):
         raise CellError("is ambiguous: hours and minutes, or minutes and seconds? Write 10 min or 0:10:00")
     terms = _TERM.findall(tidy)

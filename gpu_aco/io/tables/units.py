@@ -1,4 +1,4 @@
-"""Works out vehicles' speeds, and says what was assumed about units."""
+"""Works out vehicles' speeds and the units of limits, and says what was assumed about units."""
 
 import re
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.io.findings import Findings, counted
-from gpu_aco.io.tables.cells import numbers
+from gpu_aco.io.tables.cells import numbers, split_length
 from gpu_aco.io.tables.schema import names_of
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import has_unit
@@ -38,7 +38,9 @@ def durations_of(table: Table) -> Durations:
     """Look through a table's columns of durations."""
     columns = {name: table.columns.get(name, []) for name in names_of(table.schema, "duration")}
     named = table.has("speed_kmh") or any(has_unit("".join(cells)) for cells in columns.values())
-    plain = tuple(name for name, cells in columns.items() if any(map(_is_plain, cells)))
+    plain = tuple(
+        name for name, cells in columns.items() if name not in table.units and any(map(_is_plain, cells))
+    )
     return Durations(table.name, named, plain)
 
 
@@ -47,6 +49,53 @@ def notice_plain_durations(tables: list[Durations], findings: Findings) -> None:
     for table, _, plain in tables:
         for name in plain:
             findings.notice(f"{table}: where {name} has no unit, it was read as seconds")
+
+
+def settle_header_units(table: Table, network: Network, in_seconds: bool) -> None:
+    """Give plain numbers the unit that their header names, if the instance's own is known."""
+    for name, unit in table.units.items():
+        if in_seconds and (name != "max_distance" or _is_in_metres(network)):
+            table.columns[name] = [
+                f"{cell} {unit}" if _is_a_number(cell) else cell for cell in table.cells(name)
+            ]
+        elif name == "max_distance" and _has_no_lengths(network):
+            table.fault(f"max_distance is in {unit}, but the roads have no lengths")
+        else:
+            table.findings.notice(
+                f"{table.name}: {name} was not converted from {unit}, as the instance's own unit is not known"
+            )
+
+
+def check_distances(table: Table, network: Network, in_seconds: bool) -> None:
+    """A max_distance may name a unit only where the instance's is the metre."""
+    if not table.has("max_distance"):
+        return
+    cells = table.cells("max_distance")
+    if not (in_seconds and _is_in_metres(network)):
+        table.reject(
+            [i for i, cell in enumerate(cells) if split_length(cell)[1]],
+            lambda i: (
+                f"{table.cell('max_distance', i)} has a unit, but the instance's lengths are not known to be"
+                " metres. Give a plain number in their unit"
+            ),
+        )
+    if _has_no_lengths(network):
+        table.findings.notice(f"{table.name}: the roads have no lengths, so max_distance limits driving time")
+    elif in_seconds and _is_in_metres(network) and any(map(_is_a_number, cells)):
+        table.findings.notice(f"{table.name}: where max_distance has no unit, it was read as metres")
+
+
+def _has_no_lengths(network: Network) -> bool:
+    return has_road_times(network) and network.length_per_time == 1
+
+
+def _is_in_metres(network: Network) -> bool:
+    """Given that times are in seconds."""
+    return not has_road_times(network) or has_likely_speed(network)
+
+
+def _is_a_number(cell: str) -> bool:
+    return cell[-1:].isdigit() and not has_unit(cell)
 
 
 def check_detour_is_a_time(table: Table) -> None:

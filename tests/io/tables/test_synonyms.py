@@ -27,12 +27,12 @@ def test_the_hint_for_a_wait_names_the_pickup_window_too():
             ("rider", title, "demand")
             for title in ("PAX", "Party size", "passenger_count", "No. of people", "seats")
         ),
-        ("rider", "wheelchairs", "demand_wheelchair"),
+        ("rider", "bikes", "demand_bike"),
         ("rider", "skills", "needs"),
         ("rider", "max_travel_time_min", "max_ride_time"),
         ("rider", "appointment time", "dropoff_latest"),
         ("rider", "round_trip_id", "linked"),
-        ("vehicle", "wheelchair_capacity", "capacity_wheelchair"),
+        ("vehicle", "luggage_capacity", "capacity_luggage"),
         ("vehicle", "shift_end", "arrive_latest"),
         ("vehicle", "max_tasks", "max_riders"),
         ("vehicle", "max_detour_minutes", "max_detour"),
@@ -56,7 +56,7 @@ def test_a_name_is_judged_by_its_values():
     assert "ignored the column 'pickup'" in notices(one_each(rider={"pickup": "12 High Street"}))
 
 
-@pytest.mark.parametrize("title", ["max_stops", "break_start", "time_window", "max_walk"])
+@pytest.mark.parametrize("title", ["max_stops", "breaks", "time_window", "max_walk"])
 def test_a_rule_that_we_lack_is_refused(title):
     assert "looks like a rule" in refusal(one_each, vehicle={title: 5})
 

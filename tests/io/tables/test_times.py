@@ -1,7 +1,8 @@
 import pytest
 
+from gpu_aco.io.instance import read
 from tests.instances import problem
-from tests.io.samples import EDGE, RIDER, notices, one_each, refusal
+from tests.io.samples import CASES, EDGE, RIDER, notices, one_each, refusal
 
 
 def trips(*windows, **settings):
@@ -124,3 +125,16 @@ def test_speed_kmh_scales_roads_that_have_times():
     assert scaled.vehicles.speed == 1.5 and "mean of 36.0 km/h" in notices(scaled)
     assert "speed_kmh cannot be used" in refusal(one_each, {"speed_kmh": 54}, edge={"time": 1})
     assert "speed is a factor" in notices(one_each({"speed": 50}, edge={"time": 100}))
+
+
+def test_times_may_be_written_as_pandas_prints_them():
+    riders = read(CASES / "pandas-times").riders
+    assert (riders.pickup_earliest, riders.service_time) == (8 * 3600, 120)
+    loaded = one_each(
+        {"depart_earliest": "0 days", "arrive_latest": "1 days 01:00:00", "max_duration": "1 days 01:00:00"},
+        {"pickup_latest": "1 day, 0:30:00", "service_time": "P0DT0H2M0S"},
+    )
+    assert (loaded.vehicles.depart_earliest, loaded.vehicles.arrive_latest) == (0, 25 * 3600)
+    assert (loaded.vehicles.max_duration, loaded.riders.pickup_latest) == (25 * 3600, 24.5 * 3600)
+    assert loaded.riders.service_time == 120
+    assert "is not a time" in refusal(one_each, rider={"pickup_latest": "-1 days +23:00:00"})
