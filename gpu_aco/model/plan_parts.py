@@ -21,7 +21,7 @@ class Route(NamedTuple):
     id: str
     stops: list[Stop]
     distance: float = 0.0
-    running_cost: float = 0.0  # fixed_cost + unit_cost x distance; no part of the plan's cost
+    running_cost: float = 0.0  # fixed_cost + unit_cost x distance, or 0 if unused; no part of the plan's cost
 
 
 class Leg(NamedTuple):
@@ -126,7 +126,9 @@ class Summary:
     seconds: float = 0.0
     max_transfers: int | None = None  # the limit that replaced the instance's setting, if one did
     interrupted: bool = False
-    penalty: float | None = None  # for transfers, idle time aboard and arriving early; no part of `cost`
+    penalty: float | None = (
+        None  # for transfers, idle time aboard, and being early or late; no part of `cost`
+    )
     now: float | None = None  # how far the day had got, if the plan went on from an earlier one
     harsh: list[Harsh] | None = None  # None: they were not counted
     fixed_cost: float | None = None  # of the vehicles that drive; no part of `cost`
@@ -137,7 +139,13 @@ class Summary:
         lines.append(f"transfers: {self.transfers:,}")
         lines.append(f"cost: {self.cost:,.2f}, with a detour distance of {self.detour_distance:,.2f}")
         if self.penalty is not None:
-            lines.append(f"penalty: {self.penalty:,.2f}, for transfers, idle time aboard and arriving early")
+            waiting = "" if self.vehicles_used is None else ", waiting for a pickup"  # 0.1.0 counted neither
+            lines.append(
+                f"penalty: {self.penalty:,.2f}, for transfers, idle time aboard{waiting} and arriving early"
+            )
+        if self.vehicles_used is not None:
+            fixed = f", with a fixed cost of {self.fixed_cost:,.2f}" if self.fixed_cost else ""
+            lines.append(f"vehicles used: {self.vehicles_used:,}{fixed}")
         if self.harsh is not None:
             found = [f"\n  {kind}" for kind in self.harsh if kind.number]
             lines.append(f"harsh journeys:{''.join(found) or ' none'}")

@@ -54,6 +54,7 @@ def _vehicles(scene: Scene) -> Iterator[_Feature]:
         properties = {
             "kind": "vehicle",
             "vehicle": trip.route.id,
+            "used": trip.is_used,
             "depart": shown_time(scene.problem, stops[0].time),
             "arrive": shown_time(scene.problem, stops[-1].time),
             "riders": sum(stop.action == "board" for stop in stops),

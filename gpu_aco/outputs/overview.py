@@ -10,6 +10,7 @@ COLOURS = {
     "route": "#2563a8",
     "transfer": "#e07b00",
     "unserved": "#c8324b",
+    "rest": "#b08900",
     "direct": "#5d6878",
     "ink": "#1b2430",
 }

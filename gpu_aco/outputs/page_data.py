@@ -1,6 +1,7 @@
 """The data that the report's script reads. Vehicles, riders, stops and paths refer to each other by index."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from gpu_aco.model.arrays import Ints
@@ -49,12 +50,12 @@ def _place(scene: Scene, node: int) -> _Entry:
 
 
 def _stops(scene: Scene) -> dict[str, list[Any]]:
-    """Columns over the stops of all routes, end to end."""
-    stops = scene.replay.stops
-    times = stops.time.tolist()
+    """Columns over the stops of all routes, end to end. Nodes and times go on with each break's two ends."""
+    stops, rests = scene.replay.stops, [trip.rest for trip in scene.trips if trip.rest]
+    times = stops.time.tolist() + [time for rest in rests for time in (rest.start, rest.end)]
     shown = {time: scene.problem.clock.show(time) for time in set(times)}
     return {
-        "node": stops.node.tolist(),
+        "node": stops.node.tolist() + scene.replay.nodes.of(rest.node for rest in rests).repeat(2).tolist(),
         "time": times,
         "shown": [shown[time] for time in times],
         "action": stops.action.tolist(),
@@ -65,11 +66,12 @@ def _stops(scene: Scene) -> dict[str, list[Any]]:
 
 
 def _vehicles(scene: Scene) -> Iterator[_Entry]:
-    """Those that drive, in the plan's order, which is how the stops refer to them. Then those skipped."""
+    """Those with a route, in the plan's order, which is how the stops refer to them. Then those skipped."""
     problem, stops = scene.problem, scene.replay.stops
+    rest_ends = count(len(stops.time))
     for trip, direct in zip(scene.trips, scene.paths.direct.tolist(), strict=True):
         row = stops.vehicle[trip.first]
-        entry = {
+        entry: _Entry = {
             "id": trip.route.id,
             "first": trip.first,
             "last": trip.last,
@@ -80,6 +82,15 @@ def _vehicles(scene: Scene) -> Iterator[_Entry]:
             entry |= {"direct": direct, "directDistance": show_distance(problem, trip.direct_distance)}
         if stop_time := float(problem.vehicles.stop_time[row]):
             entry["stopTime"] = problem.clock.show_duration(stop_time)
+        if not trip.is_used:
+            entry["unused"] = True
+        if rest := trip.rest:
+            entry["rest"] = {
+                "first": next(rest_ends),
+                "last": next(rest_ends),
+                "stopsBefore": rest.stops_before,
+                "duration": problem.clock.show_duration(rest.end - rest.start),
+            }
         yield entry
     for skipped in scene.plan.skipped_vehicles:
         yield skipped._asdict()
@@ -116,15 +127,19 @@ def _riders(scene: Scene) -> dict[str, _Entry]:
 
 
 def _parties(problem: Problem) -> Iterator[str]:
-    """What a driver should know of each rider: room other than one seat, and needs."""
+    """What a driver should know of each rider: room other than one seat, needs, and a private ride."""
     riders = problem.riders
-    for seats, further, needs in zip(
-        riders.demand.tolist(), riders.further_demand.tolist(), riders.needs, strict=True
+    for seats, further, needs, alone in zip(
+        riders.demand.tolist(),
+        riders.further_demand.tolist(),
+        riders.needs,
+        riders.alone.tolist(),
+        strict=True,
     ):
         room = [
             f"{name}: {show_amount(amount)}"
             for name, amount in zip(problem.capacity_names, further, strict=True)
             if amount
         ]
-        words = [f"demand: {show_amount(seats)}"] * (seats != 1) + room
+        words = [f"demand: {show_amount(seats)}"] * (seats != 1) + room + ["no other riders"] * alone
         yield "; ".join(words + [f"needs {', '.join(sorted(needs))}"] * bool(needs))

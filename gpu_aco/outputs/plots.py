@@ -70,8 +70,8 @@ def _fleet(scene: Scene) -> "Figure":
     if reasons:
         tally(below, reasons, COLOURS["unserved"])
         below.set_xlabel("unserved riders, by reason")
-    asked = len(problem.riders)
-    view.finish(f"{len(plan.riders):,} of {asked:,} riders served by {len(plan.vehicles):,} vehicles")
+    asked, used = len(problem.riders), sum(trip.is_used for trip in scene.trips)
+    view.finish(f"{len(plan.riders):,} of {asked:,} riders served by {used:,} vehicles")
     return figure
 
 
@@ -124,7 +124,7 @@ def _vehicle(scene: Scene, name: str) -> "Figure":
     stops, path = trip.route.stops, scene.line(trip)
     carried = [(leg, rider.id) for rider in scene.plan.riders for leg in rider.legs if leg.vehicle == name]
     carried.sort(key=lambda each: each[0].board)
-    figure, view, below = map_over_chart(scene, 1 + len(carried))
+    figure, view, below = map_over_chart(scene, trip.is_used + len(carried))
     after, before = show_distance(problem, trip.distance), show_distance(problem, trip.direct_distance)
     direct = scene.path_lines[scene.paths.direct[index]]
     view.line(
@@ -136,7 +136,11 @@ def _vehicle(scene: Scene, name: str) -> "Figure":
         nodes = scene.replay.nodes.of(stop.node for stop in stops if stop.action == action)
         view.points(nodes, action, colour, marker)
     spans = [Span(0, stops[0].time, stops[-1].time, COLOURS["direct"])]
+    if trip.rest:
+        spans.append(Span(0, trip.rest.start, trip.rest.end, COLOURS["rest"]))
+        view.points(scene.replay.nodes.of([trip.rest.node]), "break", COLOURS["rest"], "P")
     spans += [Span(row, leg.board, leg.alight, COLOURS["route"]) for row, (leg, _) in enumerate(carried, 1)]
-    timeline(below, problem.clock, ["driver", *(f"rider {rider}" for _, rider in carried)], spans)
-    view.finish(f"Vehicle {name}")
+    if trip.is_used:
+        timeline(below, problem.clock, ["driver", *(f"rider {rider}" for _, rider in carried)], spans)
+    view.finish(f"Vehicle {name}{'' if trip.is_used else ' is not used'}")
     return figure

@@ -91,6 +91,12 @@ def _figures(scene: Scene) -> list[str]:
             "Transfers", f"{summary.transfers:,}", f"on {changing:,} of {len(scene.plan.riders):,} journeys"
         ),
         _figure(
+            "Vehicles used",
+            f"{sum(trip.is_used for trip in scene.trips):,}",
+            f"of {len(problem.vehicles):,}"
+            + (f" · fixed cost {show_amount(summary.fixed_cost)}" if summary.fixed_cost else ""),
+        ),
+        _figure(
             "Cost",
             show_amount(summary.cost),
             f"with detours of {show_distance(problem, summary.detour_distance)}"

@@ -13,6 +13,7 @@ from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.rides import match_rides
 from gpu_aco.checker.routes import check_routes
 from gpu_aco.compat.planned import as_planned
+from gpu_aco.compat.releases import counts_waiting_and_use
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.harsh import Durations
@@ -27,6 +28,15 @@ _RULES_OF_BELONGING = ("unknown_id", "listed_once", "route", "legs", "journey")
 _UNKNOWN = Place()
 
 
+class Rest(NamedTuple):
+    """A driver's break. It follows this many of the route's stops."""
+
+    node: str
+    start: float
+    end: float
+    stops_before: int
+
+
 class Trip(NamedTuple):
     """A vehicle's route, measured. Its stops are `first` to `last` among those of all routes."""
 
@@ -35,6 +45,8 @@ class Trip(NamedTuple):
     last: int
     distance: float
     direct_distance: float  # of the driver's own trip
+    is_used: bool  # unlike one that has no trip of its own and carries nobody
+    rest: Rest | None
 
 
 class Ride(NamedTuple):
@@ -77,14 +89,45 @@ class Scene:
     @cached_property
     def trips(self) -> list[Trip]:
         """The routes, in the plan's order."""
-        stops = self.replay.stops
+        stops, vehicles = self.replay.stops, self.problem.vehicles
         starts, lengths = np.flatnonzero(stops.first), stops.length.tolist()
-        direct = self.replay.direct_length[stops.vehicle[starts]].tolist()
+        rows = stops.vehicle[starts]
+        has_own_trip = (vehicles.destination != OPEN_END) & (vehicles.destination != vehicles.origin)
+        used = (
+            has_own_trip[rows]
+            | np.isin(rows, self.replay.legs.vehicle)
+            | (not counts_waiting_and_use(self.plan))
+        )
+        columns = (
+            each.tolist() for each in (self.replay.direct_length[rows], used, vehicles.break_duration[rows])
+        )
         spans = pairwise([*starts.tolist(), len(lengths)])
         return [
-            Trip(route, start, end - 1, sum(lengths[start:end]), alone)
-            for route, (start, end), alone in zip(self.plan.vehicles, spans, direct, strict=True)
+            Trip(
+                route,
+                start,
+                end - 1,
+                sum(lengths[start:end]),
+                alone,
+                is_used,
+                self._rest(route, pause * is_used),
+            )
+            for route, (start, end), alone, is_used, pause in zip(
+                self.plan.vehicles, spans, *columns, strict=True
+            )
         ]
+
+    def _rest(self, route: Route, duration: float) -> Rest | None:
+        if not duration or route.id not in self.plan.breaks:
+            return None
+        node, start = self.plan.breaks[route.id]
+        if node not in self.replay.nodes:
+            raise InputError(
+                f"the plan does not belong to this instance: it has a break at {printable(node)}"
+            )
+        return Rest(
+            node, start, start + duration, sum(stop.time < start + duration / 2 for stop in route.stops)
+        )
 
     def journeys(self) -> Iterator[tuple[Journey, list[Ride]]]:
         """The served riders, in the plan's order."""
@@ -125,8 +168,8 @@ class Scene:
     @cached_property
     def named_nodes(self) -> Ints:
         """The nodes where a vehicle stops, or where a rider's trip starts or ends. Sorted."""
-        riders = self.problem.riders
-        return np.unique(np.concatenate([self.replay.stops.node, riders.origin, riders.destination]))
+        riders, rests = self.problem.riders, self.replay.nodes.of(t.rest.node for t in self.trips if t.rest)
+        return np.unique(np.concatenate([self.replay.stops.node, rests, riders.origin, riders.destination]))
 
     def place(self, node: str) -> Place:
         """The name and degrees of one of `named_nodes`."""

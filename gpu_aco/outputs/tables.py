@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import import_extra
-from gpu_aco.model.plan import Plan
+from gpu_aco.model.plan import Plan, Stop
 from gpu_aco.model.problem import Problem, time_price
-from gpu_aco.outputs.scene import Scene
+from gpu_aco.outputs.scene import Scene, Trip
 
 if TYPE_CHECKING:
     import pandas
@@ -37,7 +37,7 @@ def journeys_table(problem: Problem, plan: Plan) -> "pandas.DataFrame":
 
 @collector_paused()
 def stops_table(problem: Problem, plan: Plan) -> "pandas.DataFrame":
-    """A row for each stop of each vehicle, in driving order. Needs the frames extra."""
+    """A row for each stop and break of each vehicle, in driving order. Needs the frames extra."""
     return _frame(stops(Scene(problem, plan)))
 
 
@@ -50,7 +50,7 @@ def journeys(scene: Scene) -> Table:
 
 def stops(scene: Scene) -> Table:
     """The table of stops."""
-    columns = "vehicle stop node time action rider load distance name lat lon"
+    columns = "vehicle stop node time action rider load distance name lat lon used"
     return Table(tuple(columns.split()), list(_stop_rows(scene)))
 
 
@@ -96,14 +96,25 @@ def _stop_rows(scene: Scene) -> Iterator[tuple[Any, ...]]:
     problem, lengths = scene.problem, scene.replay.stops.length.tolist()
     demands = dict(zip(problem.riders.id, problem.riders.demand.tolist(), strict=True))
     loads = dict(zip(problem.vehicles.id, problem.vehicles.load.tolist(), strict=True))
-    for route, first, *_ in scene.trips:
-        load, distance = loads[route.id], 0.0
-        for index, (node, time, action, rider) in enumerate(route.stops):
+    for trip in scene.trips:
+        load, distance = loads[trip.route.id], 0.0
+        for number, ((node, time, action, rider), hop) in enumerate(_with_break(trip, lengths), 1):
             if rider is not None and action in ("board", "alight"):
                 load += demands[rider] if action == "board" else -demands[rider]
-            distance += lengths[first + index]
+            distance += hop
             what = shown_time(problem, time), action, rider
-            yield route.id, index + 1, node, *what, load, distance, *scene.place(node)
+            yield trip.route.id, number, node, *what, load, distance, *scene.place(node), int(trip.is_used)
+
+
+def _with_break(trip: Trip, lengths: list[float]) -> Iterator[tuple[Stop, float]]:
+    """A route's stops and its break, each with the distance from the one before."""
+    stops, hops = trip.route.stops, lengths[trip.first : trip.last + 1]
+    if rest := trip.rest:
+        at = rest.stops_before
+        has_driven_on = at < len(stops) and stops[at].node == rest.node
+        stops = [*stops[:at], Stop(rest.node, rest.start, "break"), *stops[at:]]
+        hops.insert(at + has_driven_on, 0.0)
+    return zip(stops, hops, strict=True)
 
 
 def _frame(table: Table) -> "pandas.DataFrame":

@@ -29,6 +29,7 @@ READ_OTHERWISE = {
     "stop_time": {"vehicles.stop_time": "5 min"},
     "needs": {"riders.needs": "ramp"},
     "room": {"riders.demand_wheelchair": "1"},
+    "usual header": {"riders.wheelchair": "1"},
     "linked": {"riders.linked": "family"},
     "own_vehicle": {"riders.own_vehicle": ["w", "", ""]},
     "setting max_detour": {"settings.toml": 'max_detour = "10%"'},
@@ -41,7 +42,7 @@ READ_OTHERWISE = {
 REFUSED = {
     "pax": {"riders.pax": "3"},
     "a rule that we lack": {"vehicles.max_walk": "300"},
-    "wheelchair": {"riders.wheelchair": "1"},
+    "luggage": {"riders.luggage": "1"},
     "other days": {"riders.travel_date": ["2025-03-03", "2025-03-04", "2025-03-05"]},
     "no date": {"riders.date": ["Monday", "Tuesday", "soon"]},
     "linked yes or no": {"riders.linked": ["yes", "no", "no"]},

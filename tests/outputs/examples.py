@@ -7,7 +7,7 @@ import numpy as np
 from gpu_aco.io.instance import from_tables
 from gpu_aco.model.clock import Clock
 from gpu_aco.model.network import UNNAMED, Bends, Edges, Streets
-from gpu_aco.model.plan import Omission
+from gpu_aco.model.plan import Break, Journey, Leg, MadeBy, Omission, Plan, Route, Stop, Summary
 from gpu_aco.roads.roads import build_roads
 from tests.instances import problem
 from tests.worked_example import example, example_tables
@@ -63,4 +63,30 @@ def with_further_rules(folder):
         vehicles=plan.vehicles[:2],
         unserved=[Omission("left", "drives")],
         skipped_vehicles=[*plan.skipped_vehicles, Omission("idle", "driver_rides")],
+    )
+
+
+def with_a_break(node="B", minute=10):
+    """`van` takes Ann from A to B at 08:00 and is back at 08:50, with 30 minutes' rest. `spare` stays."""
+    shift = {"origin": "A", "destination": "A", "capacity": 3, "fixed_cost": 500, "break_duration": "30 min"}
+    shift |= {"break_earliest": "07:00", "break_latest": "09:00"}
+    instance = problem(
+        [shift | {"id": "van"}, shift | {"id": "spare"}],
+        [{"id": "Ann", "origin": "A", "destination": "B", "alone": "yes"}],
+        [{"from": "A", "to": "B", "time": 600, "length": 6000, "two_way": 1}],
+    )
+    start, counts = 8 * 3600, {"1": 1, "2": 0}
+    ride = [Stop("A", start, "board", "Ann"), Stop("B", start + 600, "alight", "Ann")]
+    depart = Stop("A", start, "depart")
+    return instance, Plan(
+        Summary(counts, counts, 0, 18000, 12000, penalty=0, fixed_cost=500, vehicles_used=1),
+        [
+            Route("van", [depart, *ride, Stop("A", start + 3000, "arrive")], 12000, 12500),
+            Route("spare", [depart, Stop("A", start, "arrive")]),
+        ],
+        [Journey("Ann", 6000, [Leg("van", "A", "B", start, start + 600)])],
+        [],
+        [],
+        made_by=MadeBy("0.2.0", 0, {}),
+        breaks={"van": Break(node, start + 60 * minute)},
     )

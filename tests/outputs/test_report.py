@@ -28,7 +28,7 @@ def test_the_headline_figures_reasons_and_progress_are_shown(visit, tmp_path):
         instance, dataclasses.replace(plan, progress=[Milestone(0, 1, 0, 300), Milestone(1, 1, 1, 1060)])
     )
     # Alone, the drivers would go 400 and the two served riders 300. Together they go 600.
-    assert page.locator(".figure strong").all_inner_texts() == ["1", "1", "1", "1,060", "100"]
+    assert page.locator(".figure strong").all_inner_texts() == ["1", "1", "1", "3", "1,060", "100"]
     assert "300 → 1,060" in page.inner_text("#progress")
     page.click(".reason")
     assert page.locator("#results b").all_inner_texts() == ["left"]

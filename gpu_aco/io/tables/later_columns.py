@@ -217,7 +217,7 @@ def _announce(column: _Column, grid: Grid, findings: Findings) -> None:
         findings.optional.setdefault(_rule(column.name), []).append(column.title)
     how = ", which are seats on top of demand" if column.name == "companions" else column.how
     unit = f", in {_UNIT_WORDS[column.usual.unit]}" if column.usual.unit else ""
-    findings.guess(
+    (findings.guess if column.is_strict else findings.notice)(
         f"{grid.name}: read {quote(column.title)} as {column.name}{unit}{how}."
         f" {show_setting(column.title, None)}"
     )

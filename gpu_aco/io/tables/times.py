@@ -24,7 +24,7 @@ _UNITS = {
     **dict.fromkeys(("H", "HR", "HRS", "HOUR", "HOURS"), HOUR),
     **dict.fromkeys(("D", "DAY", "DAYS"), DAY),
 }
-_TERM = re.compile(r"(\d+:[0-5]\d:[0-5]\d(?:\.\d+)?) ?|(-?[\d.,]+) ?([A-Z]+)[.,]? ?")
+_TERM = re.compile(r"(\d+:[0-5]\d:[0-5]\d(?:\.\d+)?) ?|(-?[\d.,]+(?:E[+-]?\d+)?) ?([A-Z]+)[.,]? ?")
 _DAYS_AND_TIME = re.compile(
     r"(\d{1,5}) DAYS?(?:,? (\d\d?:\d\d:\d\d(?:[.,]\d+)?))?"
 )  # as pandas and Python print it

@@ -30,12 +30,17 @@ function riderDetails(rider) {
 function vehicleDetails(vehicle) {
   const heading = [element("h3", {}, `Vehicle ${vehicle.id}`), ...alertsOf(vehicle)];
   if (isLeftOut(vehicle)) return [...heading, whyLeftOut(vehicle)];
+  if (vehicle.unused) return [...heading, element("p", {}, "Not used: it has no trip of its own, and no riders.")];
   const aboard = new Set(range(vehicle.first + 1, vehicle.last - 1).map((stop) => data.riders[stops.rider[stop]]));
   const rows = [...aboard].map((rider) => ({
     label: link("rider", rider),
     bars: rider.legs.filter((leg) => vehicleOf(leg) === vehicle).map((leg) => ({ ...leg, colour: colours.route })),
   }));
   const driver = { label: element("span", {}, "driver"), bars: [{ ...vehicle, colour: colours.direct }] };
+  const { rest } = vehicle;
+  if (rest) rows.unshift({ label: element("span", {}, "break"), bars: [{ ...rest, colour: colours.rest }] });
+  const start = rest?.stopsBefore === 0 ? rest.first : vehicle.first;
+  const end = rest?.stopsBefore > vehicle.last - vehicle.first ? rest.last : vehicle.last;
   const alone = hasOwnTrip(vehicle)
     ? ["Alone (own trip): ", element("b", {}, vehicle.directDistance)]
     : ["Has no destination of its own"];
@@ -44,7 +49,7 @@ function vehicleDetails(vehicle) {
     ...heading,
     element("p", {}, ...alone),
     element("p", {}, ...planned, ` · takes ${vehicle.duration}`),
-    timeline(vehicle.first, vehicle.last, [driver, ...rows]),
+    timeline(start, end, [driver, ...rows]),
     itinerary(vehicleVisits(vehicle, link)),
   ];
 }

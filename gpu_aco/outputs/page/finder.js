@@ -25,12 +25,13 @@ const filters = new Map([
   ...(data.riders.some((rider) => rider.changes) ? [["Riders with a change", ({ item }) => item.changes]] : []),
   ["Vehicles", ({ kind }) => kind === "vehicle"],
   ["Vehicles with riders", ({ kind, item }) => kind === "vehicle" && ridersOf(item) > 0],
+  ...(data.vehicles.some((vehicle) => vehicle.unused) ? [["Unused vehicles", ({ item }) => item.unused]] : []),
   ["Skipped vehicles", ({ kind, item }) => kind === "vehicle" && isLeftOut(item)],
 ]);
 
 function gist({ kind, item }) {
   if (isLeftOut(item)) return item.reason;
-  if (kind === "vehicle") return plural(ridersOf(item), "rider");
+  if (kind === "vehicle") return item.unused ? "not used" : plural(ridersOf(item), "rider");
   return item.legs.length > 1 ? plural(item.legs.length - 1, "transfer") : "direct";
 }
 

@@ -32,24 +32,31 @@ function riderVisits(rider, mention = plainly) {
 }
 
 function vehicleVisits(vehicle, mention = plainly) {
-  const groups = [];
-  for (const stop of range(vehicle.first, vehicle.last)) {
-    if (stop === vehicle.first || stops.node[stop] !== stops.node[stop - 1]) groups.push([]);
+  const [order, groups] = [range(vehicle.first, vehicle.last), []];
+  if (vehicle.rest) order.splice(vehicle.rest.stopsBefore, 0, vehicle.rest.first);
+  for (const [i, stop] of order.entries()) {
+    if (!i || stops.node[stop] !== stops.node[order[i - 1]]) groups.push([]);
     groups.at(-1).push(stop);
   }
+  const streetsTo = (group = []) => {
+    const stop = group.find((each) => each <= vehicle.last);
+    return stop > vehicle.first ? streetsBetween(stop - 1, stop) : [];
+  };
   const visit = (group, i) => {
     const [boards, alights] = ["board", "alight"].map((action) => group.some((stop) => stops.action[stop] === action));
     return {
       node: stops.node[group[0]],
       colour: VISIT_KINDS[boards && alights ? "both" : boards ? "board" : alights ? "alight" : "end"].colour,
       events: group.map((stop) => ({ stop, words: driverWords(vehicle, stop, mention) })),
-      streets: groups[i + 1] ? streetsBetween(group.at(-1), groups[i + 1][0]) : [],
+      streets: streetsTo(groups[i + 1]),
     };
   };
   return numbered(groups.map(visit));
 }
 
 function driverWords(vehicle, stop, mention) {
+  const { rest } = vehicle;
+  if (stop === rest?.first) return [`Break of ${rest.duration}, until ${minuteOf(rest.last, rest.first)}`];
   if (stop === vehicle.first) return ["Start"];
   if (stop === vehicle.last) return [hasOwnTrip(vehicle) ? "Arrive" : "The route ends here"];
   const rider = data.riders[stops.rider[stop]];

@@ -63,7 +63,7 @@ function riderLayer(rider, { onSheet = false } = {}) {
 }
 
 function vehicleLayer(vehicle, { onSheet = false } = {}) {
-  if (isLeftOut(vehicle)) return fleetLayer();
+  if (isLeftOut(vehicle) || vehicle.unused) return fleetLayer();
   const [route, visits] = [pathOf(vehicle), vehicleVisits(vehicle)];
   const direct = hasOwnTrip(vehicle) && !onSheet ? [data.map.paths[vehicle.direct]] : [];
   const used = Object.values(VISIT_KINDS).filter((kind) => visits.some(({ colour }) => colour === kind.colour));

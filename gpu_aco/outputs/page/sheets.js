@@ -33,10 +33,12 @@ function vehicleSheet(vehicle) {
     return staying(`Leave the vehicle at home. You ride: see the sheet of rider ${vehicle.owners?.join(" and ")}.`);
   }
   if (isLeftOut(vehicle)) return staying(`This trip is not in the plan: ${vehicle.detail || inWords(vehicle)}.`);
-  const riders = ridersOf(vehicle);
+  if (vehicle.unused) return staying("This vehicle is not used: the plan has no riders for it.");
+  const [riders, rest] = [ridersOf(vehicle), vehicle.rest];
   const lines = [
     `Start at ${minuteOf(vehicle.first)} and finish at ${minuteOf(vehicle.last, vehicle.first)}, ` +
       `with ${riders ? plural(riders, "rider") : "no riders"}. Driving: ${vehicle.distance}.`,
+    ...(rest ? [`Take a break of ${rest.duration} at ${minuteOf(rest.first, vehicle.first)}.`] : []),
     ...(vehicle.stopTime && riders ? [`The times allow ${vehicle.stopTime} at each stop for stopping.`] : []),
   ];
   return { title, lines, visits: vehicleVisits(vehicle), layer: vehicleLayer(vehicle, { onSheet: true }) };

@@ -43,7 +43,7 @@ def test_a_manifest_gives_companions_and_stretchers():
         ("rider", {"Travel Alone": "TRUE"}, {"alone": 1}),
         ("rider", {"can_share": "no"}, {"alone": 1}),
         ("rider", {"Shared ride": "yes"}, {}),
-        ("rider", {"Unload (mins)": 3}, {"alight_service_time": 180}),
+        ("rider", {"Unload (mins)": "3E+00"}, {"alight_service_time": 180}),
         (
             "rider",
             {"Loading Duration": "8 min", "Unloading Duration": "0:03:00"},
