@@ -29,16 +29,21 @@ def read_tags(table: Table, name: str) -> Objects:
 
 def read_links(table: Table) -> Objects:
     """The column `linked`."""
-    if not table.has("linked"):
-        return np.full(len(table), "", object)
-    _texts(table, "linked")
-    links = ids(table, "linked")
-    words = {link.lower() for link in links} - {""}
+    links = read_keys(table, "linked")
+    words = {link.lower() for link in set(links)} - {""} if table.has("linked") else set()
     if words <= YES_NO.keys() and any(len(word) > 1 for word in words):
         table.fault(
             "linked holds yes or no. Give riders who go together the same value, and leave others blank"
         )
-    return np.array(links, object)
+    return links
+
+
+def read_keys(table: Table, name: str) -> Objects:
+    """A column of ids that may be blank."""
+    if not table.has(name):
+        return np.array([""], object).repeat(len(table))
+    _texts(table, name)
+    return np.array(ids(table, name), object)
 
 
 def read_room(table: Table, kinds: tuple[str, ...]) -> Floats:

@@ -85,9 +85,7 @@ def read_riders(
         linked=rules.read_links(table),
         alight_service_time=numbers(table, "alight_service_time"),
         alone=numbers(table, "alone").astype(bool),
-        after=np.array(ids(table, "after"), object)
-        if table.has("after")
-        else np.full(len(table), "", object),
+        after=rules.read_keys(table, "after"),
         min_stay=numbers(table, "min_stay"),
         anchor=_or_setting(numbers(table, "anchor"), settings.anchor).astype(np.int8),
         **windows,

@@ -13,13 +13,13 @@ _HEADER_UNITS = {
     "min": "mins?|minutes",
     "h": "h|hrs?|hours",
     "km": "kms?|kilomet(er|re)s",
-    "mi": "mi|miles",
+    "mi": "mi|miles|mileage",
     "m": "m|met(er|re)s",
 }
 _TIME_UNIT = f"((in)?(?P<unit>{'|'.join(_HEADER_UNITS[unit] for unit in ('s', 'min', 'h'))})|hhmmss)?"
 _LENGTH_UNIT = f"((in)?(?P<unit>{'|'.join(_HEADER_UNITS[unit] for unit in ('km', 'mi', 'm'))}))?"
-_ASKS = "(is|has|with|needs?|requires?|wants?|must|can|may|allows?|willingto|okto)?"
-_ANSWER = "(required|needed|requested|allowed|ok|only)?(flag|ind|indicator)?(yesno|yn)?"
+_ASKS = "(is|has|with|needs?|requires?|wants?|must)?"
+_ANSWER = "(required|needed|requested|only)?(flag|ind|indicator)?(yesno|yn)?"
 _MAX = "(max|maximum|maximal)"
 _SPAN = "(time|duration|length)"
 _BREAK = "(drivers?)?(break|lunch|lunchbreak|meal|mealbreak|restbreak|rest|pause)"
@@ -31,7 +31,7 @@ _SHIFT = "(shift|route|tour|run|duty|work|working|total|daily|dailywork|dailywor
 def _counted(nouns: str, after: str = "") -> str:
     """A header that counts something, or asks whether there is one. The noun tells such columns apart."""
     return (
-        f"{_ASKS}(n|no|nb|nr|num|number|count|total)?(of)?(?P<noun>{nouns})s?"
+        f"{_ASKS}(n|no(?=of|.*s$)|nb|nr|num|number|count|total)?(of)?(?P<noun>{nouns})s?"
         f"(count|cnt|no|num|number|qty|total|seats{after})?{_ANSWER}"
     )
 
@@ -60,8 +60,9 @@ _USUAL = {
         f"|(service|dwell){_SPAN}?(at)?pickup){_TIME_UNIT}",
         "alone": f"{_ASKS}((rides?|travels?|transport)?(alone|solo)|(solo|private|exclusive){_RIDE}?"
         f"|(no|not|non|donot|cannot)(ride)?(share|shared|sharing|pool|pooling|multiload){_RIDE}?){_ANSWER}",
-        "shared": f"{_ASKS}((ride)?(shared|sharing|share?able)|share|pooled|pooling|poolable|multiload)"
-        f"{_RIDE}?{_ANSWER}",
+        "shared": "(is|can|may|allows?|willingto|okto)?"
+        "((ride)?(shared|sharing|share?able)|share|pooled|pooling|poolable|multiload)"
+        f"{_RIDE}?(allowed|ok)?{_ANSWER}",
         "after": "(after|follows|predecessor|precededby|dependson|returnof|returnfor)"
         "(trip|ride|rider|leg|booking|request)?(id|no|number)?"
         "|(previous|prev|prior|preceding|outbound|outward)(trip|ride|leg|booking|request)(id|no|number)?",
@@ -75,7 +76,7 @@ _USUAL = {
         "detour_cost": "(detour|deviation)(cost|price|rate)s?",
         "max_duration": f"({_MAX}({_SHIFT}(time|duration)?|shiftlength|duration|time|(?=hours|minutes))"
         f"|shift(length|duration|(?=hours|minutes))|{_SHIFT}?(time|duration)limit|shiftlimit){_TIME_UNIT}",
-        "max_distance": f"({_MAX}({_SHIFT}|travel|driving)?(distance|dist|(?=km|kilomet|miles))"
+        "max_distance": f"({_MAX}({_SHIFT}|travel|driving)?(distance|dist|(?=km|kilomet|mile))"
         f"|{_SHIFT}?distancelimit|({_MAX}|battery|driving|vehicle)range|range(?=.)){_LENGTH_UNIT}",
         "break_earliest": f"({_BREAK}(start)?(earliest|after|{_WINDOW}(start|open|from))(start)?"
         f"|earliest{_BREAK}(start)?){_CLOCK}",

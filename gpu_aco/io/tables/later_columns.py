@@ -91,8 +91,7 @@ def ignored_a_later_column(notices: Iterable[str]) -> bool:
 
 def _our_name(name: str, table: str) -> str | None:
     room = room_column(TABLES[table])
-    kind = further_kind(name, room)
-    return match(name, TABLES[table]) or (kind and f"{room}_{kind}")
+    return match(name, TABLES[table]) or ((kind := further_kind(name, room)) and f"{room}_{kind}")
 
 
 def _find(
@@ -105,16 +104,15 @@ def _find(
         is_mapped = name_key(title) in own_names
         if name not in _LATER[table] and (name or is_mapped):
             continue
-        title, cells = title.strip(), list(map(str.strip, grid.columns[i]))
-        usual = usual_header(title, table)
+        title, usual = title.strip(), usual_header(title, table)
         if name and not (usual and usual.name in (name, "break")):
             usual = Usual(name, noun=title)
-        if not any(cells):
-            continue
-        suspicion = suspect_column(title, cells, schema, earlier, present)
         if usual is None:
             _hint(title, table, present, grid, findings)
             continue
+        if not any(cells := list(map(str.strip, grid.columns[i]))):
+            continue
+        suspicion = suspect_column(title, cells, schema, earlier, present)
         usual = usual._replace(name=name or usual.name)
         column = _Column(table, i, title, usual, cells, bool(name), is_mapped or suspicion is not None)
         is_in_doubt = suspicion and suspicion.meant not in (None, usual.name) and usual.name != "companions"

@@ -117,6 +117,7 @@ def test_a_header_unit_is_not_converted_where_the_instance_has_none():
         ("rider", {"anchor": "harbour"}),
         ("rider", {"Alighting time": "08:15:00"}),
         ("rider", {"companionz": 1}),
+        ("rider", {"No escort": "yes", "Attendant allowed": "yes", "Private pay": "yes"}),
         ("rider", {"previous_trip": "r"}),
         ("vehicle", {"detour_cost": "high"}),
         ("vehicle", {"cost_per_km": 0.4}),
