@@ -15,8 +15,11 @@ def check_listing(problem: Problem, plan: Plan) -> Iterator[Violation]:
     vehicles = [route.id for route in plan.vehicles] + [skipped.id for skipped in plan.skipped_vehicles]
     riders = [journey.id for journey in plan.riders] + [unserved.id for unserved in plan.unserved]
     nodes = [stop.node for stop in stops] + [leg.origin for leg in legs] + [leg.destination for leg in legs]
+    nodes += [rest.node for rest in plan.breaks.values()]
 
-    yield from _unknown("vehicle", problem.vehicles.id, vehicles + [leg.vehicle for leg in legs])
+    yield from _unknown(
+        "vehicle", problem.vehicles.id, [*vehicles, *(leg.vehicle for leg in legs), *plan.breaks]
+    )
     yield from _unknown("rider", problem.riders.id, riders + [s.rider for s in stops if s.rider is not None])
     yield from _unknown("node", problem.network.id, nodes)
     yield from _not_once("vehicle", problem.vehicles.id, vehicles)

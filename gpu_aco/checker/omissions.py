@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gpu_aco.checker.carpools import DRIVER_RIDES
-from gpu_aco.checker.reasons import Verdict, impossible_trips, rider_verdicts
+from gpu_aco.checker.own_trips import Verdict, impossible_trips
+from gpu_aco.checker.reasons import rider_verdicts
 from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.violation import Violation
 

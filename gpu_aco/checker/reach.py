@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.checker.replay import Replay
+from gpu_aco.checker.shifts import shifts_of, whole_shifts
 from gpu_aco.checker.tolerance import LOSABLE_SLACK, time_tolerance
 from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints
@@ -28,7 +29,7 @@ class Calls(NamedTuple):
 
 
 class _Drivers(NamedTuple):
-    """In the order in which they may set out."""
+    """A row for each shift, in the order in which they may set out."""
 
     origin: Ints
     destination: Ints
@@ -39,6 +40,7 @@ class _Drivers(NamedTuple):
     end: Floats
     stop_time: Floats
     longest_trip: Floats
+    max_distance: Floats
     last_end: Floats  # of this driver and all who come before
 
 
@@ -57,21 +59,25 @@ def _reachable(replay: Replay, driving: Bools, calls: Calls, *, strict: bool) ->
     if not len(found):
         return found
     vehicles, traffic, progress = replay.problem.vehicles, replay.driving, replay.driving.progress
-    rows = np.flatnonzero(driving)
-    rows = rows[np.argsort(vehicles.depart_earliest[rows], kind="stable")]
+    shifts = shifts_of(replay) if strict else whole_shifts(replay)
+    usable = (shifts.first_start <= shifts.last_start) & (shifts.first_end <= shifts.last_end)
+    shifts = shifts.only(driving[shifts.vehicle] & usable)
+    shifts = shifts.only(np.argsort(shifts.first_start, kind="stable"))
+    rows, unlimited = shifts.vehicle, np.full(len(shifts.vehicle), np.inf)
     tolerance = float(time_tolerance(np.concatenate([calls.closes, vehicles.arrive_latest])).max())
     grace = -tolerance if strict else tolerance
-    end = progress(vehicles.arrive_latest[rows] + grace)
+    end = progress(shifts.last_end + grace)
     drivers = _Drivers(
         origin=vehicles.origin[rows],
         destination=vehicles.destination[rows],
         speed=vehicles.speed[rows] / (1 + LOSABLE_SLACK * strict),
-        start=progress(vehicles.depart_earliest[rows]),
-        last_start=progress(vehicles.depart_latest[rows]),
-        first_end=progress(vehicles.arrive_earliest[rows]),
+        start=progress(shifts.first_start),
+        last_start=progress(shifts.last_start),
+        first_end=progress(shifts.first_end),
         end=end,
         stop_time=vehicles.stop_time[rows] * traffic.fastest * strict,
-        longest_trip=replay.longest_trip[rows] * traffic.slowest if strict else np.full(len(rows), np.inf),
+        longest_trip=shifts.longest * traffic.slowest if strict else unlimited,
+        max_distance=vehicles.max_distance[rows] / (1 + LOSABLE_SLACK) if strict else unlimited,
         last_end=np.maximum.accumulate(end),
     )
     calls = Calls(
@@ -99,12 +105,16 @@ def _search(oracle: Oracle, drivers: _Drivers, calls: Calls, started: Ints, foun
 @inline
 def _can_call(oracle: Oracle, drivers: _Drivers, driver: int, calls: Calls, call: int) -> bool:
     node, origin, speed = calls.node[call], drivers.origin[driver], drivers.speed[driver]
-    there = travel(oracle, origin, node)[0] / speed + (drivers.stop_time[driver] if node != origin else 0.0)
+    way_there = travel(oracle, origin, node)
+    there = way_there[0] / speed + (drivers.stop_time[driver] if node != origin else 0.0)
     time = max(drivers.start[driver] + there, calls.opens[call])
     if there == np.inf or time > calls.closes[call]:
         return False
-    onward = calls.service[call] + travel(oracle, node, drivers.destination[driver])[0] / speed
+    way_on = travel(oracle, node, drivers.destination[driver])
+    onward = calls.service[call] + way_on[0] / speed
     if onward == np.inf or time + onward > drivers.end[driver]:
+        return False
+    if way_there[1] + way_on[1] > drivers.max_distance[driver]:
         return False
     last_start = min(drivers.last_start[driver], calls.closes[call] - there)
     first_end = max(drivers.first_end[driver], time + onward)

@@ -1,4 +1,4 @@
-"""The reasons for leaving someone out that follow from the instance alone.
+"""The reasons for leaving a rider out that follow from the instance alone.
 
 Where a reason can be read in two ways, either is accepted: each has a test for where it *must* apply, and a
 wider one for where it *may*.
@@ -9,18 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco.checker.own_trips import Verdict
 from gpu_aco.checker.reach import Calls, reachable, surely_reachable
 from gpu_aco.checker.replay import Replay
-from gpu_aco.checker.tolerance import RELATIVE, after, perhaps_late, time_tolerance
+from gpu_aco.checker.tolerance import RELATIVE, after, perhaps_late
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.problem import Problem
-
-
-class Verdict(NamedTuple):
-    """Where a reason applies on every reading, and where on some."""
-
-    must: Bools
-    may: Bools
 
 
 class _Kind(NamedTuple):
@@ -31,52 +25,11 @@ class _Kind(NamedTuple):
     is_plain: bool  # they ask for nothing
 
 
-def impossible_trips(replay: Replay) -> Verdict:
-    """The drivers who cannot make their own trip within its windows and its max_detour.
-
-    In a plan that goes on from a time of day, one who can no longer set out may be skipped too.
-    """
-    plan, earliest = replay.plan, replay.problem.vehicles.depart_earliest
-    verdict = _impossible_from(replay, earliest)
-    if plan.summary.now is None:
-        return verdict
-    waiting = ~replay.at_home
-    waiting[replay.stops.vehicle] = False
-    too_late = _impossible_from(replay, np.maximum(earliest, plan.summary.now)).may
-    return Verdict(verdict.must, verdict.may | (waiting & too_late))
-
-
-def _impossible_from(replay: Replay, earliest: Floats) -> Verdict:
-    vehicles, driving, drive, limit = (
-        replay.problem.vehicles,
-        replay.driving,
-        replay.direct_trip,
-        replay.longest_trip,
-    )
-    hopeless = np.isinf(drive) | (vehicles.load > vehicles.capacity)
-    # Whoever left sooner than this would be over their limit by arrive_earliest.
-    start = np.fmax(earliest, vehicles.arrive_earliest - limit)
-    duration = driving.duration(start, drive)
-    must = hopeless | after(start + duration, vehicles.arrive_latest) | after(start, vehicles.depart_latest)
-    may = must | perhaps_late(start, duration, vehicles.arrive_latest)
-    rows = np.flatnonzero(np.isfinite(limit) & ~must)
-    if driving.varies:
-        last_start = np.minimum(vehicles.depart_latest, driving.latest_start(vehicles.arrive_latest, drive))
-        window = start[rows], np.maximum(start, last_start)[rows], drive[rows]
-        margin = time_tolerance(window[0]) * driving.fastest / driving.slowest
-        must[rows] |= driving.least_duration(*window, steady=False) > limit[rows] + margin
-        # A solver may keep a safe margin on a duration that spans a change.
-        may[rows] |= driving.least_duration(*window, steady=True) > limit[rows] + margin
-    return Verdict(must, may)
-
-
 def rider_verdicts(replay: Replay, rows: Ints, impossible: Verdict) -> dict[str, Verdict]:
     """For these riders, each reason in its order."""
     problem, riders = replay.problem, replay.problem.riders
     on_the_road = ~impossible.may & ~replay.at_home
-    has_route = np.zeros(len(problem.vehicles) + 1, bool)  # NO_VEHICLE is the last
-    has_route[replay.stops.vehicle] = True
-    drives = has_route[riders.own_vehicle[rows]]
+    drives = np.append(replay.listed, False)[riders.own_vehicle[rows]]  # NO_VEHICLE is the last
     same = riders.origin[rows] == riders.destination[rows]
     drive, kinds = replay.direct_rides(rows), _kinds(problem, rows)
     verdicts = {
@@ -180,4 +133,4 @@ def _ends(
     yield "no_pickup", pickup, pickup._replace(closes=closes, service=service)
     leave = pickup.opens + service
     opens = np.fmax(dropoff.opens, leave + driving.duration(leave, drive) + stop_time)
-    yield "no_dropoff", dropoff, dropoff._replace(opens=opens, service=service)
+    yield "no_dropoff", dropoff, dropoff._replace(opens=opens, service=replay.alighting[rows])

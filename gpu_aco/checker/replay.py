@@ -9,7 +9,7 @@ import numpy as np
 from gpu_aco.checker.driving import Driving
 from gpu_aco.model.arrays import Bools, Floats, Ints, Objects
 from gpu_aco.model.plan import Journey, Plan, Route, Stop
-from gpu_aco.model.problem import NO_VEHICLE, Problem
+from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
 from gpu_aco.roads.roads import build_roads
 
 UNKNOWN = -1  # the row of an id that the instance lacks, or of no id
@@ -43,7 +43,10 @@ class Stops:
     rider: Ints  # UNKNOWN at depart and arrive
     time: Floats
     action: Objects
+    boards: Bools
+    alights: Bools
     first: Bools  # the first stop of its route
+    last: Bools
     leave: Floats  # when the service of the stop before ends
     drive: Floats  # the nominal time from the stop before; inf where no road leads here
     stop_time: Floats  # lost between that drive and this action
@@ -80,6 +83,8 @@ class Replay:
         self.riders = Rows(problem.riders.id)
         self.routes = [route for route in plan.vehicles if self._knows_route(route)]
         self.journeys = [journey for journey in plan.riders if self._knows_journey(journey)]
+        own_time = problem.riders.alight_service_time
+        self.alighting = np.where(np.isnan(own_time), problem.riders.service_time, own_time)  # by rider
         self.stops = self._drive()
         self.legs = self._ride()
         vehicles, own = problem.vehicles, problem.riders.own_vehicle
@@ -91,7 +96,13 @@ class Replay:
         self.direct_trip = self.direct_time / vehicles.speed  # nominal
         # fmin passes over the NaN of an open route's direct trip times no limit.
         detour = np.fmin(vehicles.max_detour, self.direct_trip * vehicles.max_detour_share)
-        self.longest_trip = self.direct_trip + detour
+        self.longest_trip = self.direct_trip + detour  # by max_detour
+        self.has_own_trip = (vehicles.destination != OPEN_END) & (vehicles.destination != vehicles.origin)
+        stops = self.stops
+        self.boardings = np.bincount(stops.vehicle[stops.boards], minlength=len(vehicles))
+        self.distance = np.bincount(stops.vehicle, stops.length, len(vehicles)).astype(float)
+        self.listed = np.bincount(stops.vehicle, minlength=len(vehicles)) > 0  # the vehicle has a route
+        self.drives = self.listed & (self.has_own_trip | (self.boardings > 0))
 
     def direct_rides(self, rows: Ints) -> Floats:
         """The nominal time of these riders' direct trips, at the fleet's top speed."""
@@ -131,8 +142,9 @@ class Replay:
         rider = self.riders.of(stop.rider for stop in records)
         time = np.array([stop.time for stop in records], dtype=float)
         action = np.array([stop.action for stop in records], dtype=object)
-        serving = np.isin(action, ("board", "alight"))
-        service = np.append(self.problem.riders.service_time, 0.0)[rider] * serving  # UNKNOWN is the last
+        boards, alights = action == "board", action == "alight"
+        service = np.append(self.problem.riders.service_time, 0.0)[rider] * boards  # UNKNOWN is the last
+        service += np.append(self.alighting, 0.0)[rider] * alights
         return Stops(
             records=records,
             vehicle=vehicle,
@@ -140,10 +152,13 @@ class Replay:
             rider=rider,
             time=time,
             action=action,
+            boards=boards,
+            alights=alights,
             first=first,
+            last=np.roll(first, -1),
             leave=np.where(first, time, np.roll(time + service, 1)),
             drive=drive / self.problem.vehicles.speed[vehicle],
-            stop_time=self.problem.vehicles.stop_time[vehicle] * (serving & (node != previous)),
+            stop_time=self.problem.vehicles.stop_time[vehicle] * ((boards | alights) & (node != previous)),
             length=length,
         )
 

@@ -102,7 +102,7 @@ def _capacity(
     replay: Replay, column: str, capacity: Floats, aboard: Floats, demand: Floats
 ) -> Iterator[Violation]:
     stops, vehicles = replay.stops, replay.problem.vehicles
-    sign = (stops.action == "board").astype(float) - (stops.action == "alight")
+    sign = stops.boards.astype(float) - stops.alights
     changes = (np.append(demand, 0.0)[stops.rider] * sign).tolist()
     loads, capacities = aboard.tolist(), capacity.tolist()
     load = 0.0

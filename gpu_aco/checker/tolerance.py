@@ -25,6 +25,11 @@ def after(time: Floats, bound: Floats) -> Bools:
     return time > bound + time_tolerance(time)
 
 
+def exceeds(distance: Floats, limit: Floats) -> Bools:
+    """Where a distance is over its limit."""
+    return distance > limit * (1 + RELATIVE) + ABSOLUTE
+
+
 def differs(stated: ArrayLike, true: ArrayLike, margin: ArrayLike) -> Bools:
     """Where a stated amount is not the true one. An amount that cannot be worked out (NaN) is let pass."""
     close = np.abs(np.subtract(stated, true)) <= np.add(margin, RELATIVE * np.abs(true))

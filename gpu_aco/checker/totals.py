@@ -8,8 +8,9 @@ from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.rides import NO_STOP
 from gpu_aco.checker.tolerance import ABSOLUTE, differs, time_tolerance
 from gpu_aco.checker.violation import Violation, number
+from gpu_aco.compat.releases import counts_waiting_and_use
 from gpu_aco.model.arrays import Floats
-from gpu_aco.model.problem import Problem, in_seconds
+from gpu_aco.model.problem import AT_DROPOFF, AT_PICKUP, BY_WINDOWS, Problem, in_seconds
 
 _TRANSFER_PENALTY_SECONDS = 300.0
 _TRANSFER_PENALTY_SHARE = 0.2  # of the riders' mean direct time, where the unit is not known
@@ -37,29 +38,51 @@ def check_costs(replay: Replay, ridden: Floats) -> Iterator[Violation]:
         message = f"rider {name} is given a cost of {number(stated)}, and it is {number(costs[i])}"
         yield Violation("rider_cost", message, (name,))
 
-    plan, stops = replay.plan, replay.stops
+    plan, own_price = replay.plan, replay.problem.vehicles.detour_cost
     if len(replay.routes) < len(plan.vehicles) or len(replay.journeys) < len(plan.riders):
         return  # the totals cannot be worked out with unknown ids in the plan
-    driven = stops.length.sum()
-    detour = driven - replay.direct_length[stops.vehicle[stops.first]].sum()
-    detour_margin = ABSOLUTE + 1e-12 * driven  # a difference of two large sums
-    price = replay.problem.settings.detour_cost
+    driven = replay.distance[replay.listed]
+    detours = driven - replay.direct_length[replay.listed]
+    detour_margin = ABSOLUTE + 1e-12 * driven.sum()  # a difference of two large sums
+    price = np.where(np.isnan(own_price), replay.problem.settings.detour_cost, own_price)[replay.listed]
     for rule, stated, true, margin in (
-        ("detour_distance", plan.summary.detour_distance, detour, detour_margin),
+        ("detour_distance", plan.summary.detour_distance, detours.sum(), detour_margin),
         (
             "cost",
             plan.summary.cost,
-            costs.sum() + price * detour,
-            margins.sum() + (1 + price) * detour_margin,
+            costs.sum() + (price * detours).sum(),
+            margins.sum() + (1 + price.max(initial=0)) * detour_margin,
         ),
     ):
         if differs(stated, true, margin):
             yield Violation(rule, f"the summary gives a {rule} of {number(stated)}, and it is {number(true)}")
 
 
+def check_fleet(replay: Replay) -> Iterator[Violation]:
+    """The rules `running_cost`, `fixed_cost` and `vehicles_used`. A plan need not state these."""
+    plan, vehicles = replay.plan, replay.problem.vehicles
+    charged = replay.drives if counts_waiting_and_use(plan) else replay.listed
+    fixed = vehicles.fixed_cost * charged
+    stating = [route for route in replay.routes if route.running_cost or route.distance]
+    rows = replay.vehicles.of(route.id for route in stating)
+    running = (fixed + vehicles.unit_cost * replay.distance)[rows]
+    for i in np.flatnonzero(differs([route.running_cost for route in stating], running, ABSOLUTE)):
+        name, given = stating[i].id, number(stating[i].running_cost)
+        message = f"vehicle {name} is given a running_cost of {given}, and it is {number(running[i])}"
+        yield Violation("running_cost", message, (name,))
+    if len(replay.routes) < len(plan.vehicles):
+        return  # the totals cannot be worked out with unknown ids in the plan
+    for rule, stated, true in (
+        ("fixed_cost", plan.summary.fixed_cost, fixed.sum()),
+        ("vehicles_used", plan.summary.vehicles_used, charged.sum()),
+    ):
+        if stated is not None and differs(stated, true, ABSOLUTE):
+            yield Violation(rule, f"the summary gives {rule} as {number(stated)}, and it is {number(true)}")
+
+
 def check_penalty(replay: Replay, spans: list[tuple[int, int]]) -> Iterator[Violation]:
     """The rule `penalty`, given the indices of the two stops of each leg. A plan need not state one."""
-    plan, stops, legs, riders = replay.plan, replay.stops, replay.legs, replay.problem.riders
+    plan, stops, legs = replay.plan, replay.stops, replay.legs
     on, off = np.array(spans, dtype=np.int64).reshape(-1, 2).T
     if plan.summary.penalty is None or len(replay.journeys) < len(plan.riders) or (on == NO_STOP).any():
         return  # other rules report legs that no stops bear out
@@ -67,20 +90,34 @@ def check_penalty(replay: Replay, spans: list[tuple[int, int]]) -> Iterator[Viol
     boarded, alighted = (np.bincount(stop + 1, minlength=len(stops.time) + 1) for stop in (on, off))
     aboard = np.cumsum(boarded - alighted)[:-1]
     idle = (aboard * (stops.time - replay.soonest()))[aboard > 0].sum()
-    rider, board, alight = legs.rider[legs.first], legs.board[legs.first], legs.alight[legs.last]
-    pickup_latest, dropoff_latest = riders.pickup_latest[rider], riders.dropoff_latest[rider]
-    lead = np.where(np.isfinite(dropoff_latest), dropoff_latest - alight, pickup_latest - board)
-    has_earliest = np.isfinite(riders.pickup_earliest[rider]) | np.isfinite(riders.dropoff_earliest[rider])
-    early = lead[np.isfinite(lead) & ~has_earliest].sum()
-    transfers = len(legs.rider) - len(rider)
+    transfers = np.count_nonzero(~legs.first)
     price = _price_of_time(replay.problem)
-    true = price * (idle + early + (transfers * _transfer_penalty(replay) if transfers else 0))
+    true = price * (
+        idle + _early_and_late(replay) + (transfers * _transfer_penalty(replay) if transfers else 0)
+    )
     rounding = (aboard * time_tolerance(stops.time)).sum() * replay.driving.fastest / replay.driving.slowest
     if differs(plan.summary.penalty, true, ABSOLUTE + 2 * price * rounding):
         yield Violation(
             "penalty",
             f"the summary gives a penalty of {number(plan.summary.penalty)}, and it is {number(true)}",
         )
+
+
+def _early_and_late(replay: Replay) -> float:
+    """The time by which the served riders miss the ends of their trips that matter to them."""
+    legs, riders = replay.legs, replay.problem.riders
+    rider, board, alight = legs.rider[legs.first], legs.board[legs.first], legs.alight[legs.last]
+    # Each is infinite for a rider who gave no bound on that side.
+    ready, due = riders.pickup_earliest[rider], riders.dropoff_latest[rider]
+    late = np.where(np.isfinite(ready), board - ready, alight - riders.dropoff_earliest[rider])
+    early = np.where(np.isfinite(due), due - alight, riders.pickup_latest[rider] - board)
+    has_earliest, has_latest = np.isfinite(late), np.isfinite(early)
+    if not counts_waiting_and_use(replay.plan):
+        return float(early[has_latest & ~has_earliest].sum())
+    anchor = riders.anchor[rider]
+    at_pickup = np.where(anchor == BY_WINDOWS, ~has_latest, anchor == AT_PICKUP)
+    at_dropoff = np.where(anchor == BY_WINDOWS, ~has_earliest, anchor == AT_DROPOFF)
+    return float(late[at_pickup & has_earliest].sum() + early[at_dropoff & has_latest].sum())
 
 
 def _transfer_penalty(replay: Replay) -> float:

@@ -40,7 +40,7 @@ def _places(replay: Replay) -> Iterator[Violation]:
 def _waits(replay: Replay) -> Iterator[Violation]:
     legs, riders, settings = replay.legs, replay.problem.riders, replay.problem.settings
     alighted = np.roll(legs.alight, 1)
-    least = riders.service_time[legs.rider] + settings.min_transfer_time
+    least = replay.alighting[legs.rider] + settings.min_transfer_time
     most = riders.max_wait[legs.rider]
     most[np.isnan(most)] = settings.max_wait
     for broken, words, limit in (
