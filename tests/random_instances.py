@@ -6,6 +6,7 @@ from itertools import pairwise
 from gpu_aco import from_tables
 
 KINDS = ("roads", "timed roads", "plane", "globe")
+ANCHORS = ("pickup", "dropoff", "none")
 
 
 def random_problem(seed, **options):
@@ -75,21 +76,25 @@ def ruled_problem(seed, **options):
 def ruled_tables(seed, relay=False, gaps=0.1, **options):
     """Tables that draw all the further rules together. Some have a matrix in place of roads."""
     tables = relay_tables(seed, **options) if relay else random_tables(seed, booked=False, **options)
-    draw = _Draw(seed + 1, None)
+    draw = _Draw(seed + 1, options.get("whole"))
     fleet, requests = (
         rows if isinstance(rows, list) else [] for rows in (tables["vehicles"], tables["riders"])
     )
     for vehicle in fleet:
-        vehicle |= vehicle_rules(draw)
+        vehicle |= vehicle_rules(draw, vehicle, options.get("shift", 0))
     owned = draw.sample(fleet, len(fleet))
-    for rider in requests:
-        rider |= rider_rules(draw) | draw.some(0.25, linked=draw.choice("abc"))
+    order = draw.sample(requests, len(requests))
+    for place, rider in enumerate(order):
+        rider |= rider_rules(draw, [each["id"] for each in order[:place]])
+        rider |= draw.some(0.25, linked=draw.choice("abc"))
         if owned and draw.random() < 0.15:
             rider["own_vehicle"] = owned.pop()["id"]
     tables["settings"] |= draw.some(0.15, max_detour=draw.choice([9, "80%"]), stop_time=draw.number(0, 1))
     tables["settings"] |= draw.some(
         0.2, max_ride_factor=draw.number(2, 4), transfer_penalty=draw.number(0, 9)
     )
+    tables["settings"] |= draw.some(0.07, max_duration=draw.number(20, 60), max_distance=draw.number(20, 400))
+    tables["settings"] |= draw.some(0.1, anchor=draw.choice(ANCHORS))
     if draw.random() < 0.4:
         starts = sorted(draw.sample(range(-5, 70), draw.randint(1, 4)))
         tables["traffic"] = [
@@ -111,14 +116,31 @@ def ruled_tables(seed, relay=False, gaps=0.1, **options):
     return tables
 
 
-def vehicle_rules(draw):
-    rules = draw.some(0.15, destination=None, max_detour=draw.choice([0, 6, 20, "50%"]))
+def vehicle_rules(draw, vehicle, shift=0):
+    """Further columns for a row of the vehicles table, whose times are counted from `shift`."""
+    rules = draw.some(0.15, max_detour=draw.choice([0, 6, 20, "50%"]))
+    if draw.random() < 0.3:
+        rules["destination"] = draw.choice([None, vehicle["origin"]])
+    rules |= draw.some(0.6 if "destination" in rules else 0.2, fixed_cost=draw.choice([3, 20, 200]))
     rules |= draw.some(0.2, max_riders=draw.randint(0, 3), stop_time=draw.number(0, 2))
+    rules |= draw.some(0.2, detour_cost=draw.choice([0, 0.5, 3]))
+    pace = 10 if vehicle.get("speed", 1) >= 4 else 1
+    rules |= draw.some(0.15, max_duration=draw.number(5, 40), max_distance=pace * draw.number(5, 40))
+    if draw.random() < 0.25:
+        opens = vehicle.get("depart_earliest", shift) + draw.randint(-5, 25)
+        closes = opens + draw.choice([0, draw.number(2, 15)])
+        rules |= {"break_earliest": opens, "break_latest": closes, "break_duration": draw.number(1, 8)}
     return rules | draw.some(0.6, capacity_bike=draw.randint(0, 2), offers=draw.choice(["a", "B", "a, b"]))
 
 
-def rider_rules(draw):
-    return draw.some(0.2, demand_bike=draw.randint(1, 2), needs=draw.choice(["A", "b", "a;b", "c"]))
+def rider_rules(draw, others=()):
+    """Further columns for a row of the riders table. Its `after` is one of the ids in `others`."""
+    rules = draw.some(0.2, demand_bike=draw.randint(1, 2), needs=draw.choice(["A", "b", "a;b", "c"]))
+    rules |= draw.some(0.2, alight_service_time=draw.number(0, 3), anchor=draw.choice(ANCHORS))
+    rules |= draw.some(0.1, companions=draw.randint(0, 2), alone="yes")
+    if others and draw.random() < 0.2:
+        rules |= {"after": draw.choice(others)} | draw.some(0.6, min_stay=draw.number(0, 10))
+    return rules
 
 
 def random_riders(seed, problem, count):

@@ -109,16 +109,16 @@ class Dispatcher:
 
     def row_like(self, draw, table):
         """A trip of the relay, or else one that starts around now."""
+        riders = self.live.problem.riders.id
         if self.relay:
-            return {
-                key: value for key, value in draw.choice(self.tables[table]).items() if key != "own_vehicle"
-            }
+            row = draw.choice(self.tables[table])
+            gone = () if row.get("after") in riders else ("after", "min_stay")
+            return {key: value for key, value in row.items() if key not in ("own_vehicle", *gone)}
         places, start = self.live.problem.network.id, max(self.now - 10, self.shift)
         if table == "riders":
-            return random_rider(draw, "", places, start) | rider_rules(draw)
-        return _vehicle(
-            draw, "", places, 10 if self.live.problem.network.geographic else 1, start
-        ) | vehicle_rules(draw)
+            return random_rider(draw, "", places, start) | rider_rules(draw, riders)
+        row = _vehicle(draw, "", places, 10 if self.live.problem.network.geographic else 1, start)
+        return row | vehicle_rules(draw, row, start)
 
     def book(self, draw):
         live, problem = self.live, self.live.problem

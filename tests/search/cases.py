@@ -1,6 +1,7 @@
 """What the solver's tests share."""
 
 import gpu_aco
+from gpu_aco.model.problem import NO_VEHICLE
 from tests.instances import problem
 
 SEARCHES = ("two-way", "one-way", "exact")
@@ -61,9 +62,12 @@ def contents(plan):
     return plan.vehicles, plan.riders, plan.unserved, plan.skipped_vehicles
 
 
-def rank(plan):
-    return (
-        plan.summary.served["1"],
-        plan.summary.served["2"],
-        -round(plan.summary.cost + plan.summary.penalty, 6),
-    )
+def rank(instance, plan):
+    """The riders served of class 1, of class 2 and with an own vehicle, and minus all that the plan costs."""
+    riders, summary, served = instance.riders, plan.summary, {each.id for each in plan.riders}
+    tiers = [
+        rider_class if own == NO_VEHICLE else 3
+        for name, rider_class, own in zip(riders.id, riders.rider_class, riders.own_vehicle, strict=True)
+        if name in served
+    ]
+    return *map(tiers.count, (1, 2, 3)), -round(summary.cost + summary.penalty + summary.fixed_cost, 6)

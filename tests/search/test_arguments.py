@@ -27,7 +27,7 @@ def test_another_seed_gives_another_plan(city):
 
 
 def test_more_waves_are_never_worse(city):
-    ranks = [rank(solved(city, waves=waves)) for waves in range(4)]
+    ranks = [rank(city, solved(city, waves=waves)) for waves in range(4)]
     assert ranks == sorted(ranks) and ranks[0] < ranks[-1]
 
 

@@ -1,8 +1,10 @@
 """Tiny instances, against trying everything."""
 
+import pytest
+
 from gpu_aco import from_tables
 from tests.random_instances import ruled_tables
-from tests.search.brute_force import most_served
+from tests.search.brute_force import best_rank
 from tests.search.cases import SEARCHES, rank, solved
 
 
@@ -20,12 +22,14 @@ def tiny_problem(seed):
     return from_tables(**tables)
 
 
-def test_as_many_are_served_as_by_brute_force():
-    total = 0
-    for seed in range(30):
+@pytest.mark.parametrize("batch", range(3))
+def test_plans_rank_as_high_as_by_brute_force(batch):
+    served = 0
+    for seed in range(15 * batch, 15 * batch + 15):
         problem = tiny_problem(seed)
-        best = most_served(problem)
+        best = best_rank(problem)
         for search in SEARCHES:
-            assert rank(solved(problem, waves=4, search=search))[:2] == best, (seed, search)
-        total += sum(best)
-    assert total > 15
+            found = rank(problem, solved(problem, waves=4, search=search))
+            assert found[: len(best)] == pytest.approx(best, rel=1e-4, abs=1e-3), (seed, search)
+        served += sum(best[:3])
+    assert served > 4

@@ -102,7 +102,8 @@ def test_no_transfer_is_needless(search):
     for seed in range(4):
         tables = relay_tables(seed, vehicles=10, riders=6, nodes=5, transfer_penalty=3)
         tables["vehicles"][0] |= {"arrive_latest": 200, "capacity": 6, "unit_cost": 12}
-        plan = solved(gpu_aco.from_tables(**tables), search=search)
+        instance = gpu_aco.from_tables(**tables)
+        plan = solved(instance, search=search)
         legs = itineraries(plan)
         served = [row for row in tables["riders"] if row["id"] in legs]
         for row, other in product([row for row in served if len(legs[row["id"]]) > 1], tables["vehicles"]):
@@ -112,7 +113,7 @@ def test_no_transfer_is_needless(search):
             except gpu_aco.InputError:
                 continue
             if itineraries(moved).keys() == legs.keys():
-                assert rank(moved) <= rank(plan)
+                assert rank(instance, moved) <= rank(instance, plan)
                 compared += 1
     assert compared
 

@@ -10,7 +10,7 @@ import gpu_aco
 from gpu_aco import InputError, LivePlan
 from tests.live.dispatcher import UNIX, assert_can_be_driven, assert_follows, journeys
 from tests.random_instances import ruled_tables
-from tests.search.cases import MODES, solved
+from tests.search.cases import MODES, rank, solved
 
 pytestmark = [pytest.mark.filterwarnings("error")]
 EXAMPLES, BATCHES, REPLANS = 80 * int(os.environ.get("GPU_ACO_EXAMPLES", 1)), 4, 3
@@ -64,8 +64,8 @@ def replan(seed, path):
         if not free:
             assert {each.kind for each in plan.changes} <= {"time"}
             assert len(plan.riders) > len(before.riders) or plan.vehicles == before.vehicles
-        elif plan.summary.served["1"] == before.summary.served["1"]:
-            assert len(plan.riders) >= len(before.riders)
+        else:
+            assert rank(problem, plan)[:3] >= rank(problem, before)[:3]
         under_way += sum(legs[0].board <= now < legs[-1].alight for legs in journeys(plan).values())
     return under_way
 
@@ -88,6 +88,8 @@ def edited(tables, draw):
             row = row | {"vehicle": draw.choice(names)}
         riders += [row] * (draw.random() < 0.85 or not riders)
     riders = [row if row.get("own_vehicle") in names else row | {"own_vehicle": None} for row in riders]
+    kept = [row["id"] for row in riders]
+    riders = [row if row.get("after") in kept else row | {"after": None, "min_stay": None} for row in riders]
     return gpu_aco.from_tables(**tables | {"riders": riders, "vehicles": vehicles})
 
 

@@ -20,8 +20,10 @@ def test_an_unchanged_instance_keeps_every_journey(method):
 
 def test_allowing_changes_is_never_worse():
     for seed in range(6):
-        before = solved(relay_problem(seed), waves=1)
-        assert rank(solved(relay_problem(seed), from_plan=before, allow_changes=True)) >= rank(before)
+        instance = relay_problem(seed)
+        before = solved(instance, waves=1)
+        after = solved(instance, from_plan=before, allow_changes=True)
+        assert rank(instance, after) >= rank(instance, before)
 
 
 @every_method
