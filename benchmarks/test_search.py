@@ -56,7 +56,7 @@ def timed(benchmark, function, *arguments):
 @pytest.mark.benchmark(group="threads")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ruin_and_recreate(benchmark, search, threads):
-    effort = wave_effort(search, estimated(search.routes, search.problem.riders.rider_class), cooled=0.0)
+    effort = wave_effort(search, estimated(search.routes), cooled=0.0)
     with local_resources(search.shared, NumpyBackend(), threads) as resources:
         improved = timed(benchmark, improve, search, search.routes, effort, resources, 0)
     assert improved.best.served.sum() > search.routes.served.sum()

@@ -30,7 +30,7 @@ from gpu_aco.routes.booking import unbook
 from gpu_aco.routes.build import build_routes
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.score import timed
-from gpu_aco.routes.state import CLASS_2
+from gpu_aco.routes.state import EVERYONE
 from gpu_aco.routes.undo import Snapshot
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.part import new_part
@@ -77,11 +77,11 @@ def compile_editing() -> None:
 def compile_the_rest(params: SolveParams) -> None:
     search = prepare_search(_example(), seed=0, threads=1)
     with local_resources(search.shared, NumpyBackend()) as resources:
-        list_first(search, CLASS_2, resources)
+        list_first(search, EVERYONE, resources)
         make_plan(
             search.problem,
             search.frame,
-            timed(search.routes, search.problem.riders.rider_class),
+            timed(search.routes),
             unserved(search),
         )
         if params.max_transfers != 0:

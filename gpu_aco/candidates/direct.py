@@ -38,7 +38,7 @@ def _fits(
     node, leaves = start
     to_pickup = to_pickup * vehicle.pace + stop_time(vehicle, node, rider.origin)
     ride = rider.service + ride * vehicle.pace + stop_time(vehicle, rider.origin, rider.destination)
-    from_dropoff = rider.service + from_dropoff * vehicle.pace
+    from_dropoff = rider.alight_service + from_dropoff * vehicle.pace
     board = max(rider.pickup_opens, leaves + to_pickup)
     alight = max(rider.dropoff_opens, board + ride)
     return (
@@ -65,7 +65,8 @@ def _detour(fleet: Fleet, vehicle: Record, rider: Record, ride: float) -> float:
     start = whereabouts(fleet, vehicle)
     if _fits(vehicle, rider, start, 0.0, ride, from_dropoff):
         to_pickup, there = travel(fleet.oracle, start[0], rider.origin)
-        if there + back < math.inf and _fits(vehicle, rider, start, to_pickup, ride, from_dropoff):
+        is_short = there + back <= vehicle.max_distance + EPSILON and there + back < math.inf
+        if is_short and _fits(vehicle, rider, start, to_pickup, ride, from_dropoff):
             if start[0] == vehicle.origin:
                 return there + back - vehicle.direct_length
             return there + back - travel(fleet.oracle, start[0], vehicle.destination)[1]
@@ -108,7 +109,7 @@ def list_direct(
             travel(fleet.oracle, rider.origin, rider.destination)[0],
             index.times[0, index.location_of[rider.destination]],
         )
-        opens, handling = rider.pickup_opens, 2 * rider.service - EPSILON
+        opens, handling = rider.pickup_opens, rider.service + rider.alight_service - EPSILON
         start, end = visits_between(index, rider.origin, opens, rider.pickup_closes)
         blocks = (end - start + _BLOCK - 1) // _BLOCK
         block, stride, done = int(listing.phase * blocks), scattered_stride(blocks), 0

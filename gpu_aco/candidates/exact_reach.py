@@ -7,7 +7,7 @@ from gpu_aco.jit.decorators import inline, inner, kernel, unsigned
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.state import EPSILON, NONE, NOT_LISTED
+from gpu_aco.routes.state import EPSILON, NONE, NOT_LISTED, NOT_OWED
 from gpu_aco.routes.suitability import suits
 from gpu_aco.spatial.index import ROUNDING, SpatialIndex
 
@@ -120,7 +120,10 @@ def _can_stop(fleet: Fleet, rider: Record, vehicle: Record, node: int, opens: fl
         back = travel(fleet.oracle, node, vehicle.destination)[0] * vehicle.pace
         if max(vehicle.leaves + there, opens) > min(vehicle.due - back, closes) + 4 * EPSILON:
             return False
-    return stop_times(fleet, rider, vehicle, node, opens, closes)[0] < math.inf
+    return (
+        vehicle.break_place != NOT_OWED
+        or stop_times(fleet, rider, vehicle, node, opens, closes)[0] < math.inf
+    )
 
 
 @inline

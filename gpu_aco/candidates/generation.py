@@ -7,6 +7,7 @@ from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.booking import price_each, unbook
+from gpu_aco.routes.break_edits import without_breaks
 from gpu_aco.routes.fleet import open_fleet, view_fleet
 from gpu_aco.routes.orders import itinerary_width, transferring_riders
 from gpu_aco.routes.state import CLASS_2, Routes
@@ -54,7 +55,7 @@ def _sound_proposals(
     """Those that fit the empty routes, each rider's best last, where a full pool keeps them."""
     if not len(rows):
         return Proposals.joined([], itinerary_width(view))
-    riders, itineraries = transfer_search.propose(view, rows)
+    riders, itineraries = transfer_search.propose(without_breaks(view, search.shared.roads.oracle()), rows)
     costs = price_each(view_fleet(search.empty, search.shared.roads.oracle()), riders, itineraries)
     sound = np.flatnonzero((costs < np.inf) | (not view.metric))[::-1]
     return Proposals(riders[sound], itineraries[sound])
@@ -65,7 +66,7 @@ def _relaxed_view(
 ) -> Routes:
     """The routes with some riders taken out, so that the ants also find journeys that others now block."""
     view, riders = routes.copy(), routes.riders
-    gone = view.served & (riders["priority"] == CLASS_2) & (random.random(len(riders)) < _LEFT_OUT)
+    gone = view.served & (riders["priority"] >= CLASS_2) & (random.random(len(riders)) < _LEFT_OUT)
     gone[searching] = True
     unbook(open_fleet(view, search.shared.roads.oracle()), np.flatnonzero(gone & ~riders["frozen"]))
     return view

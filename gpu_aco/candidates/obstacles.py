@@ -8,7 +8,7 @@ import numpy as np
 from gpu_aco.candidates.direct import can_visit
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.model.arrays import Bools, Ints
-from gpu_aco.model.problem import Problem
+from gpu_aco.model.problem import Problem, alighting_times
 from gpu_aco.roads.base import Roads
 from gpu_aco.roads.short_cuts import has_short_cuts
 from gpu_aco.routes.state import EPSILON, NONE, Routes
@@ -81,9 +81,10 @@ def out_of_reach(
 ) -> Ints:
     """The reason of each of these riders who has an end that no driver can get to; 0 for the others."""
     given, clock, reasons = problem.riders, routes.clock, np.zeros(len(rows), np.int64)
-    for reason, nodes, opens, closes in (
-        (Reason.no_pickup, given.origin, given.pickup_earliest, given.pickup_latest),
-        (Reason.no_dropoff, given.destination, given.dropoff_earliest, given.dropoff_latest),
+    alighting = alighting_times(problem)
+    for reason, nodes, opens, closes, service in (
+        (Reason.no_pickup, given.origin, given.pickup_earliest, given.pickup_latest, given.service_time),
+        (Reason.no_dropoff, given.destination, given.dropoff_earliest, given.dropoff_latest, alighting),
     ):
         places = np.flatnonzero(reasons == 0)
         asked, windows, reached = (
@@ -95,7 +96,7 @@ def out_of_reach(
             clock.from_instance(opens[asked]),
             clock.from_instance(closes[asked]),
         )
-        windows["service"] = given.service_time[asked]
+        windows["service"] = service[asked]
         can_visit(index, roads.oracle(), routes.vehicles, nodes[asked], windows, reached)
         if not reached.all() and has_short_cuts(problem.network):  # which the index's bounds leave out
             least = landmarks.least_times(problem.network, roads) or roads.oracle()

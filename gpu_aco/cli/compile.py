@@ -80,7 +80,7 @@ def _problems() -> Iterator[Problem]:
 
 
 def _on_a_matrix() -> Problem:
-    """With traffic too."""
+    """With traffic and a break too."""
     stops = "abc"
     matrix = [{"from": a, "to": b, "time": 60 * abs(ord(a) - ord(b))} for a in stops for b in stops]
     vehicles = [
@@ -91,6 +91,9 @@ def _on_a_matrix() -> Problem:
             "capacity": 2,
             "depart_earliest": 0,
             "arrive_latest": 900,
+            "break_earliest": 0,
+            "break_latest": 600,
+            "break_duration": 60,
         }
         for a, b in ("ab", "bc")
     ]

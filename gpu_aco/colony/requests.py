@@ -47,13 +47,16 @@ def describe_requests(
 ) -> Records:
     """`riders` are the records of these rows. The pheromone store fills in `store_row` and `booked`."""
 
+    service = np.minimum(riders["service"], riders["alight_service"])  # the ants know only one
+
     def times(forward: Floats, backward: Floats) -> Floats:
-        return np.stack([forward, -backward - riders["service"]], axis=1).clip(-span.end, span.end)
+        return np.stack([forward, -backward - service], axis=1).clip(-span.end, span.end)
 
     requests = np.zeros(len(riders), REQUEST)
     requests["key"] = draw(draw(rows.astype(np.uint32), 1), int(seed))
-    for name in ("needs", "own_vehicle", "service", "min_wait"):
+    for name in ("needs", "own_vehicle", "min_wait"):
         requests[name] = riders[name]
+    requests["service"] = service
     requests["max_transfers"] = riders["max_legs"] - 1
     requests["max_wait"] = np.minimum(riders["max_wait"] + span.margin, 2 * span.end)
     requests["demand"] = riders["demand"] * (1 - ROUNDING) - EPSILON

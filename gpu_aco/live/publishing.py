@@ -39,7 +39,7 @@ def advance(state: LiveState, now: float) -> None:
     records, routes = state.records_in_use, state.routes
     state.times.advance(state.fleet, state.roads, now, records)
     too_late = routes.stops["closes"][departures(records)] < state.times.now_reading - EPSILON / 2
-    for vehicle in records[too_late & (routes.vehicles["at_home"][records] != 0)].tolist():
+    for vehicle in records[too_late & routes.vehicles["at_home"][records]].tolist():
         state.retire(vehicle)  # it could no longer set out, were its owner's ride to fall through
 
 

@@ -11,7 +11,7 @@ from gpu_aco.model.network import Network
 from gpu_aco.model.plan import Leg
 from gpu_aco.routes.booking import book_one, take_back
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.objective import rider_costs, totals
+from gpu_aco.routes.objective import fixed_cost, rider_costs, totals
 from gpu_aco.routes.orders import StopOrder, order_of
 from gpu_aco.routes.state import NONE
 from gpu_aco.routes.together import rearrange
@@ -29,7 +29,7 @@ class Trial(NamedTuple):
     legs: list[Leg]
     cost: float  # the rider's own
     added_cost: float  # to the plan
-    added_objective: float  # that and the added penalty
+    added_objective: float  # that, and the added penalty and fixed cost
 
     def book(self, fleet: Fleet) -> bool:
         return rearrange(fleet, self.order.riders[:0], self.order)
@@ -60,21 +60,32 @@ def try_itinerary(
 
 def _try(state: LiveState, fleet: Fleet, network: Network, rider: int, itinerary: Ints) -> Trial | None:
     times, rows, prices = state.times, np.array([rider]), state.routes.prices
+    changed = np.append(itinerary[::2], fleet.riders["own_vehicle"][rider])
+    changed = changed[changed != NONE]
     try:
         if not book_one(fleet, rider, itinerary, for_good=False):
             return None
         retimed = times.propose(state.growing.with_spare_rows(), itinerary[::2][itinerary[::2] != NONE])
         readings, shown = times.readings.copy(), times.shown.copy()
         readings[retimed.stops], shown[retimed.stops] = retimed.readings, retimed.times
-        # The stops whose share of the objective can change: these, the last made, and those after a transfer.
+        # The stops whose share of the objective can change: these, the last made, partners and breaks.
         others = np.append(
             fleet.progress["last_made"][retimed.vehicles], fleet.stops["paired"][retimed.stops]
         )
+        others = np.append(others, fleet.vehicles["break_stop"][retimed.vehicles])
         ids = np.union1d(retimed.stops, others[others != NONE])
+        fixed = fixed_cost(fleet.vehicles[changed])
         order, legs = order_of(fleet, rows), state.legs(rider, network, shown)
         after, own = totals(fleet, readings, ids), float(rider_costs(fleet, rows, shown)[0])
     finally:
         take_back(fleet)
     before = totals(fleet, times.readings, ids)
     cost = after.cost(prices) - before.cost(prices)
-    return Trial(order, retimed, legs, own, cost, cost + after.penalty(prices) - before.penalty(prices))
+    return Trial(
+        order,
+        retimed,
+        legs,
+        own,
+        cost,
+        cost + after.penalty(prices) - before.penalty(prices) + fixed - fixed_cost(fleet.vehicles[changed]),
+    )

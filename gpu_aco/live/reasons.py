@@ -18,7 +18,7 @@ from gpu_aco.routes.fleet import view_fleet
 from gpu_aco.routes.past import has_departed
 from gpu_aco.routes.riders import describe_riders
 from gpu_aco.routes.state import NONE, Routes
-from gpu_aco.routes.stops import arrivals
+from gpu_aco.routes.stops import stops_ahead
 from gpu_aco.warm_start.next_plan import with_times_passed
 
 _LOOKED_AT = 64  # of the vehicles that could give a direct ride if they were empty
@@ -72,7 +72,9 @@ def _why_none_fits(state: LiveState, routes: Routes, roads: Roads) -> Reason:
 
 
 def _has_riders_ahead(routes: Routes, vehicles: Ints) -> Bools:
-    return routes.stops["next"][routes.vehicles["start"][vehicles]] != arrivals(vehicles)
+    return np.array(
+        [len(stops_ahead(routes, start)) > 2 for start in routes.vehicles["start"][vehicles]], np.bool_
+    )
 
 
 def _in_words(state: LiveState, problem: Problem, routes: Routes, reasons: Ints) -> list[Omission]:

@@ -14,12 +14,13 @@ from gpu_aco.io.nodes import node_index
 from gpu_aco.live.publishing import publish
 from gpu_aco.live.quotes import Trial, best_trials, try_itinerary
 from gpu_aco.live.reasons import why_no_quote
-from gpu_aco.live.rows import only
+from gpu_aco.live.rows import edited, only
 from gpu_aco.live.state import LiveState
+from gpu_aco.live.vehicles import remove_unused
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Change, Leg, Omission
-from gpu_aco.model.problem import NO_VEHICLE, Problem
+from gpu_aco.model.problem import AT_PICKUP, BY_WINDOWS, NO_VEHICLE, Problem
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.groups import group_of
@@ -104,6 +105,7 @@ def cancel(state: LiveState, name: str) -> list[Change]:
     if legs and not state.try_unbook(np.array([row])):
         raise InputError(f"rider {name!r} cannot be cancelled: the route only holds by way of their stops")
     state.forget_times(row)
+    remove_unused(state, state.cars_left_at_home([row]))
     if rider["own_vehicle"] != NONE:
         disown(state.routes, int(rider["own_vehicle"]))
     for member in (state.problem.riders.id[each] for each in group_of(state.routes.riders, row)):
@@ -111,17 +113,23 @@ def cancel(state: LiveState, name: str) -> list[Change]:
             state.searched.pop(member, None)
     del state.rows[name]
     state.edit_riders(row, id="", linked="", own_vehicle=NO_VEHICLE)
+    if state.routes.uses.stays:
+        state.edit_riders(
+            np.append(row, np.flatnonzero(state.problem.riders.after == name)), after="", min_stay=0.0
+        )
     return [Change(name, DROPPED, "cancelled")] * bool(legs) + publish(state, vehicles, {})
 
 
 @contextmanager
 def _request(state: LiveState, base: Problem, rider: Mapping[str, Any]) -> Iterator[_Request]:
     """The fleet with one more rider, who is forgotten unless the request's problem becomes the state's."""
-    problem, locations = with_rider(base, rider), state.finder.landmarks.locations
+    problem, locations = _from_now(with_rider(base, rider), state.times.now), state.finder.landmarks.locations
     riders, roads = problem.riders, state.roads_for(problem.network)
     if riders.id[-1] in state.rows:
         raise InputError(f"duplicate id: the problem has rider {riders.id[-1]!r} already")
-    own = riders.own_vehicle[-1]
+    own, after = riders.own_vehicle[-1], riders.after[-1]
+    if after and after not in state.rows:
+        raise InputError(f"the new rider: after {after!r} is no rider of the plan")
     if own != NO_VEHICLE and len(owners := np.flatnonzero(state.problem.riders.own_vehicle == own)):
         raise InputError(
             f"the new rider: own_vehicle {problem.vehicles.id[own]!r} is also that of rider "
@@ -132,6 +140,9 @@ def _request(state: LiveState, base: Problem, rider: Mapping[str, Any]) -> Itera
         terms = describe_riders(problem, roads, state.frame, slice(-1, None))
         narrow_pickups(terms, np.array([0]), state.times.now_reading)
         row = state.growing.offer_rider(terms, riders)
+        if after:
+            given = state.problem.riders
+            state.growing.tie([*given.id, riders.id[-1]], np.append(given.after, riders.after[-1:]))
         fleet, asked = state.growing.fleet(roads.oracle()), riders.vehicle[-1]
         state.times.make_room(len(fleet.stops))
         vehicle = None if asked == NO_VEHICLE else state.vehicles.get(problem.vehicles.id[asked], NONE)
@@ -144,6 +155,18 @@ def _request(state: LiveState, base: Problem, rider: Mapping[str, Any]) -> Itera
     finally:
         if state.problem is not problem:
             state.finder.landmarks.forget(locations)
+            if after:
+                state.growing.tie(state.problem.riders.id, state.problem.riders.after)
+
+
+def _from_now(problem: Problem, now: float) -> Problem:
+    """A last rider who gave no time is ready now, and minds waiting."""
+    riders = problem.riders
+    bounds = riders.pickup_earliest, riders.pickup_latest, riders.dropoff_earliest, riders.dropoff_latest
+    has_time = any(math.isfinite(each[-1]) for each in bounds)
+    if has_time or now == -math.inf or riders.anchor[-1] not in (BY_WINDOWS, AT_PICKUP):
+        return problem
+    return replace(problem, riders=edited(riders, -1, pickup_earliest=now))
 
 
 def _trials(state: LiveState, request: _Request, count: int) -> list[Trial]:

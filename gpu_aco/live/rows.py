@@ -45,5 +45,7 @@ def abridged(problem: Problem) -> Problem:
     kept = only(riders, [int(timed.argmax())] if timed.any() else [])
     return replace(
         problem,
-        riders=replace(edited(kept, np.arange(len(kept)), own_vehicle=NO_VEHICLE), id=[""] * len(kept)),
+        riders=replace(
+            edited(kept, np.arange(len(kept)), own_vehicle=NO_VEHICLE, after=""), id=[""] * len(kept)
+        ),
     )

@@ -110,6 +110,8 @@ class LiveState:
 
     def edit_riders(self, rows: Ints | int, **cells: Any) -> None:
         self.problem = replace(self.problem, riders=edited(self.problem.riders, rows, **cells))
+        if "after" in cells:
+            self.growing.tie(self.problem.riders.id, self.problem.riders.after)
         if "linked" in cells:
             form_groups(self.routes.riders, self.problem.riders.linked)
 
@@ -135,6 +137,13 @@ class LiveState:
         stops, riders, chosen = self.routes.stops, self.routes.riders, np.array(rows, np.int64)
         vehicles = np.append(stops["vehicle"][blocks_of(riders, chosen)], riders["own_vehicle"][chosen])
         return list(vehicles[vehicles != NONE].tolist())
+
+    def cars_left_at_home(self, rows: list[int]) -> list[int]:
+        """The own vehicles of those among these riders who have begun a linked trip without theirs."""
+        riders = self.routes.riders
+        away = (riders["made"] > 0) & riders["has_car"]
+        own = riders["own_vehicle"][rows][with_linked(riders, away)[rows]]
+        return list(own[own != NONE].tolist())
 
     def legs(self, row: int, network: Network | None = None, shown: Floats | None = None) -> list[Leg]:
         """By default, as the plan has them."""

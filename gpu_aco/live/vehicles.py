@@ -13,6 +13,7 @@ from gpu_aco.live.state import HEAD_START, LiveState
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Change
 from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
+from gpu_aco.routes.break_edits import owing_breaks, place_breaks
 from gpu_aco.routes.groups import group_of
 from gpu_aco.routes.past import has_departed
 from gpu_aco.routes.retiming import AFRESH, retime_for_good
@@ -46,7 +47,7 @@ def can_add_last_vehicle(state: LiveState, problem: Problem) -> bool:
 
 def add_last_vehicle(state: LiveState, problem: Problem) -> list[Change]:
     new, roads, frame = only(problem.vehicles, [-1]), state.roads_for(problem.network), state.frame
-    trip = describe_vehicles(new, roads, frame.clock, state.times.now_reading)
+    trip = describe_vehicles(new, problem.settings, roads, frame.clock, state.times.now_reading)
     added = np.array([state.records_in_use.max(initial=NONE) + 1])[
         trip.possible
     ]  # plans list vehicles in order
@@ -61,9 +62,13 @@ def add_last_vehicle(state: LiveState, problem: Problem) -> list[Change]:
             min(0.0, trip.departures["closes"][0]) - HEAD_START,
         )
         frame.vehicle_rows[added], state.vehicles[new.id[0]] = len(problem.vehicles) - 1, int(added[0])
-        state.times.forget(np.append(departures(added), arrivals(added)))
+        ids = np.concatenate([departures(added), arrivals(added), state.routes.vehicles["break_stop"][added]])
+        state.times.forget(ids[ids != NONE])
     state.set_fleet(problem, np.append(frame.trip_times, trip.times), added)
     retime_for_good(state.fleet, added, AFRESH)
+    if not place_breaks(state.fleet, owing_breaks(state.routes, added)).all():
+        state.retire(int(added[0]))
+        return []
     return publish(state, added.tolist(), {})
 
 
@@ -77,11 +82,13 @@ def cancel_vehicle(state: LiveState, name: str) -> list[Change]:
     waiting, halfway = _riders_to_come(state, vehicle)
     before = {rider: state.legs(rider) for rider in (*halfway, *waiting)}
     touched = [vehicle, *state.vehicles_of(list(before))]
-    if obstacle := _empty(state, vehicle, waiting, halfway):
+    left_at_home = state.cars_left_at_home(waiting)
+    if obstacle := _empty(state, [vehicle, *left_at_home], waiting, halfway):
         raise InputError(f"vehicle {name!r} cannot be cancelled: {obstacle}")
     for rider in halfway:
         state.forget_times(rider)
     _take_out(state, vehicle, row, waiting)
+    remove_unused(state, left_at_home)
 
     touched = state.times.work_out(state.routes, np.array(touched + state.vehicles_of(halfway)))
     lost = [rider for rider in waiting if not _book_again(state, rider, touched)]
@@ -109,12 +116,13 @@ def _riders_to_come(state: LiveState, vehicle: int) -> tuple[list[int], list[int
     return waiting, [row for row in rows if riders["made"][row]]
 
 
-def _empty(state: LiveState, vehicle: int, waiting: list[int], halfway: list[int]) -> str | None:
+def _empty(state: LiveState, closed: list[int], waiting: list[int], halfway: list[int]) -> str | None:
     """Unbook the riders to come, and find other legs for those on their way. Or else return the obstacle."""
     before = state.routes.copy() if halfway else state.routes
     if not rearrange(state.fleet, np.array(waiting + halfway, np.int64)):
         return "other routes only hold by way of its riders' stops"
-    stop_boarding(state.routes, vehicle)
+    for vehicle in closed:
+        stop_boarding(state.routes, vehicle)
     if stranded := [row for row in halfway if not continue_journey(state.fleet, state.finder, row)]:
         state.routes.restore(before)
         riders = ", ".join(repr(state.problem.riders.id[row]) for row in stranded)
@@ -126,12 +134,19 @@ def _take_out(state: LiveState, vehicle: int, row: int, waiting: list[int]) -> N
     """One that has set out stays in the plan, and takes no more riders."""
     problem = state.problem
     if not has_departed(state.routes, np.array([vehicle]))[0]:
-        state.retire(vehicle)
-        _remove_row(state, row)
+        remove_unused(state, [vehicle])
         return
     vehicles = edited(problem.vehicles, row, max_riders=state.routes.vehicles["max_riders"][vehicle])
     riders = edited(problem.riders, np.array(waiting, np.int64), vehicle=NO_VEHICLE)
     state.set_problem(replace(problem, vehicles=vehicles, riders=riders))
+
+
+def remove_unused(state: LiveState, vehicles: list[int]) -> None:
+    """Take out of the problem vehicles that have not set out, and carry nobody."""
+    for vehicle in vehicles:
+        row = int(state.frame.vehicle_rows[vehicle])
+        state.retire(vehicle)
+        _remove_row(state, row)
 
 
 def _remove_row(state: LiveState, row: int) -> None:

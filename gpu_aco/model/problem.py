@@ -164,12 +164,6 @@ def alighting_times(problem: Problem) -> Floats:
     return np.where(np.isnan(riders.alight_service_time), riders.service_time, riders.alight_service_time)
 
 
-def detour_costs(problem: Problem) -> Floats:
-    """Each vehicle's price for a unit of distance beyond its direct trip."""
-    own = problem.vehicles.detour_cost
-    return np.where(np.isnan(own), problem.settings.detour_cost, own)
-
-
 def in_seconds(problem: Problem) -> bool:
     """Whether the unit of time is known to be the second."""
     return problem.clock.in_seconds or implies_seconds(problem.network)

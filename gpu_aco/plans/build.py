@@ -2,21 +2,32 @@
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints, Objects, Records
+from gpu_aco.model.arrays import Bools, Floats, Ints, Objects, Records
 from gpu_aco.model.bulk import collector_paused, records
 from gpu_aco.model.harsh import Durations, count_harsh
-from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary
+from gpu_aco.model.plan import Break, Journey, Leg, Omission, Plan, Route, Stop, Summary
 from gpu_aco.model.plan_places import places_of
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.reasons import skipped
+from gpu_aco.routes.break_edits import time_outer_breaks
 from gpu_aco.routes.fleet import view_fleet
 from gpu_aco.routes.frame import Frame
-from gpu_aco.routes.objective import plan_cost, rider_costs
+from gpu_aco.routes.objective import driving_cost, rider_costs
 from gpu_aco.routes.score import Timed
-from gpu_aco.routes.state import ARRIVE, DEPART, DROPOFF, NONE, PICKUP, TRANSFER_IN, Routes
+from gpu_aco.routes.state import (
+    AFTER_ARRIVAL,
+    ARRIVE,
+    BEFORE_DEPARTURE,
+    DEPART,
+    DROPOFF,
+    NONE,
+    PICKUP,
+    TRANSFER_IN,
+    Routes,
+)
 from gpu_aco.routes.visits import list_visits
 
-_ACTIONS = np.array(["depart", "board", "alight", "board", "alight", "arrive"], object)  # by role
+_ACTIONS = np.array(["depart", "board", "alight", "board", "alight", "", "arrive"], object)  # by role
 
 
 @collector_paused()
@@ -29,22 +40,35 @@ def make_plan(
     """
     routes, rider_class = best.routes, problem.riders.rider_class
     visits, names = list_visits(routes), _Names(problem, frame)
-    shown = frame.clock.to_instance(best.times) if shown is None else shown
-    times = shown[visits["stop"]]
-    vehicles, detour = _routes(problem, frame, routes, names, visits, times)
+    if shown is None:
+        shown = np.where(routes.stops["vehicle"] == NONE, np.nan, frame.clock.to_instance(best.times))
+        time_outer_breaks(routes, np.arange(len(routes.vehicles)), shown)
+    vehicles, beyond, drive = _routes(routes, names, visits, shown[visits["stop"]])
     journeys, durations = _journeys(frame, routes, names, visits, shown)
     summary = Summary(
         riders={str(number): int((rider_class == number).sum()) for number in (1, 2)},
         served={"1": best.score.served_1, "2": best.score.served_2},
         transfers=len(durations.wait),
-        cost=plan_cost(routes.prices, sum(journey.cost for journey in journeys), detour),
-        detour_distance=detour,
+        cost=sum(journey.cost for journey in journeys) + driving_cost(routes.vehicles, beyond),
+        detour_distance=float(beyond.sum()),
+        fixed_cost=best.score.fixed_cost,
+        vehicles_used=int(drive.sum()),
         penalty=best.score.penalty,
         harsh=count_harsh(problem, durations),
     )
     places = places_of(problem.network, visits["node"])
     left_out = skipped(problem, frame, routes)
-    return Plan(summary, vehicles, journeys, unserved, left_out, notices=list(problem.notices), places=places)
+    breaks = _breaks(routes, names, visits, shown)
+    return Plan(
+        summary,
+        vehicles,
+        journeys,
+        unserved,
+        left_out,
+        notices=list(problem.notices),
+        places=places,
+        breaks=breaks,
+    )
 
 
 class _Names:
@@ -67,9 +91,9 @@ def _route_ends(visits: Records) -> tuple[Ints, Ints]:
 
 
 def _routes(
-    problem: Problem, frame: Frame, routes: Routes, names: _Names, visits: Records, times: Floats
-) -> tuple[list[Route], float]:
-    """And the distance beyond the drivers' direct trips."""
+    routes: Routes, names: _Names, visits: Records, times: Floats
+) -> tuple[list[Route], Floats, Bools]:
+    """And each vehicle's distance beyond its direct trip, and which of the routes are driven."""
     nodes, actions, riders = (
         names.nodes[visits["node"]],
         _ACTIONS[visits["role"]],
@@ -78,12 +102,31 @@ def _routes(
     stops = records(Stop, nodes.tolist(), times.tolist(), actions.tolist(), riders.tolist())
     first, last = _route_ends(visits)
     vehicles, distances = visits["vehicle"][first], visits["odometer"][last]
-    rows = frame.vehicle_rows[vehicles]
-    running = problem.vehicles.fixed_cost[rows] + problem.vehicles.unit_cost[rows] * distances
+    own, beyond = routes.vehicles[vehicles], np.zeros(len(routes.vehicles))
+    running = own["fixed_cost"] - own["opening_cost"] + own["unit_cost"] * distances
+    beyond[vehicles] = distances - own["direct_length"]
     listed = records(
         Route, names.vehicles[vehicles].tolist(), _runs(stops, first), distances.tolist(), running.tolist()
     )
-    return listed, float((distances - routes.vehicles["direct_length"][vehicles]).sum())
+    return listed, beyond, own["has_trip"] | (last > first + 1)
+
+
+def _breaks(routes: Routes, names: _Names, visits: Records, shown: Floats) -> dict[str, Break]:
+    first, last = _route_ends(visits)
+    vehicles = visits["vehicle"][first]
+    ids, places = routes.vehicles["break_stop"][vehicles], routes.vehicles["break_place"][vehicles]
+    outer = [places == BEFORE_DEPARTURE, places == AFTER_ARRIVAL]
+    nodes, has = (
+        np.select(outer, [visits["node"][first], visits["node"][last]], routes.stops["node"][ids]),
+        ids != NONE,
+    )
+    return dict(
+        zip(
+            names.vehicles[vehicles[has]],
+            map(Break, names.nodes[nodes[has]], shown[ids[has]].tolist()),
+            strict=True,
+        )
+    )
 
 
 def _journeys(

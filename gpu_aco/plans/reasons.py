@@ -71,7 +71,7 @@ def omissions(problem: Problem, frame: Frame, routes: Routes, rows: Ints, reason
 def _has_a_journey(search: SearchState, rows: Ints) -> Bools:
     """Whose candidates include one that fits the empty routes. The search's quick tests err toward yes."""
     empty = search.empty
-    if empty.metric and not len(empty.clock.periods) and not len(empty.progress):
+    if empty.metric and not len(empty.clock.periods) and not (len(empty.progress) or empty.uses.breaks):
         return search.candidates.known
     return _fits(search, empty, rows)
 
@@ -118,6 +118,14 @@ def skipped(problem: Problem, frame: Frame, routes: Routes) -> list[Omission]:
         if takes <= allowed:
             cause = "in traffic it misses" if len(frame.clock.periods) else "no departure keeps both"
             detail = f"the driver's own trip takes {show(takes)}, but {cause} the windows or max_detour"
+            limits = {
+                "max_duration": vehicles.max_duration[row] < math.inf,
+                "max_distance": vehicles.max_distance[row] < math.inf,
+                "break": vehicles.break_duration[row] > 0,
+            }
+            if names := [name for name, is_set in limits.items() if is_set]:
+                rules = " and ".join(names)
+                detail = f"the driver's own trip takes {show(takes)}, and cannot keep its times and {rules}"
         return Omission(vehicles.id[row], Reason.window_too_tight.name, detail)
 
     return [

@@ -40,7 +40,7 @@ def book_one(fleet: Fleet, rider: int, itinerary: Ints, for_good: bool = True) -
 
 def book_in_order(fleet: Fleet, order: StopOrder) -> None:
     """Book riders into a given order of stops, leaving out those who do not fit."""
-    edit_each(fleet, Action.BOOK_IN_ORDER, Outcome.KEEP, *order)
+    edit_each(fleet, Action.BOOK_IN_ORDER, Outcome.KEEP, *order[:3])
 
 
 def move_each(fleet: Fleet, riders: Ints, itineraries: Ints, always: bool = False) -> Bools:

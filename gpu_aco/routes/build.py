@@ -1,19 +1,24 @@
 """Turns a problem into empty routes."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Records
+from gpu_aco.model.arrays import Bools, Floats, Records
 from gpu_aco.model.problem import Problem, in_seconds, time_price
 from gpu_aco.roads.base import Roads
+from gpu_aco.routes.break_edits import owing_breaks, place_breaks
 from gpu_aco.routes.clock import RouteClock
+from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.frame import Frame, top_speed
 from gpu_aco.routes.groups import form_groups
 from gpu_aco.routes.records import new_records
+from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.riders import describe_riders, note_owners, promise
-from gpu_aco.routes.state import NONE, PROGRESS, PROMISED, VEHICLE, Prices, Routes
+from gpu_aco.routes.state import NONE, PROGRESS, PROMISED, VEHICLE, Prices, Routes, Uses
+from gpu_aco.routes.stays import tie_riders
 from gpu_aco.routes.stops import blank_stops
 from gpu_aco.routes.suitability import Encoding, encoded
 from gpu_aco.routes.vehicles import describe_vehicles, install, make_spare
@@ -35,22 +40,37 @@ class BuildOptions(NamedTuple):
 
 
 def build_routes(problem: Problem, roads: Roads, options: BuildOptions | None = None) -> tuple[Routes, Frame]:
-    """Every possible driver on their own trip, with no rider aboard. The routes are not yet timed."""
-    options, (first, last) = options or BuildOptions(), _span(problem)
+    """Every possible driver on their own trip, with no rider aboard. The routes are timed."""
+    options, possible = options or BuildOptions(), np.ones(len(problem.vehicles), np.bool_)
+    while True:
+        routes, frame = _build(problem, roads, options, possible)
+        retime(routes)
+        resting = owing_breaks(routes, np.arange(len(routes.vehicles)))
+        if not len(resting) or (placed := place_breaks(open_fleet(routes, roads.oracle()), resting)).all():
+            return routes, frame
+        possible[frame.vehicle_rows[resting[~placed]]] = False
+
+
+def _build(problem: Problem, roads: Roads, options: BuildOptions, possible: Bools) -> tuple[Routes, Frame]:
+    first, last = _span(problem)
     clock = RouteClock(first, problem.traffic)
     trips = describe_vehicles(
-        problem.vehicles, roads, clock, clock.from_instance(np.asarray(options.not_before))
+        problem.vehicles, problem.settings, roads, clock, clock.from_instance(np.asarray(options.not_before))
     )
-    rows = np.flatnonzero(trips.possible)
+    rows = np.flatnonzero(trips.possible & possible)
     horizon, departure = clock.from_instance(np.array([last, options.first_departure])).tolist()
     vehicle_rows = np.append(rows, np.full(options.spare_vehicles, NONE))
     frame = Frame(vehicle_rows, trips.times, clock, horizon, top_speed(problem))
 
     riders = describe_riders(problem, roads, frame, slice(None))
     form_groups(riders, problem.riders.linked)
+    tie_riders(riders, problem.riders.id, problem.riders.after)
     promise(riders, np.flatnonzero(riders["priority"] == PROMISED))
     prices = prices_of(problem, riders["direct_time"] * clock.slowest_factor)
-    routes = _allocated(riders, len(vehicle_rows), options.has_positions, prices, clock, roads.metric)
+    has_breaks = options.has_positions or bool((problem.vehicles.break_duration > 0).any())
+    routes = _allocated(
+        riders, len(vehicle_rows), options.has_positions, has_breaks, prices, clock, roads.metric
+    )
 
     head_start = options.head_start
     if len(unbound := rows[np.isinf(trips.vehicles["leaves"][rows])]):
@@ -60,6 +80,7 @@ def build_routes(problem: Problem, roads: Roads, options: BuildOptions | None = 
     install(routes, np.arange(len(rows)), trips, rows, -head_start)
     make_spare(routes, np.arange(len(rows), len(vehicle_rows)))
     note_owners(routes, np.arange(len(riders)))
+    routes = replace(routes, uses=Uses.of(routes.vehicles, riders))
     return encoded(routes, problem, vehicle_rows, Encoding.of(problem)), frame
 
 
@@ -71,14 +92,20 @@ def prices_of(problem: Problem, direct_times: Floats) -> Prices:
     elif penalty is None:
         possible = direct_times[np.isfinite(direct_times)]
         penalty = _TRANSFER_SHARE * float(possible.mean()) if len(possible) else 0.0
-    return Prices(problem.settings.detour_cost, time_price(problem), penalty)
+    return Prices(time_price(problem), penalty)
 
 
 def _allocated(
-    riders: Records, vehicles: int, has_positions: bool, prices: Prices, clock: RouteClock, metric: bool
+    riders: Records,
+    vehicles: int,
+    has_positions: bool,
+    has_breaks: bool,
+    prices: Prices,
+    clock: RouteClock,
+    metric: bool,
 ) -> Routes:
     """With a block of stops for each rider. The vehicles' records hold anything."""
-    first, sizes = (2 + has_positions) * vehicles, 2 * riders["max_legs"]
+    first, sizes = (2 + has_positions + has_breaks) * vehicles, 2 * riders["max_legs"]
     riders["first_stop"] = first + np.cumsum(sizes) - sizes
     stops, progress = blank_stops(0, first + int(sizes.sum())), np.zeros(vehicles * has_positions, PROGRESS)
     stops["rider"][first:], progress["last_made"] = np.repeat(np.arange(len(riders)), sizes), NONE
@@ -104,7 +131,9 @@ def _head_start(vehicles: Records, riders: Records, roads: Roads, frame: Frame) 
     origins = np.unique(vehicles["origin"])
     places = np.unique(np.concatenate([riders["origin"], riders["destination"]]))
     approaches = roads.matrix(origins[:: 1 + len(origins) // _SAMPLED_DRIVERS], places).ravel() * slowest
-    handling = 2 * (riders["service"] + vehicles["stop_time"].max()) * frame.clock.fastest_rate
+    handling = (
+        riders["service"] + riders["alight_service"] + 2 * vehicles["stop_time"].max()
+    ) * frame.clock.fastest_rate
     rides = riders["direct_time"] * frame.top_speed * factor * slowest + handling
     trips = np.concatenate([frame.trip_times / factor, rides, approaches])
     return math.ceil(_HEAD_START_DRIVES * trips[np.isfinite(trips)].max(initial=1.0))

@@ -36,10 +36,7 @@ class RouteClock:
 
     def reading(self, real: Floats) -> Floats:
         """What the route clock shows at these real times since the origin."""
-        if not len(self.periods):
-            return real
-        period = self.periods[np.searchsorted(self.periods["start"][1:], real, "right")]
-        return period["reading"] + (real - period["start"]) * period["rate"]
+        return _readings(self.periods, real)
 
     def real(self, reading: Floats) -> Floats:
         """The reverse of `reading`."""
@@ -47,7 +44,7 @@ class RouteClock:
 
     def shifted(self, reading: Floats, duration: Floats) -> Floats:
         """The readings a real duration later."""
-        return self.reading(self.real(reading) + duration)
+        return later_by(self.periods, reading, duration)
 
     def from_instance(self, times: Floats) -> Floats:
         return self.reading(times - self.origin)
@@ -90,6 +87,18 @@ class RouteClock:
         fits = (excess <= 0).any(axis=1)
         first, last = first_fit(starts, excess, opens), first_fit(starts[:, ::-1], excess[:, ::-1], closes)
         return np.where(fits, first, math.inf), np.where(fits, last, -math.inf)
+
+
+def later_by(periods: Records, readings: Floats, durations: Floats) -> Floats:
+    """The readings some real durations later."""
+    return _readings(periods, real_times(periods, readings) + durations)
+
+
+def _readings(periods: Records, real: Floats) -> Floats:
+    if not len(periods):
+        return real
+    period = periods[np.searchsorted(periods["start"][1:], real, "right")]
+    return period["reading"] + (real - period["start"]) * period["rate"]
 
 
 def real_times(periods: Records, readings: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Copies out the routes that transfers connect to some vehicles. No other route bears on their times."""
+"""Copies out the routes that transfers and stays connect to some vehicles. No other bears on their times."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.records import new_records, take
 from gpu_aco.routes.retiming import retime
-from gpu_aco.routes.state import NONE, Prices, Routes
+from gpu_aco.routes.state import NONE, Prices, Routes, Uses
+from gpu_aco.routes.stays import are_made, stays_of, with_ties
 from gpu_aco.routes.stops import arrival_of, departure_of
 
 EVERY = 2**40  # as a number of vehicles
@@ -19,16 +20,28 @@ EVERY = 2**40  # as a number of vehicles
 class Connected(NamedTuple):
     routes: Routes  # numbered afresh, and fit only for timing
     vehicles: Ints  # their numbers in the whole fleet
-    stops: Ints
+    stops: Ints  # NONE for a TIE
 
 
-def connected_stops(routes: Routes | Fleet, vehicles: Ints, further: int = EVERY) -> tuple[Ints, Ints]:
-    """These vehicles and so many further ones, the fewest transfers away first; and their routes' stops."""
+def _by_transfers(routes: Routes | Fleet, vehicles: Ints, further: int = EVERY) -> tuple[Ints, Ints]:
     group = np.empty(len(routes.vehicles) + len(vehicles), np.int64)
     group[: len(vehicles)] = vehicles
     seen, ids = np.zeros(len(routes.vehicles), np.bool_), np.empty(len(routes.stops), np.int64)
     vehicle_count, stop_count = _list(routes.stops, routes.vehicles, group, len(vehicles), further, seen, ids)
     return group[:vehicle_count].copy(), ids[:stop_count].copy()
+
+
+def connected_stops(routes: Routes | Fleet, vehicles: Ints, further: int = EVERY) -> tuple[Ints, Ints]:
+    """These vehicles and about so many further ones, the fewest transfers away first; and their stops."""
+    most, (group, ids) = len(vehicles) + further, _by_transfers(routes, vehicles, further)
+    if further and len((stays := stays_of(routes)).least):
+        ends = np.array([stays.dropoffs, stays.pickups])
+        ends = routes.stops["vehicle"][ends[:, ~are_made(routes, ends).any(axis=0)]]
+        while len(group) < most and len(
+            more := np.setdiff1d(ends[:, np.isin(ends, group).any(axis=0)], group)
+        ):
+            group, ids = _by_transfers(routes, np.append(group, more), max(most - len(group) - len(more), 0))
+    return group, ids
 
 
 def connected_routes(routes: Routes, vehicles: Ints, further: int, times: Floats) -> Connected:
@@ -41,7 +54,8 @@ def connected_routes(routes: Routes, vehicles: Ints, further: int, times: Floats
         vehicles=records,
         riders=routes.riders[:0],
         progress=routes.progress[:0],
-        prices=Prices(0.0, 0.0, 0.0),
+        prices=Prices(0.0, 0.0),
+        uses=Uses(),
     )
     beyond = np.empty(len(ids), np.int64)
     _copy(routes.stops, ids, np.empty(len(routes.stops), np.int32), stops, records, beyond)
@@ -50,9 +64,17 @@ def connected_routes(routes: Routes, vehicles: Ints, further: int, times: Floats
         opens = np.maximum(stops["opens"][cut], routes.clock.shifted(fixed, -lag))
         closes = np.minimum(stops["closes"][cut], routes.clock.shifted(fixed, stops["max_lag"][cut]))
         stops["opens"][cut], stops["closes"][cut] = opens, closes
-        if not ((opens <= closes).all() and retime(part)):
-            return connected_routes(routes, vehicles, 8 * (further + 1), times)
-    return Connected(part, group, ids)
+    is_cut = bool(len(cut))
+    if len((stays := stays_of(routes)).least):
+        number_of = np.full(len(routes.stops), NONE)
+        number_of[ids] = np.arange(len(ids))
+        numbers = number_of[[stays.dropoffs, stays.pickups]]
+        ends, outside = np.array([stays.dropoffs, stays.pickups]), (numbers == NONE) & (numbers[::-1] != NONE)
+        is_cut |= not are_made(routes, ends[outside]).all()
+        part = with_ties(part, stays, numbers, times)
+    if is_cut and not retime(part):
+        return connected_routes(routes, vehicles, 8 * (further + 1), times)
+    return Connected(part, group, np.pad(ids, (0, len(part.stops) - len(ids)), constant_values=NONE))
 
 
 @kernel

@@ -8,7 +8,7 @@ from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.clock import shifted
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.state import NONE
+from gpu_aco.routes.state import NONE, TIE
 from gpu_aco.routes.stops import is_for_rider
 from gpu_aco.routes.undo import save
 
@@ -21,7 +21,7 @@ def stop_time(vehicle: Record, node: int, place: int) -> float:
 
 @inline
 def _stop_time_before(vehicle: Record, node: int, stop: Record) -> float:
-    return stop_time(vehicle, node, stop.node) * is_for_rider(stop)
+    return stop_time(vehicle, node, stop.node) * (is_for_rider(stop) | (stop.role == TIE))
 
 
 @inline

@@ -5,14 +5,16 @@ For a rider who has boarded, that is the rest of the journey: the legs that are 
 
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Ints, Record
+from gpu_aco.routes.breaks import lift_break, place_break
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.linking import join, link, unlink, update_own_vehicle
 from gpu_aco.routes.propagation import MAX_CROSSINGS, propagate
 from gpu_aco.routes.recount import recount
-from gpu_aco.routes.state import EPSILON
+from gpu_aco.routes.state import EPSILON, NONE
 from gpu_aco.routes.stops import (
     arrival_of,
     booked_legs,
+    copy_booking,
     count_legs,
     first_open_stop,
     is_alighting,
@@ -22,13 +24,23 @@ from gpu_aco.routes.undo import Mark, log_has_room, mark, roll_back, save
 
 
 @inner
-def _settle(fleet: Fleet, start: Mark, feasible: bool) -> bool:
-    """End an edit: retime, and undo it all if a rule is broken."""
-    if feasible and propagate(fleet, MAX_CROSSINGS):
-        return True
-    fleet.state[0].queued = 0
-    roll_back(fleet, start)
-    return False
+def _settle(fleet: Fleet, start: Mark, feasible: bool, vehicles: Ints) -> bool:
+    """End an edit: retime, place the breaks of an itinerary's vehicles, and undo it if a rule is broken."""
+    feasible = feasible and propagate(fleet, MAX_CROSSINGS)
+    for leg in range(count_legs(vehicles) if fleet.state[0].uses_breaks else 0):
+        feasible = feasible and place_break(fleet, fleet.vehicles[vehicles[2 * leg]], NONE, False)
+    if not feasible:
+        fleet.state[0].queued = 0
+        roll_back(fleet, start)
+    return feasible
+
+
+@inner
+def _lift_breaks(fleet: Fleet, vehicles: Ints) -> bool:
+    """Those of an itinerary's vehicles."""
+    for leg in range(count_legs(vehicles)):
+        lift_break(fleet, fleet.vehicles[vehicles[2 * leg]])
+    return propagate(fleet, MAX_CROSSINGS)
 
 
 @inner
@@ -40,13 +52,15 @@ def attach(fleet: Fleet, rider_index: int, itinerary: Ints) -> bool:
     if not log_has_room(fleet):
         return False
     start, rider, stops, feasible = mark(fleet), fleet.riders[rider_index], 2 * count_legs(itinerary), True
+    if fleet.state[0].uses_breaks:
+        feasible = _lift_breaks(fleet, itinerary)
     for place in range(stops):
         stop = fleet.stops[first_open_stop(rider) + place]
         feasible &= link(fleet, stop, rider, itinerary, place, stops - 1)
         feasible &= stop.opens <= stop.closes + EPSILON
         if feasible and place % 2 == 1:
             feasible = recount(fleet, fleet.stops[stop.id - 1].previous, stop.id, 1)
-    return _settle(fleet, start, feasible and update_own_vehicle(fleet, rider))
+    return _settle(fleet, start, feasible and update_own_vehicle(fleet, rider), itinerary)
 
 
 @inner
@@ -59,12 +73,17 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
         return False
     start, rider, feasible = mark(fleet), fleet.riders[rider_index], True
     first, end = first_open_stop(rider), rider.first_stop + 2 * booked_legs(fleet, rider)
+    left = fleet.itinerary
+    if fleet.state[0].uses_breaks and first < end:
+        copy_booking(fleet, rider, left)
+        left = left[first - rider.first_stop :]
+        feasible = _lift_breaks(fleet, left)
     for index in range(first, end):
         stop = fleet.stops[index]
         unlink(fleet, stop, rider)
         if feasible and is_alighting(stop):
             feasible = recount(fleet, fleet.stops[index - 1].previous, stop.previous, -1)
-    return first == end or _settle(fleet, start, feasible and update_own_vehicle(fleet, rider))
+    return first == end or _settle(fleet, start, feasible and update_own_vehicle(fleet, rider), left)
 
 
 @inline
@@ -96,4 +115,4 @@ def swap_tails(fleet: Fleet, one: int, other: int) -> bool:
         last = _append_tail(fleet, cut, firsts[side])
         for index in (cut.id, last):
             feasible = feasible and recount(fleet, index, index, 0)
-    return _settle(fleet, start, feasible)
+    return _settle(fleet, start, feasible, fleet.itinerary[:0])

@@ -8,7 +8,7 @@ from gpu_aco.jit.decorators import by_reference
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.oracle import TABLE, Oracle
 from gpu_aco.routes.records import new_records
-from gpu_aco.routes.state import MAX_LEGS, NONE, NOT_LISTED, STOP, VEHICLE, Routes
+from gpu_aco.routes.state import MAX_LEGS, NONE, NOT_LISTED, STOP, VEHICLE, Routes, Uses
 
 INSERTIONS = 12  # how many ways of fitting one leg into its route are kept: the cheapest
 
@@ -30,7 +30,6 @@ INSERTION = np.dtype(
 FLEET_STATE = np.dtype(
     [
         ("objective", "f8"),  # its change since the fleet was opened, by the bounds in `lost`
-        ("detour_cost", "f8"),
         ("time_price", "f8"),
         ("transfer_penalty", "f8"),
         ("fastest_rate", "f8"),  # of the route clock
@@ -42,6 +41,7 @@ FLEET_STATE = np.dtype(
         ("queued", "i4"),  # the length of Fleet.queue
         ("last_retimed", "i4"),  # the head of the list in Fleet.retimed
         ("metric", "?"),  # as Roads.metric
+        *((f"uses_{rule}", "?") for rule in Uses._fields),
     ],
     align=True,
 )
@@ -61,6 +61,8 @@ class Fleet(NamedTuple):
     stop_log: Records  # STOP: old values, for undoing
     vehicle_log: Records  # VEHICLE
     insertions: Records  # INSERTION: a run of INSERTIONS for the journey's start, then one for each leg
+    relaxed: Records  # STOP: a copy of one route, without its break
+    itinerary: Ints  # of the rider who is being unbooked
     queue: Ints  # stops whose times are to be worked out again
     retimed: Ints  # (vehicles,) a linked list of those whose `lost` is out of date; NOT_LISTED for others
     state: Records  # FLEET_STATE, one record
@@ -72,7 +74,20 @@ NO_ROADS = Oracle(TABLE)  # for work that looks up no drive
 def view_fleet(routes: Routes, oracle: Oracle = NO_ROADS, seed: int = 0) -> Fleet:
     """Ready the routes for pricing only, which many threads may do at once. With no log, edits fail."""
     state = new_records(2, FLEET_STATE)[:1]  # the spare record keeps other threads' data off its cache lines
-    state[0] = (0.0, *routes.prices, routes.clock.fastest_rate, seed, 0, 0, 0, 0, 0, NONE, routes.metric)
+    state[0] = (
+        0.0,
+        *routes.prices,
+        routes.clock.fastest_rate,
+        seed,
+        0,
+        0,
+        0,
+        0,
+        0,
+        NONE,
+        routes.metric,
+        *routes.uses,
+    )
     return Fleet(
         routes.stops,
         routes.vehicles,
@@ -84,6 +99,8 @@ def view_fleet(routes: Routes, oracle: Oracle = NO_ROADS, seed: int = 0) -> Flee
         np.empty(0, STOP),
         np.empty(0, VEHICLE),
         np.empty((MAX_LEGS + 1) * INSERTIONS, INSERTION),
+        np.empty(len(routes.stops) * routes.uses.breaks, STOP),
+        np.empty(2 * MAX_LEGS, np.int32),
         np.empty(0, np.int32),
         np.empty(0, np.int32),
         state,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_aco.model.arrays import Ints, Records
+from gpu_aco.model.arrays import Ints, Objects, Records
 from gpu_aco.model.problem import Problem, Riders, time_price
 from gpu_aco.roads.oracle import Oracle
 from gpu_aco.routes.fleet import Fleet, open_fleet
@@ -12,13 +12,16 @@ from gpu_aco.routes.frame import Frame
 from gpu_aco.routes.groups import form_groups
 from gpu_aco.routes.records import joined
 from gpu_aco.routes.riders import note_owners
-from gpu_aco.routes.state import MAX_LEGS, Routes
+from gpu_aco.routes.state import MAX_LEGS, NONE, Routes, Uses
+from gpu_aco.routes.stays import tie_riders
 from gpu_aco.routes.stops import blank_stops
 from gpu_aco.routes.suitability import Encoding, encoded
 
 
 class GrowingRoutes:
     """The next free row holds a new rider, who can be tried on the routes, and then kept or overwritten."""
+
+    _fleet: Fleet
 
     def __init__(self, routes: Routes, problem: Problem, frame: Frame) -> None:
         self.routes = routes  # without the new rider
@@ -45,7 +48,13 @@ class GrowingRoutes:
         terms["first_stop"] = first
         self._fleet.riders[row], self._fleet.stops["rider"][first : first + 2 * MAX_LEGS] = terms[0], row
         self.encoding.set_riders(self._fleet, np.array([row]), given, np.array([-1]))
+        self._use(Uses.of(self.routes.vehicles[:0], terms)._replace(stays=bool(given.after[-1])))
         return row
+
+    def tie(self, ids: list[str], after: Objects) -> None:
+        """Take up the stays of the riders, with or without the one who is offered."""
+        self._fleet.riders["after"][len(ids) :] = NONE
+        tie_riders(self._fleet.riders[: len(ids)], ids, after)
 
     def keep_rider(self, problem: Problem, frame: Frame) -> None:
         """The one who was offered, and who is now the problem's last."""
@@ -62,18 +71,26 @@ class GrowingRoutes:
         given, rows, known = problem.vehicles, frame.vehicle_rows[added], self.encoding
         self.routes = replace(self.routes, prices=self.routes.prices._replace(time_price=time_price(problem)))
         self._fleet.state["time_price"] = self.routes.prices.time_price
+        self._use(Uses.of(self.routes.vehicles[added], self.routes.riders[:0]))
         offered = frozenset[str]().union(*given.offers[-1:])
         if problem.capacity_names == known.dimensions and offered.issubset(known.skills):
             known.set_vehicles(self.routes, added, given, rows)
         else:
             self.encode(problem, frame)
 
+    def _use(self, more: Uses) -> None:
+        uses = Uses._make(map(max, self.routes.uses, more))
+        if uses != self.routes.uses:
+            self.routes = replace(self.routes, uses=uses)
+            self._fleet = open_fleet(self.with_spare_rows())
+
     def _grow(self) -> None:
         old, spare = self.routes, 64 + len(self.routes.riders) // 8
         stops = joined(old.stops, blank_stops(len(old.stops), 2 * MAX_LEGS * spare))
         riders = joined(old.riders, np.zeros(spare, old.riders.dtype))
+        riders["after"][len(old.riders) :] = NONE
         loads = np.pad(old.loads[: len(old.vehicles) + len(old.riders)], ((0, spare), (0, 0)))
-        self._fleet: Fleet = open_fleet(replace(old, stops=stops, riders=riders, loads=loads))
+        self._fleet = open_fleet(replace(old, stops=stops, riders=riders, loads=loads))
         self._show(len(old.stops), len(old.riders))
 
     def _show(self, stops: int, riders: int) -> None:

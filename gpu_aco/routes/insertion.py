@@ -23,6 +23,10 @@ def _list_journeys(fleet: Fleet, rider_index: int, itinerary: Ints, bound: float
         return 0, 0
     start, count, next_hub = fleet.insertions[START], 1, NONE
     start.cost, start.riding, start.latest_start = 0.0, 0.0, math.inf
+    if rider.own_vehicle != NONE and not rider.made:  # it will stay at home
+        start.cost = (
+            fleet.vehicles[rider.own_vehicle].opening_cost - fleet.vehicles[rider.own_vehicle].fixed_cost
+        )
     if rider.made:
         alighting = fleet.stops[first_open_stop(rider) - 1]
         start.early, start.late, next_hub = alighting.early, alighting.late, alighting.node

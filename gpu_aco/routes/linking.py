@@ -7,9 +7,11 @@ from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.routes.clock import shifted
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.lost_time import set_lost
-from gpu_aco.routes.propagation import enqueue
+from gpu_aco.routes.objective import update_use
+from gpu_aco.routes.pending import enqueue
 from gpu_aco.routes.recount import UNMEASURED, forget_drive
 from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, POSITION, TRANSFER_IN, TRANSFER_OUT
+from gpu_aco.routes.stays import enqueue_other_ends
 from gpu_aco.routes.stops import count_legs, first_open_stop, is_empty, is_made
 from gpu_aco.routes.suitability import suits
 from gpu_aco.routes.undo import save, save_vehicle
@@ -49,7 +51,8 @@ def _describe(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, place:
     boards, rate = place % 2 == 0, fleet.state[0].fastest_rate
     stop.vehicle, stop.paired = itinerary[place - place % 2], NONE
     stop.load_change = rider.demand if boards else -rider.demand
-    stop.service, stop.length, stop.slack = rider.service, UNMEASURED, math.inf
+    stop.service = rider.service if boards else rider.alight_service
+    stop.length, stop.slack = UNMEASURED, math.inf
     stop.opens, stop.closes = rider.pickup_opens, rider.dropoff_closes
     if stop.id == rider.first_stop:
         stop.role, stop.node, stop.closes = PICKUP, rider.origin, rider.pickup_closes
@@ -63,7 +66,7 @@ def _describe(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, place:
         set_lost(fleet, stop, rider.min_wait + fleet.state[0].transfer_penalty)
     else:
         stop.role, stop.node = TRANSFER_OUT, itinerary[place]
-    stop.prefers_late = stop.role == rider.wanted_role
+    stop.leaning = rider.leaning * (stop.role == rider.wanted_role)
     stop.early, stop.late = stop.opens, stop.closes
 
 
@@ -78,6 +81,8 @@ def link(fleet: Fleet, stop: Record, rider: Record, itinerary: Ints, place: int,
     _describe(fleet, stop, rider, itinerary, place, last)
     join(fleet, stop, fleet.stops[before.next])
     join(fleet, before, stop)
+    if fleet.state[0].uses_stays:
+        enqueue_other_ends(fleet, stop)
     vehicle = fleet.vehicles[stop.vehicle]
     is_open = (before.role != POSITION) | (vehicle.open_from == before.id)
     return is_open and (place % 2 == 1 or suits(fleet.loads, vehicle, rider))
@@ -89,6 +94,8 @@ def unlink(fleet: Fleet, stop: Record, rider: Record) -> None:
     vehicle = fleet.vehicles[stop.vehicle]
     forget_drive(fleet, stop)
     set_lost(fleet, stop, 0.0)
+    if fleet.state[0].uses_stays:
+        enqueue_other_ends(fleet, stop)
     join(fleet, fleet.stops[stop.previous], fleet.stops[stop.next])
     if vehicle.open_from == stop.id:
         save_vehicle(fleet, vehicle)
@@ -134,4 +141,5 @@ def update_own_vehicle(fleet: Fleet, rider: Record) -> bool:
         return not rides
     save_vehicle(fleet, own)
     own.at_home, own.boardings_left = rides, 0 if rides else own.max_riders
+    update_use(fleet, own)
     return True

@@ -1,4 +1,4 @@
-"""Bounds the time that riders lose: waiting at transfers, idle aboard, and too early.
+"""Bounds the time that riders lose: waiting at transfers, idle aboard, too early and late.
 
 The bounds come from each stop's earliest and latest time. They stand for the penalty during the search,
 since a timetable takes far longer to work out.
@@ -11,7 +11,7 @@ from gpu_aco.model.arrays import Record
 from gpu_aco.routes.clock import elapsed
 from gpu_aco.routes.drives import ready_at_next
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.state import NONE, NOT_LISTED, POSITION, TRANSFER_IN, TRANSFER_OUT
+from gpu_aco.routes.state import EARLIER, LATER, NONE, NOT_LISTED, POSITION, TRANSFER_IN, TRANSFER_OUT
 from gpu_aco.routes.stops import is_alighting, is_boarding, is_made, start_of
 from gpu_aco.routes.undo import save
 
@@ -54,20 +54,30 @@ def booked_short_leg_time(fleet: Fleet, boarding: Record) -> float:
 
 
 @inline
+def _time_late(fleet: Fleet, stop: Record) -> float:
+    if stop.leaning != EARLIER:
+        return 0.0
+    return elapsed(fleet.periods, fleet.riders[stop.rider].wanted_at, stop.early)
+
+
+@inline
 def _update_leg(fleet: Fleet, boarding: Record, first: Record) -> None:
     """Bound the time that a rider loses on a leg, by supposing that they leave `first` as late as they can.
 
-    That is their boarding, or the vehicle's position if they are aboard.
+    That is their boarding, or the vehicle's position if they are aboard. One who minds a late pickup leaves
+    as early as they can, since a later one would only trade idle time for that.
     """
     alighting = fleet.stops[boarding.id + 1]
-    ends = alighting.closes if alighting.prefers_late else alighting.early
-    stop, time = first, first.late
+    ends = alighting.closes if alighting.leaning == LATER else alighting.early
+    stop, time = first, first.early if boarding.leaning == EARLIER else first.late
     while stop.id != alighting.id and time < ends:
         stop, time = fleet.stops[stop.next], ready_at_next(fleet, stop, time)
     idle = elapsed(fleet.periods, time, ends) if time < ends else 0.0
-    set_lost(fleet, alighting, idle + booked_short_leg_time(fleet, boarding))
-    if boarding.prefers_late:
+    set_lost(fleet, alighting, idle + _time_late(fleet, alighting) + booked_short_leg_time(fleet, boarding))
+    if boarding.leaning == LATER:
         set_lost(fleet, boarding, elapsed(fleet.periods, boarding.late, boarding.closes))
+    elif boarding.leaning == EARLIER:
+        set_lost(fleet, boarding, _time_late(fleet, boarding))
     elif boarding.role == TRANSFER_IN:
         before = fleet.stops[boarding.id - 1]
         if boarding.paired != NONE or is_made(fleet, before):  # or else another thread has that stop

@@ -1,17 +1,18 @@
-"""The objective, cost + penalty: the price of a drive, and the sums over stops and journeys."""
+"""The objective, cost + penalty + fixed cost: the price of a drive, and the sums over stops and journeys."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_aco.jit.decorators import inline, kernel, reference
-from gpu_aco.model.arrays import Floats, Ints, Record
+from gpu_aco.model.arrays import Floats, Ints, Record, Records
 from gpu_aco.routes.clock import elapsed
 from gpu_aco.routes.drives import ready_at_next
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.lost_time import booked_short_leg_time
 from gpu_aco.routes.state import NONE, POSITION, TRANSFER_IN, Prices
-from gpu_aco.routes.stops import booked_legs, is_boarding, is_for_rider
+from gpu_aco.routes.stops import booked_legs, carries_nobody, is_boarding, is_for_rider
+from gpu_aco.routes.undo import save_vehicle
 
 _BY_BOUNDS = np.empty(0)
 
@@ -20,27 +21,42 @@ class Totals(NamedTuple):
     """What the objective is made of. Times are real."""
 
     fares: float  # unit_cost x distance, over all legs
-    distance: float  # driven
+    driving: float  # detour_cost x distance, over all drives
     transfers: int
     waits: float  # at transfers
-    lost: float  # idle aboard, and too early
+    lost: float  # idle aboard, too early and late
     short_legs: float  # what the search adds for them. By the bounds on lost time, it is in `lost`
 
-    def cost(self, prices: Prices, direct_distance: float = 0.0) -> float:
-        return plan_cost(prices, self.fares + prices.time_price * self.waits, self.distance - direct_distance)
+    def cost(self, prices: Prices, direct_driving: float = 0.0) -> float:
+        return self.fares + prices.time_price * self.waits + (self.driving - direct_driving)
 
     def penalty(self, prices: Prices) -> float:
         return prices.time_price * (self.transfers * prices.transfer_penalty + self.lost)
 
 
-def plan_cost(prices: Prices, rider_costs: float, detour: float) -> float:
-    return rider_costs + prices.detour_cost * detour
+def driving_cost(vehicles: Records, distances: Floats) -> float:
+    return float((vehicles["detour_cost"] * distances).sum())
+
+
+def fixed_cost(vehicles: Records) -> float:
+    """Of those that drive."""
+    return float((vehicles["fixed_cost"] - vehicles["opening_cost"]).sum())
 
 
 @inline
-def drive_rate(fleet: Fleet, vehicle: Record, stop: Record) -> float:
+def update_use(fleet: Fleet, vehicle: Record) -> None:
+    """Charge a vehicle's fixed cost just if it drives."""
+    if vehicle.fixed_cost:
+        rests = vehicle.at_home or (not vehicle.has_trip and carries_nobody(fleet, vehicle.id))
+        save_vehicle(fleet, vehicle)
+        fleet.state[0].objective += vehicle.opening_cost - vehicle.fixed_cost * rests
+        vehicle.opening_cost = vehicle.fixed_cost * rests
+
+
+@inline
+def drive_rate(vehicle: Record, stop: Record) -> float:
     """What a unit of distance adds to the cost, on the drive from a stop."""
-    return fleet.state[0].detour_cost + vehicle.unit_cost * stop.aboard
+    return vehicle.detour_cost + vehicle.unit_cost * stop.aboard
 
 
 def totals(fleet: Fleet, times: Floats = _BY_BOUNDS, ids: Ints | None = None) -> Totals:
@@ -58,14 +74,14 @@ def rider_costs(fleet: Fleet, riders: Ints, shown: Floats) -> Floats:
 @kernel
 def _add_up(fleet: Fleet, times: Floats, ids: Ints) -> tuple[float, float, int, float, float, float]:
     fleet = reference(fleet)
-    fares, distance, transfers, waits, lost, short_legs = 0.0, 0.0, 0, 0.0, 0.0, 0.0
+    fares, driving, transfers, waits, lost, short_legs = 0.0, 0.0, 0, 0.0, 0.0, 0.0
     for index in ids:
         stop = fleet.stops[index]
         if stop.vehicle == NONE or stop.role == POSITION:
             continue
-        distance, transfers = distance + stop.length, transfers + (stop.role == TRANSFER_IN)
-        if stop.aboard:
-            fares += fleet.vehicles[stop.vehicle].unit_cost * stop.aboard * stop.length
+        vehicle, transfers = fleet.vehicles[stop.vehicle], transfers + (stop.role == TRANSFER_IN)
+        driving += vehicle.detour_cost * stop.length
+        fares += vehicle.unit_cost * stop.aboard * stop.length
         if len(times) == 0:
             if stop.role == TRANSFER_IN:
                 waits += stop.lost - fleet.state[0].transfer_penalty
@@ -77,11 +93,13 @@ def _add_up(fleet: Fleet, times: Floats, ids: Ints) -> tuple[float, float, int, 
             lost += stop.aboard * max(elapsed(fleet.periods, ready, times[stop.next]), 0.0)
         if stop.role == TRANSFER_IN:
             waits += elapsed(fleet.periods, times[index - 1], times[index])
-        if stop.prefers_late and is_for_rider(stop):
-            lost += max(elapsed(fleet.periods, times[index], fleet.riders[stop.rider].wanted_at), 0.0)
+        if stop.leaning and is_for_rider(stop):
+            lost += max(
+                stop.leaning * elapsed(fleet.periods, times[index], fleet.riders[stop.rider].wanted_at), 0.0
+            )
         if is_boarding(stop):
             short_legs += booked_short_leg_time(fleet, stop)
-    return fares, distance, transfers, waits, lost, short_legs
+    return fares, driving, transfers, waits, lost, short_legs
 
 
 @kernel

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.model.arrays import Bools, Ints
+from gpu_aco.routes.break_edits import owing_breaks, present_slots
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.state import BREAK, NONE, Routes
 from gpu_aco.routes.stops import blocks_of
 
 
@@ -16,6 +17,7 @@ class StopOrder(NamedTuple):
     riders: Ints
     itineraries: Ints  # of the legs that each rider has not begun
     follows: Ints  # (stops,) for each of their stops, the one before it once all are booked
+    break_slots: dict[int, int] | None = None  # by vehicle, where the order says
 
     def only(self, rows: Ints | Bools | slice) -> "StopOrder":
         return self._replace(riders=self.riders[rows], itineraries=self.itineraries[rows])
@@ -24,9 +26,12 @@ class StopOrder(NamedTuple):
 def order_of(routes: Routes | Fleet, riders: Ints) -> StopOrder:
     """Of booked riders who have not boarded."""
     follows, ids = np.empty(len(routes.stops), np.int64), blocks_of(routes.riders, riders)
-    follows[ids] = routes.stops["previous"][ids]
+    before = routes.stops["previous"][ids]
+    follows[ids] = np.where(routes.stops["role"][before] == BREAK, routes.stops["previous"][before], before)
+    resting = owing_breaks(routes, routes.stops["vehicle"][ids])
+    slots = dict(zip(resting.tolist(), present_slots(routes, resting).tolist(), strict=True))
     width = 2 * int(routes.riders["max_legs"][riders].max(initial=1)) - 1
-    return StopOrder(riders, booked_itineraries(routes, riders, width), follows)
+    return StopOrder(riders, booked_itineraries(routes, riders, width), follows, slots)
 
 
 def itinerary_width(routes: Routes | Fleet) -> int:

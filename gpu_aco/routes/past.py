@@ -11,11 +11,12 @@ from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.base import Roads
-from gpu_aco.routes.clock import shifted
+from gpu_aco.routes.break_edits import take_breaks
+from gpu_aco.routes.clock import later_by, shifted
 from gpu_aco.routes.drives import measure_from_position
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.linking import release_lag
-from gpu_aco.routes.state import ARRIVE, NONE, POSITION, PROMISED, Routes
+from gpu_aco.routes.state import ARRIVE, BEFORE_DEPARTURE, BREAK, NONE, NOT_OWED, POSITION, PROMISED, Routes
 from gpu_aco.routes.stops import departures, is_for_rider, position_of
 from gpu_aco.routes.undo import commit
 
@@ -35,15 +36,34 @@ def has_departed(routes: Routes | Fleet, vehicles: Ints) -> Bools:
 
 
 def vehicles_due(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
-    """Those among these vehicles whose next stop is one of the `due` ones."""
-    vehicles = vehicles[~fleet.progress["arrived"][vehicles] & (fleet.vehicles["at_home"][vehicles] == 0)]
+    """Those among these vehicles whose next stop or break is one of the `due` ones."""
+    return np.append(_resting_at_origins(fleet, vehicles, due), _with_stops_due(fleet, vehicles, due))
+
+
+def _resting_at_origins(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
+    vehicles = vehicles[
+        (fleet.vehicles["break_place"][vehicles] == BEFORE_DEPARTURE) & ~fleet.vehicles["at_home"][vehicles]
+    ]
+    return vehicles[due[fleet.vehicles["break_stop"][vehicles]]]
+
+
+def _with_stops_due(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
+    vehicles = vehicles[~fleet.progress["arrived"][vehicles] & ~fleet.vehicles["at_home"][vehicles]]
     starts = fleet.vehicles["start"][vehicles]
     return vehicles[due[np.where(has_departed(fleet, vehicles), fleet.stops["next"][starts], starts)]]
 
 
 def make_stops(fleet: Fleet, vehicles: Ints, due: Bools, times: Floats) -> None:
     """Make the `due` stops at their times, and put each vehicle that made any at its last."""
-    _make_stops(fleet, vehicles_due(fleet, vehicles, due).astype(np.int64), due, times)
+    resting = _resting_at_origins(fleet, vehicles, due)
+    records = fleet.vehicles[resting]
+    take_breaks(
+        fleet,
+        resting,
+        records["origin"],
+        later_by(fleet.periods, times[records["break_stop"]], records["break_duration"]),
+    )
+    _make_stops(fleet, _with_stops_due(fleet, vehicles, due).astype(np.int64), due, times)
 
 
 def courses(routes: Routes | Fleet, vehicles: Ints) -> Course:
@@ -80,8 +100,13 @@ def drive_on(fleet: Fleet, roads: Roads, course: Course, now: float) -> None:
 
 def hold_departures(fleet: Fleet, vehicles: Ints, now: float) -> None:
     """Keep those that have not departed from doing so before now."""
-    stops, ids = fleet.stops, departures(vehicles[~has_departed(fleet, vehicles)])
-    stops["opens"][ids] = np.maximum(stops["opens"][ids], np.minimum(now, stops["closes"][ids]))
+    stops, records, vehicles = fleet.stops, fleet.vehicles, vehicles[~has_departed(fleet, vehicles)]
+    soonest, resting = (
+        np.minimum(now, stops["closes"][departures(vehicles)]),
+        records["break_place"][vehicles] == BEFORE_DEPARTURE,
+    )
+    np.maximum.at(stops["opens"], departures(vehicles), soonest)
+    np.maximum.at(records["bound_without_break"], vehicles[resting], soonest[resting])
 
 
 @inline
@@ -102,6 +127,10 @@ def _make(fleet: Fleet, stop: Record, time: float) -> None:
         release_lag(fleet, stop)
     if stop.role == ARRIVE:
         progress.arrived = True
+    elif stop.role == BREAK:  # a plan counts the direct way between the stops on either side
+        last, vehicle = fleet.stops[progress.last_made], fleet.vehicles[stop.vehicle]
+        last.next, last.length, last.drive = stop.next, last.length + stop.length, last.drive + stop.drive
+        stop.vehicle, vehicle.break_place = NONE, NOT_OWED
     else:
         stop.previous, progress.last_made = progress.last_made, stop.id
     if is_for_rider(stop):
@@ -118,17 +147,25 @@ def _make_stops(fleet: Fleet, vehicles: Ints, due: Bools, times: Floats) -> None
         stop = fleet.stops[vehicle.start]
         if stop.role == POSITION:
             stop = fleet.stops[stop.next]
+        made = stop
         while due[stop.id] and not progress.arrived:
             _make(fleet, stop, times[stop.id])
+            made = stop
             stop = stop if progress.arrived else fleet.stops[stop.next]
         last, position = fleet.stops[progress.last_made], position_of(fleet, vehicle.id)
-        position.role, position.vehicle, position.node = POSITION, vehicle.id, last.node
+        position.role, position.vehicle, position.node = (
+            POSITION,
+            vehicle.id,
+            made.node if made.role == BREAK else last.node,
+        )
         position.free, position.aboard = last.free, last.aboard
         position.drive, position.length = 0.0 if progress.arrived else last.drive, last.length
         position.next, stop.previous, vehicle.start = stop.id, position.id, position.id
         vehicle.open_from = stop.id if progress.arrived else position.id
-        progress.reached = shifted(fleet.periods, last.opens, last.service)
-        _fix(position, stop.opens if progress.arrived else progress.reached)
+        progress.reached = shifted(
+            fleet.periods, made.opens, vehicle.break_duration if made.role == BREAK else made.service
+        )
+        _fix(position, progress.reached)
 
 
 @kernel
@@ -142,6 +179,7 @@ def _set_positions(
         position.node, fleet.progress[vehicle.id].reached = nodes[row], reached[row]
         _fix(position, max(now, reached[row]))
         measure_from_position(fleet, position)
+        following = fleet.stops[following.next] if following.role == BREAK else following
         # With no junction to turn at, it makes the stop that it is driving to.
         settled = not has_junctions and reached[row] > now and last.node != position.node == following.node
         vehicle.open_from = following.id if settled else position.id

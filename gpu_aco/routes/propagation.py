@@ -10,26 +10,15 @@ from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.routes.clock import shifted
 from gpu_aco.routes.drives import latest_start, ready_at_next
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.state import EPSILON, NONE, NOT_LISTED
+from gpu_aco.routes.pending import enqueue, note_retimed
+from gpu_aco.routes.state import DROPOFF, EPSILON, NONE, PICKUP
+from gpu_aco.routes.stays import earliest_pickup, enqueue_other_ends, latest_dropoff
+from gpu_aco.routes.stops import is_for_rider
 from gpu_aco.routes.undo import save
 
 # Vehicles that wait for each other in a cycle delay each other without end. An edit that crosses more time
 # lags than this is taken to have made such a cycle.
 MAX_CROSSINGS = 400
-
-
-@inline
-def enqueue(fleet: Fleet, stop: int) -> None:
-    """Have `propagate` work out a stop's times again."""
-    state = fleet.state[0]
-    fleet.queue[state.queued] = stop
-    state.queued += 1
-
-
-@inline
-def note_retimed(fleet: Fleet, vehicle: int) -> None:
-    if fleet.retimed[vehicle] == NOT_LISTED:
-        fleet.retimed[vehicle], fleet.state[0].last_retimed = fleet.state[0].last_retimed, vehicle
 
 
 @inline
@@ -49,6 +38,15 @@ def _spread_forward(fleet: Fleet, crossings: int) -> bool:
                 early = max(
                     early, shifted(fleet.periods, stops[stop.paired].early, -stops[stop.paired].max_lag)
                 )
+            has_stays = state.uses_stays and is_for_rider(stop)
+            if has_stays and stop.role == PICKUP:
+                early = max(early, earliest_pickup(fleet, fleet.riders[stop.rider]))
+            elif (
+                has_stays
+                and stop.role == DROPOFF
+                and early > latest_dropoff(fleet, fleet.riders[stop.rider]) + EPSILON
+            ):
+                return False
             if not abs(early - stop.early) > EPSILON:
                 break
             if early > stop.late + EPSILON:
@@ -57,6 +55,8 @@ def _spread_forward(fleet: Fleet, crossings: int) -> bool:
             note_retimed(fleet, stop.vehicle)
             old, stop.early = stop.early, early
             delayed |= early > old
+            if has_stays and stop.role == DROPOFF:
+                enqueue_other_ends(fleet, stop)
             if (
                 stop.paired != NONE
                 and shifted(fleet.periods, max(old, early), -stop.max_lag)
@@ -81,11 +81,15 @@ def _spread_backward(fleet: Fleet, crossings: int) -> None:
             late = min(latest_start(fleet, stop, due), stop.closes)
             if stop.paired != NONE:
                 late = min(late, shifted(fleet.periods, stops[stop.paired].late, stop.max_lag))
+            if state.uses_stays and stop.role == DROPOFF:
+                late = min(late, latest_dropoff(fleet, fleet.riders[stop.rider]))
             if not abs(late - stop.late) > EPSILON:
                 break
             save(fleet, stop)
             note_retimed(fleet, stop.vehicle)
             old, stop.late = stop.late, late
+            if state.uses_stays and stop.role == PICKUP:
+                enqueue_other_ends(fleet, stop)
             if stop.paired != NONE:
                 other = stops[stop.paired]
                 if shifted(fleet.periods, min(old, late), other.max_lag) <= other.late + EPSILON:

@@ -6,10 +6,10 @@ from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.drives import drive_to_stop, measure_from_position
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.objective import drive_rate
-from gpu_aco.routes.propagation import enqueue, note_retimed
+from gpu_aco.routes.objective import drive_rate, update_use
+from gpu_aco.routes.pending import enqueue, note_retimed
 from gpu_aco.routes.state import DEPART, EPSILON, NO_LIMIT, NONE, PICKUP, POSITION
-from gpu_aco.routes.stops import is_alighting, is_boarding
+from gpu_aco.routes.stops import departure_of, is_alighting, is_boarding
 from gpu_aco.routes.suitability import keeps_load_dimensions
 from gpu_aco.routes.undo import save, save_vehicle
 
@@ -21,7 +21,7 @@ def forget_drive(fleet: Fleet, stop: Record) -> None:
     """Take the drive from a stop out of the objective, until `recount` has measured it again."""
     save(fleet, stop)
     if stop.length != UNMEASURED:
-        fleet.state[0].objective -= stop.length * drive_rate(fleet, fleet.vehicles[stop.vehicle], stop)
+        fleet.state[0].objective -= stop.length * drive_rate(fleet.vehicles[stop.vehicle], stop)
         stop.length = UNMEASURED
 
 
@@ -59,6 +59,25 @@ def _update_slack(fleet: Fleet, first: int, last: int) -> bool:
     return True
 
 
+@inline
+def _intrudes(fleet: Fleet, stop: Record, following: Record) -> bool:
+    """Whether this drive ends the leg of a rider who rides alone, and somebody else has had a part in it."""
+    if not (is_alighting(following) and fleet.riders[following.rider].alone):
+        return False
+    return stop.aboard > 1 or not (stop.id == following.id - 1 or stop.role == POSITION)
+
+
+@inner
+def _update_distance(fleet: Fleet, vehicle: Record) -> bool:
+    """False if the route, as a plan lists it, is longer than max_distance."""
+    stop, left = fleet.stops[departure_of(vehicle.id)], vehicle.max_distance
+    while stop.next != NONE:
+        stop, left = fleet.stops[stop.next], left - stop.length
+    save_vehicle(fleet, vehicle)
+    vehicle.distance_left = left
+    return left >= -EPSILON
+
+
 @inner
 def recount(fleet: Fleet, first: int, last: int, boardings: int) -> bool:
     """For the drives from two stops of a route and all between, after it gained so many boardings.
@@ -75,11 +94,12 @@ def recount(fleet: Fleet, first: int, last: int, boardings: int) -> bool:
                 measure_from_position(fleet, stop)
             else:
                 stop.drive, stop.length = drive_to_stop(fleet, vehicle, stop.node, following)
-            state.objective += stop.length * drive_rate(fleet, vehicle, stop)
+            state.objective += stop.length * drive_rate(vehicle, stop)
             if state.queued == 0 or fleet.queue[state.queued - 1] != stop.id:
                 enqueue(fleet, stop.id)
             enqueue(fleet, following.id)
         holds &= (stop.free >= -EPSILON) & (stop.drive < math.inf)
+        holds &= not (state.uses_alone and _intrudes(fleet, stop, following))
         limited |= (stop.slack < math.inf) | _starts_a_duration(stop)
         if stop.id == last:
             break
@@ -92,6 +112,9 @@ def recount(fleet: Fleet, first: int, last: int, boardings: int) -> bool:
     if vehicle.max_riders != NO_LIMIT:
         save_vehicle(fleet, vehicle)
         vehicle.boardings_left -= boardings
+    update_use(fleet, vehicle)
+    if vehicle.max_distance < math.inf:
+        holds &= _update_distance(fleet, vehicle)
     if not holds or vehicle.boardings_left < 0 or vehicle.at_home:
         return False
     if limited and not _update_slack(fleet, first, last):

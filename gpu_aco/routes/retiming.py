@@ -8,7 +8,8 @@ from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Ints
 from gpu_aco.routes.fleet import Fleet, open_fleet
 from gpu_aco.routes.lost_time import update_lost_time
-from gpu_aco.routes.propagation import MAX_CROSSINGS, enqueue, note_retimed, propagate
+from gpu_aco.routes.pending import enqueue, note_retimed
+from gpu_aco.routes.propagation import MAX_CROSSINGS, propagate
 from gpu_aco.routes.state import EPSILON, NONE, Routes
 from gpu_aco.routes.undo import commit_edits, save
 

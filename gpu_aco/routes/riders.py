@@ -6,7 +6,16 @@ import numpy as np
 
 from gpu_aco.jit.decorators import inline
 from gpu_aco.model.arrays import Floats, Ints, Record, Records
-from gpu_aco.model.problem import NO_VEHICLE, Problem, transfer_limits, wait_limits
+from gpu_aco.model.problem import (
+    AT_DROPOFF,
+    AT_PICKUP,
+    BY_WINDOWS,
+    NO_VEHICLE,
+    Problem,
+    alighting_times,
+    transfer_limits,
+    wait_limits,
+)
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.fleet import Fleet
@@ -16,7 +25,10 @@ from gpu_aco.routes.state import (
     CLASS_1,
     CLASS_2,
     DROPOFF,
+    EARLIER,
     EPSILON,
+    HAS_CAR,
+    LATER,
     LINKED_TO_PROMISED,
     MAX_LEGS,
     NONE,
@@ -29,23 +41,28 @@ from gpu_aco.routes.stops import legs_begun
 
 
 def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice | Ints) -> Records:
-    """These riders' own terms. Their stops, skills, load dimensions and links are left blank."""
+    """These riders' own terms. Their stops, skills, load dimensions, links and stays are left blank."""
     given, clock, settings = problem.riders, frame.clock, problem.settings
     riders = np.zeros(len(given.origin[rows]), RIDER)
     riders["load_row"] = riders["own_vehicle"] = riders["next_linked"] = NONE
+    riders["after"] = riders["first_follower"] = NONE
     if (given.own_vehicle[rows] != NO_VEHICLE).any():
         riders["own_vehicle"] = frame.vehicle_of_row[given.own_vehicle[rows]]
     riders["origin"], riders["destination"] = given.origin[rows], given.destination[rows]
     riders["demand"], riders["service"] = given.demand[rows], given.service_time[rows]
     booked, max_wait = given.vehicle[rows] != NO_VEHICLE, wait_limits(problem)[rows]
-    riders["priority"] = np.select([booked, given.rider_class[rows] == 1], [PROMISED, CLASS_1], CLASS_2)
+    riders["rider_class"], riders["has_car"] = given.rider_class[rows], given.own_vehicle[rows] != NO_VEHICLE
+    by_class = np.where(riders["rider_class"] == 1, CLASS_1, CLASS_2)
+    riders["priority"] = np.where(booked, PROMISED, np.where(riders["has_car"], HAS_CAR, by_class))
+    riders["alone"], riders["min_stay"] = given.alone[rows], given.min_stay[rows]
+    riders["alight_service"] = alighting_times(problem)[rows]
     direct = roads.pairs(given.origin[rows], given.destination[rows])[0] / frame.top_speed
     max_ride = given.max_ride_time[rows]
     if settings.max_ride_factor is not None:
         max_ride = np.where(np.isinf(max_ride), settings.max_ride_factor * direct, max_ride)
     riders["direct_time"] = direct / clock.slowest_factor
     riders["max_ride"], riders["max_wait"] = max_ride * clock.fastest_rate, max_wait * clock.fastest_rate
-    riders["min_wait"] = riders["service"] + settings.min_transfer_time
+    riders["min_wait"] = riders["alight_service"] + settings.min_transfer_time
     _set_windows(problem, clock, rows, max_ride, riders)
 
     can_transfer = problem.network.transfer.any() & (riders["min_wait"] <= max_wait + EPSILON)
@@ -63,10 +80,15 @@ def _set_windows(
     pickup_opens, pickup_closes, dropoff_opens, dropoff_closes = (
         clock.from_instance(each[rows]) for each in bounds
     )
-    open_start = np.isinf(pickup_opens) & np.isinf(dropoff_opens)
-    wants = [open_start & np.isfinite(dropoff_closes), open_start & np.isfinite(pickup_closes)]
-    riders["wanted_role"] = np.select(wants, [DROPOFF, PICKUP], NONE)
-    riders["wanted_at"] = np.select(wants, [dropoff_closes, pickup_closes], 0.0)
+    anchor, has_earliest = given.anchor[rows], np.isfinite(pickup_opens) | np.isfinite(dropoff_opens)
+    has_latest, by_windows = np.isfinite(pickup_closes) | np.isfinite(dropoff_closes), anchor == BY_WINDOWS
+    minds_late = has_earliest & ((anchor == AT_PICKUP) | (by_windows & ~has_latest))
+    minds_early = has_latest & ((anchor == AT_DROPOFF) | (by_windows & ~has_earliest))
+    at_pickup = np.where(minds_late, np.isfinite(pickup_opens), np.isinf(dropoff_closes))
+    riders["leaning"] = LATER * minds_early + EARLIER * minds_late
+    riders["wanted_role"] = np.where(riders["leaning"], np.where(at_pickup, PICKUP, DROPOFF), NONE)
+    opens, closes = np.where(at_pickup, [pickup_opens, pickup_closes], [dropoff_opens, dropoff_closes])
+    riders["wanted_at"] = np.where(minds_late, opens, np.where(minds_early, closes, 0.0))
 
     drive = np.where(np.isfinite(riders["direct_time"]), riders["direct_time"], 0.0)
     riders["pickup_opens"], riders["pickup_closes"] = clock.starts_within(
@@ -83,7 +105,15 @@ def _set_windows(
 def renew_terms(routes: Routes, rows: Ints, terms: Records) -> None:
     """Give riders who are not booked the terms from `describe_riders` again."""
     old = routes.riders[rows]
-    for name in ("first_stop", "needs", "load_row", "next_linked"):
+    for name in (
+        "first_stop",
+        "needs",
+        "load_row",
+        "next_linked",
+        "after",
+        "first_follower",
+        "next_follower",
+    ):
         terms[name] = old[name]
     terms["max_legs"] = np.minimum(terms["max_legs"], old["max_legs"])
     routes.riders[rows] = terms

@@ -35,6 +35,7 @@ def sample_riders(apart: Floats) -> Records:
     riders["origin"], riders["destination"] = np.arange(_RIDERS), SAMPLE_PLACES - 1 - 5 * np.arange(_RIDERS)
     riders["direct_time"] = apart[riders["origin"], riders["destination"]]
     riders["demand"], riders["service"], riders["min_wait"], riders["max_wait"] = 1, 5.5, 10.1, SAMPLE_SIDE
+    riders["alight_service"] = riders["service"]
     riders["pickup_closes"], riders["dropoff_closes"] = SAMPLE_DAY / 2, SAMPLE_DAY
     riders["max_legs"], riders["own_vehicle"] = SAMPLE_TRANSFERS + 1, NONE
     return riders

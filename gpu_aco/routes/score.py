@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.arrays import Floats
 from gpu_aco.routes.fleet import view_fleet
-from gpu_aco.routes.objective import Totals, totals
+from gpu_aco.routes.objective import Totals, driving_cost, fixed_cost, totals
 from gpu_aco.routes.state import Routes
 from gpu_aco.routes.timetable import timetable
 
@@ -17,13 +17,25 @@ class Score(NamedTuple):
     cost: float
     penalty: float
     short_legs: float = 0.0  # what the search adds for them; an estimate has that in `penalty`
+    fixed_cost: float = 0.0
+    with_cars: tuple[int, int] = 0, 0  # of those served in each class, the riders who have an own_vehicle
+
+    @property
+    def variable_cost(self) -> float:
+        return self.cost + self.penalty + self.short_legs
 
     @property
     def objective(self) -> float:
-        return self.cost + self.penalty + self.short_legs
+        return self.variable_cost + self.fixed_cost
+
+    @property
+    def rank(self) -> tuple[int, int, int, float]:
+        """Higher is better."""
+        first, second = self.with_cars
+        return self.served_1 - first, self.served_2 - second, first + second, -self.objective
 
     def beats(self, other: "Score") -> bool:
-        return (*self[:2], -self.objective) > (*other[:2], -other.objective)
+        return self.rank > other.rank
 
 
 class Timed(NamedTuple):
@@ -34,20 +46,27 @@ class Timed(NamedTuple):
     score: Score
 
 
-def timed(routes: Routes, rider_class: Ints, times: Floats | None = None) -> Timed:
+def timed(routes: Routes, times: Floats | None = None) -> Timed:
     """With the cheapest timetable, unless one is given."""
     times = timetable(routes) if times is None else times
-    return Timed(routes, times, _score(routes, rider_class, totals(view_fleet(routes), times)))
+    return Timed(routes, times, _score(routes, totals(view_fleet(routes), times)))
 
 
-def estimated(routes: Routes, rider_class: Ints) -> Score:
+def estimated(routes: Routes) -> Score:
     """A score from the bounds on lost time, with no timetable. Its objective is what the search lowers."""
-    return _score(routes, rider_class, totals(view_fleet(routes)))
+    return _score(routes, totals(view_fleet(routes)))
 
 
-def _score(routes: Routes, rider_class: Ints, sums: Totals) -> Score:
-    _, first, second = np.bincount(rider_class[routes.served], minlength=3).tolist()
-    prices, direct = routes.prices, float(routes.vehicles["direct_length"].sum())
+def _score(routes: Routes, sums: Totals) -> Score:
+    prices, vehicles, riders = routes.prices, routes.vehicles, routes.riders
+    kinds = (riders["rider_class"] + 2 * riders["has_car"])[routes.served]
+    _, first, second, *with_cars = np.bincount(kinds, minlength=5).tolist()
     return Score(
-        first, second, sums.cost(prices, direct), sums.penalty(prices), prices.time_price * sums.short_legs
+        first + with_cars[0],
+        second + with_cars[1],
+        sums.cost(prices, driving_cost(vehicles, vehicles["direct_length"])),
+        sums.penalty(prices),
+        prices.time_price * sums.short_legs,
+        fixed_cost(vehicles),
+        (with_cars[0], with_cars[1]),
     )

@@ -4,8 +4,8 @@ A route is a linked list of stops, from a vehicle's `start` to its arrival. The 
 once that is made, the vehicle's position. Stops that are made leave the route, and no edit reaches them.
 Following `next` from the departure gives the stops as a plan lists them: those made, and then those to come.
 
-The departures and arrivals come first in `Routes.stops`, then any positions, then a block for each rider:
-board, alight, board, alight and so on, of which a journey uses the first few. stops.py finds them.
+The departures and arrivals come first in `Routes.stops`, then any positions and breaks, then a block for each
+rider: board, alight, board, alight and so on, of which a journey uses the first few. stops.py finds them.
 
 Moments are on the route clock (clock.py). Durations that a rule gives, such as a service time, are real.
 """
@@ -26,14 +26,20 @@ MAX_LEGS = 8
 NO_LIMIT = 2**31 - 1  # of a vehicle's boardings
 
 # A rider is never given up for any number of riders of a later priority. PROMISED riders keep their
-# itineraries, and LINKED_TO_PROMISED ones must be served for those to be.
-PROMISED, LINKED_TO_PROMISED, CLASS_1, CLASS_2 = range(4)
-PRIORITIES = 4
+# itineraries, and LINKED_TO_PROMISED ones must be served for those to be. Those with a car arrive anyway.
+PRIORITIES = 5
+PROMISED, LINKED_TO_PROMISED, CLASS_1, CLASS_2, HAS_CAR = range(PRIORITIES)
+EVERYONE = PRIORITIES - 1  # as the last priority of some riders
 
 # The roles of a stop. A POSITION is the node at which a vehicle under way can next turn, and its time is when
-# the vehicle is ready to go on from there.
-ROLES = 7
-DEPART, PICKUP, TRANSFER_OUT, TRANSFER_IN, DROPOFF, ARRIVE, POSITION = range(ROLES)
+# the vehicle is ready to go on from there. A TIE is only in copies that are timed: see stays.py.
+ROLES = 9
+DEPART, PICKUP, TRANSFER_OUT, TRANSFER_IN, DROPOFF, TIE, ARRIVE, POSITION, BREAK = range(ROLES)
+
+LATER, EARLIER = 1, -1  # which way somebody would like a stop to move; 0 is neither
+
+# Where a vehicle's break is. NOT_OWED: it has none, or has taken it. LIFTED: nowhere, during an edit.
+NOT_OWED, LIFTED, AFTER_STOP, BEFORE_STOP, BEFORE_DEPARTURE, AFTER_ARRIVAL = range(6)
 
 STOP = np.dtype(
     [
@@ -42,7 +48,7 @@ STOP = np.dtype(
         ("vehicle", "i4"),  # NONE while the stop is neither on a route nor made
         ("aboard", "i2"),  # riders in the vehicle when it leaves
         ("role", "i1"),
-        ("prefers_late", "?"),  # any time before `closes` is too early
+        ("leaning", "i1"),  # LATER, EARLIER or 0
         ("early", "f8"),  # the earliest start of the action; together, these are a valid schedule
         ("late", "f8"),  # the latest start from which the rest of the schedule can be kept
         ("service", "f8"),  # how long the action holds the vehicle
@@ -62,7 +68,7 @@ STOP = np.dtype(
         ("id", "i4"),  # the stop's own index
         ("logged", "i4"),  # the last edit that saved this stop to the undo log
         # A lower bound on the rider's lost time that ends here: the wait and the transfer penalty at a
-        # transfer's boarding, idle time and a short leg at an alighting, and time too early anywhere.
+        # transfer's boarding, idle time and a short leg at an alighting, and time too early or late anywhere.
         ("lost", "f4"),
     ],
     align=True,
@@ -73,24 +79,35 @@ VEHICLE = np.dtype(
         ("pace", "f8"),  # route-clock time for one unit of road time
         ("stop_time", "f8"),
         ("unit_cost", "f8"),
+        ("detour_cost", "f8"),
+        ("opening_cost", "f8"),  # its fixed_cost while it does not drive, and otherwise 0
+        ("distance_left", "f8"),  # of its max_distance
         ("offers", "u4"),  # a bit for each skill
         ("boardings_left", "i4"),
         ("id", "i4"),
+        ("open_from", "i4"),  # new stops may only follow this one: the start, or a next stop that is settled
+        ("start", "i4"),  # the first stop of its route
+        ("break_place", "i1"),
+        ("former_break_place", "i1"),  # before the break was lifted
+        ("at_home", "?"),  # the owner rides, so nobody can board
+        ("has_trip", "?"),  # of its own. With none, it drives only if it carries someone
         ("max_riders", "i4"),
-        ("at_home", "i4"),  # the owner rides, so nobody can board
+        ("owner", "i4"),  # the rider whose own vehicle this is
+        ("logged", "i4"),
+        ("break_stop", "i4"),  # or NONE
         ("origin", "i4"),  # this and the next six are of the driver's own trip, however far it has got
         ("destination", "i4"),  # or OPEN_END
         ("leaves", "f8"),  # the earliest departure
         ("due", "f8"),  # the latest arrival
+        ("max_duration", "f8"),  # from departure to arrival, on the route clock at its fastest
         ("direct_length", "f8"),
         ("direct_time", "f8"),
-        ("max_duration", "f8"),  # from departure to arrival, on the route clock at its fastest
         ("seats", "f8"),  # capacity less the load already aboard
-        ("owner", "i4"),  # the rider whose own vehicle this is
-        ("logged", "i4"),
-        ("start", "i4"),  # the first stop of its route
-        ("open_from", "i4"),  # new stops may only follow this one: the start, or a next stop that is settled
-        ("padding", "i8"),
+        ("max_distance", "f8"),
+        ("fixed_cost", "f8"),
+        ("break_duration", "f8"),
+        ("bound_without_break", "f8"),  # of the departure or the arrival, while a break narrows its window
+        ("padding", "i8", 2),
     ],
     align=True,
 )
@@ -118,7 +135,8 @@ RIDER = np.dtype(
         ("load_row", "i4"),  # of Routes.loads; NONE if that is all 0
         ("own_vehicle", "i4"),
         ("demand", "f8"),
-        ("service", "f8"),
+        ("service", "f8"),  # of a boarding
+        ("alight_service", "f8"),
         ("pickup_opens", "f8"),
         ("pickup_closes", "f8"),
         ("dropoff_opens", "f8"),
@@ -127,11 +145,19 @@ RIDER = np.dtype(
         ("max_wait", "f8"),  # these two are on the route clock at its fastest
         ("max_ride", "f8"),
         ("direct_time", "f8"),  # on the route clock, in a private car at the fleet's top speed
-        ("wanted_at", "f8"),  # the latest time of a rider who gave no earliest one
+        ("min_stay", "f8"),  # from the last alighting of the rider `after`
+        ("wanted_at", "f8"),  # the time at the rider's anchor
         ("wanted_role", "i4"),  # the stop that `wanted_at` is for: PICKUP, DROPOFF or NONE
         ("next_linked", "i4"),  # linked riders form a ring
+        ("after", "i4"),  # or NONE
+        ("first_follower", "i4"),  # those who come after this rider are a list of `next_follower`
+        ("next_follower", "i4"),
         ("absences", "i4"),  # how often the search has failed to insert this rider
         ("made", "i2"),  # how many stops of the block are made. Edits concern only the legs after those
+        ("leaning", "i1"),  # of the stop that `wanted_at` is for
+        ("rider_class", "i1"),
+        ("has_car", "?"),
+        ("alone", "?"),
         ("frozen", "?"),  # the search leaves the journey as it is
     ],
     align=True,
@@ -141,9 +167,27 @@ _EDITED = "stops", "vehicles", "riders", "progress"
 
 
 class Prices(NamedTuple):
-    detour_cost: float  # for a unit of distance
     time_price: float  # for a unit of a rider's time
     transfer_penalty: float  # a time
+
+
+class Uses(NamedTuple):
+    """The rules that some trip has. The others cost the search no time."""
+
+    late: bool = False
+    alone: bool = False
+    stays: bool = False
+    breaks: bool = False
+
+    @staticmethod
+    def of(vehicles: Records, riders: Records) -> "Uses":
+        found = (
+            riders["leaning"] == EARLIER,
+            riders["alone"],
+            riders["after"] != NONE,
+            vehicles["break_stop"] != NONE,
+        )
+        return Uses._make(bool(each.any()) for each in found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +202,7 @@ class Routes:
     prices: Prices
     clock: RouteClock
     metric: bool
+    uses: Uses = Uses()  # noqa: RUF009 (a named tuple cannot change)
 
     def copy(self) -> "Routes":
         return replace(self, **{name: take(getattr(self, name)) for name in _EDITED})

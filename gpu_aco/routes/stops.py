@@ -14,6 +14,7 @@ from gpu_aco.model.edge_rows import runs
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.records import new_records
 from gpu_aco.routes.state import (
+    BREAK,
     DEPART,
     DROPOFF,
     MAX_LEGS,
@@ -87,10 +88,16 @@ def is_made(fleet: Fleet, stop: Record) -> bool:
 
 
 @inline
+def carries_nobody(fleet: Fleet, vehicle: int) -> bool:
+    """On its whole route, past and to come."""
+    first = fleet.stops[fleet.stops[departure_of(vehicle)].next]
+    return (first.next if first.role == BREAK else first.id) == arrival_of(vehicle)
+
+
+@inline
 def is_empty(fleet: Fleet, vehicle: int) -> bool:
     """Whether it has not set out, and is to carry nobody."""
-    start = start_of(fleet, vehicle)
-    return start.role == DEPART and start.next == arrival_of(vehicle)
+    return start_of(fleet, vehicle).role == DEPART and carries_nobody(fleet, vehicle)
 
 
 @inline
@@ -119,6 +126,13 @@ def booked_legs(fleet: Fleet, rider: Record) -> int:
     while legs < rider.max_legs and fleet.stops[rider.first_stop + 2 * legs].vehicle != NONE:
         legs += 1
     return legs
+
+
+@inline
+def dropoff_of(fleet: Fleet, rider: Record) -> int:
+    """NONE unless the rider is booked to the destination."""
+    last = rider.first_stop + 2 * booked_legs(fleet, rider) - 1
+    return last if last > rider.first_stop and fleet.stops[last].role == DROPOFF else NONE
 
 
 @inline
@@ -152,11 +166,11 @@ def stops_of(routes: Routes | Fleet, rider: int) -> Ints:
 
 
 def stops_ahead(routes: Routes | Fleet, first: int) -> list[int]:
-    """A stop, and all that follow it."""
+    """A stop, and all that follow it but a break."""
     ids, following = [first], routes.stops["next"]
     while following[ids[-1]] != NONE:
         ids.append(int(following[ids[-1]]))
-    return ids
+    return [index for index in ids if routes.stops["role"][index] != BREAK]
 
 
 def legs_begun(riders: Records) -> Ints:

@@ -14,7 +14,7 @@ from gpu_aco.model.arrays import Floats, Ints, Objects, Record
 from gpu_aco.model.problem import Problem, Riders, Vehicles
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.state import DEPART, EPSILON, NONE, POSITION, Routes
-from gpu_aco.routes.stops import is_boarding
+from gpu_aco.routes.stops import is_boarding, is_for_rider
 
 _SKILL_BITS = 32
 _OFFERED, _NEEDED = np.inf, 1.0  # the amounts of a skill that is held as a load dimension
@@ -100,7 +100,7 @@ def fits_load_dimensions(fleet: Fleet, stop: Record, rider: Record) -> bool:
             if before.role == POSITION:
                 before = fleet.stops[fleet.progress[before.vehicle].last_made]
                 continue
-            row = fleet.riders[before.rider].load_row
+            row = fleet.riders[before.rider].load_row if is_for_rider(before) else NONE
             if row != NONE:
                 load += loads[row, dimension] if is_boarding(before) else -loads[row, dimension]
             before = fleet.stops[before.previous]
@@ -125,5 +125,11 @@ def keeps_load_dimensions(fleet: Fleet, vehicle: Record) -> bool:
 def has_room(fleet: Fleet, stop: Record, rider: Record) -> bool:
     """For the rider, on the drive from this stop."""
     if stop.free < rider.demand - EPSILON:
+        return False
+    if (
+        fleet.state[0].uses_alone
+        and stop.aboard
+        and (rider.alone or (is_boarding(stop) and fleet.riders[stop.rider].alone))
+    ):
         return False
     return rider.load_row == NONE or fits_load_dimensions(fleet, stop, rider)

@@ -24,9 +24,12 @@ from gpu_aco.routes.records import take
 from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.state import (
     ARRIVE,
+    BREAK,
     DEPART,
     DROPOFF,
+    EARLIER,
     EPSILON,
+    LATER,
     NONE,
     PICKUP,
     ROLES,
@@ -34,6 +37,7 @@ from gpu_aco.routes.state import (
     TRANSFER_OUT,
     Routes,
 )
+from gpu_aco.routes.stays import are_made, stays_of, with_ties
 
 # Each weight outweighs those after it. Promised boardings come first. Then comes riders' lost time, which is
 # in the objective; then waits at transfers; the other times that riders were given; the length of drivers'
@@ -44,13 +48,12 @@ _WEIGHTS = np.zeros(ROLES, np.int64)  # by role
 _WEIGHTS[[PICKUP, TRANSFER_OUT, DEPART]] = -_LOST_TIME, -_WAIT, -_DRIVER
 _WEIGHTS[[DROPOFF, TRANSFER_IN, ARRIVE]] = _LOST_TIME, _WAIT, _DRIVER
 _LOOSE_PULLS = np.full(ROLES, _GIVEN_TO_RIDER, np.int64)
-_LOOSE_PULLS[[DEPART, ARRIVE]] = _GIVEN_TO_DRIVER
+_LOOSE_PULLS[[DEPART, ARRIVE, BREAK]] = _GIVEN_TO_DRIVER
 _FIRM_PULLS = _LOOSE_PULLS.copy()
 _FIRM_PULLS[[PICKUP, TRANSFER_IN]] = _PROMISED_PICKUP, _PROMISED_TRANSFER
 _MOST_STEPS = 10_000  # for one stop: where times are huge, a move can be too small for float64 to make
 _TRAFFIC_ROUNDS = 3
 
-_LATER, _EARLIER = 1, -1  # the two signs of an excess, and of a move
 _ARCS = 3
 _NEXT, _PAIRED, _PREVIOUS = range(_ARCS)  # in this order, the reverse of an arc is _PREVIOUS less the arc
 _FLOW_NODE = np.dtype(
@@ -76,6 +79,12 @@ class Aims(NamedTuple):
 
 def timetable(routes: Routes, aims: Aims | None = None) -> Floats:
     """The time of each stop that is on a route, on the route clock."""
+    if len((stays := stays_of(routes)).least):
+        ends = np.array([stays.dropoffs, stays.pickups])
+        tied = with_ties(routes, stays, np.where(are_made(routes, ends), NONE, ends), routes.stops["early"])
+        more = len(tied.stops) - len(routes.stops)
+        aims = aims and aims._replace(times=np.pad(aims.times, (0, more), constant_values=math.nan))
+        return timetable(tied, aims)[: len(routes.stops)]
     times = first_times(routes, None if aims is None else aims.times)
     if not len(routes.clock.periods):
         return _optimised(routes.stops, times, aims)
@@ -150,17 +159,17 @@ def _arc(stops: Records, times: Floats, index: int, arc: int, sign: int) -> tupl
         if stop.paired == NONE:
             return NONE, math.inf
         apart = times[index] - times[stop.paired]
-        return stop.paired, stop.max_lag - apart if sign == _LATER else apart + stops[stop.paired].max_lag
+        return stop.paired, stop.max_lag - apart if sign == LATER else apart + stops[stop.paired].max_lag
     other = stop.next if arc == _NEXT else stop.previous
-    if (arc == _NEXT) != (sign == _LATER):
+    if (arc == _NEXT) != (sign == LATER):
         return other, math.inf
-    leading = stop if sign == _LATER else stops[other]
+    leading = stop if sign == LATER else stops[other]
     return other, sign * (times[other] - times[index]) - leading.service - leading.drive
 
 
 @inline
 def _room_in_window(stops: Records, times: Floats, index: int, sign: int) -> float:
-    return stops[index].closes - times[index] if sign == _LATER else times[index] - stops[index].opens
+    return stops[index].closes - times[index] if sign == LATER else times[index] - stops[index].opens
 
 
 @inline
@@ -229,13 +238,13 @@ def _optimise(stops: Records, weights: Ints, times: Floats, nodes: Records, grou
     for index in range(len(stops)):
         stop = stops[index]
         if stop.vehicle != NONE:
-            too_early = stop.prefers_late * (_EARLY_DRIVER if stop.role == DEPART else _LOST_TIME)
+            leaning = stop.leaning * (_EARLY_DRIVER if stop.role == DEPART else _LOST_TIME)
             node = nodes[index]
             if node.pull and abs(node.aim - times[index]) > EPSILON:
                 node.pulled = node.pull if times[index] < node.aim else -node.pull
-            node.excess = too_early - weights[stop.role] + node.pulled
+            node.excess = leaning - weights[stop.role] + node.pulled
     visit = 0
-    for sign in (_LATER, _EARLIER):
+    for sign in (LATER, EARLIER):
         for index in range(len(stops)):
             for _ in range(_MOST_STEPS):
                 if sign * nodes[index].excess <= 0 or _room_in_window(stops, times, index, sign) <= EPSILON:

@@ -91,3 +91,8 @@ def take_snapshot(fleet: Fleet, snapshot: Snapshot) -> None:
         snapshot.stops[index] = fleet.stops[index]
     for index in range(len(snapshot.vehicles)):
         snapshot.vehicles[index] = fleet.vehicles[index]
+
+
+def begin_edit(fleet: Fleet) -> None:
+    """From Python: have the undo log take whatever changes from now on."""
+    fleet.state["edit"] += 1

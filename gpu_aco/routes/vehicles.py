@@ -6,11 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
-from gpu_aco.model.problem import Vehicles
+from gpu_aco.model.problem import OPEN_END, Settings, Vehicles
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.records import as_bytes, take
-from gpu_aco.routes.state import ARRIVE, DEPART, EPSILON, NO_LIMIT, NONE, PICKUP, TRANSFER_IN, VEHICLE, Routes
+from gpu_aco.routes.state import (
+    AFTER_ARRIVAL,
+    ARRIVE,
+    BREAK,
+    DEPART,
+    EPSILON,
+    LATER,
+    LIFTED,
+    NO_LIMIT,
+    NONE,
+    PICKUP,
+    TRANSFER_IN,
+    VEHICLE,
+    Routes,
+)
 from gpu_aco.routes.stops import arrivals, blank_stops, departures, stops_ahead
 
 
@@ -20,24 +34,26 @@ class OwnTrips(NamedTuple):
     vehicles: Records
     departures: Records
     arrivals: Records
+    breaks: Records
     times: Floats  # at each one's own speed, and with no traffic
 
     @property
     def possible(self) -> Bools:
         depart = self.departures
-        return (depart["opens"] <= depart["closes"] + EPSILON / 2) & np.isfinite(depart["drive"])
+        in_time = (depart["opens"] <= depart["closes"] + EPSILON / 2) & np.isfinite(depart["drive"])
+        return in_time & (self.vehicles["distance_left"] >= -EPSILON)
 
 
 @np.errstate(invalid="ignore")  # a trip with no road meets open bounds, and is not possible
 def describe_vehicles(
-    given: Vehicles, roads: Roads, clock: RouteClock, not_before: Floats | float
+    given: Vehicles, settings: Settings, roads: Roads, clock: RouteClock, not_before: Floats | float
 ) -> OwnTrips:
     """`not_before` bounds the departures further, on the route clock."""
     times, lengths = roads.pairs(given.origin, given.destination)
     times, origin = times / given.speed, clock.origin
     drive = times / clock.slowest_factor
     shared = np.where(np.isfinite(given.max_detour_share), given.max_detour_share * times, math.inf)
-    longest = times + np.minimum(given.max_detour, shared)
+    longest = np.minimum(times + np.minimum(given.max_detour, shared), given.max_duration)
     due = clock.reading(np.minimum(given.arrive_latest - origin, given.depart_latest - origin + longest))
     leaves = clock.reading(np.fmax(given.depart_earliest - origin, given.arrive_earliest - origin - longest))
     closes = np.fmin(clock.from_instance(given.depart_latest), due - drive)
@@ -49,13 +65,31 @@ def describe_vehicles(
         opens = np.where((leaves < opens) & (opens <= closes), first_fit, opens)
 
     trips = _blank(len(given))._replace(times=times)
-    vehicles, depart, arrive, _ = trips
+    vehicles, depart, arrive, rest, _ = trips
     vehicles["origin"], vehicles["destination"] = given.origin, given.destination
     vehicles["pace"], vehicles["unit_cost"] = 1 / (given.speed * clock.slowest_factor), given.unit_cost
     vehicles["seats"], vehicles["stop_time"] = given.capacity - given.load, given.stop_time
     vehicles["direct_length"], vehicles["direct_time"] = lengths, drive
     vehicles["leaves"], vehicles["due"], vehicles["max_duration"] = leaves, due, longest * clock.fastest_rate
     vehicles["max_riders"] = vehicles["boardings_left"] = np.minimum(given.max_riders, NO_LIMIT)
+    vehicles["max_distance"], vehicles["distance_left"] = (
+        given.max_distance,
+        np.fmin(given.max_distance - lengths, math.inf),
+    )
+    vehicles["detour_cost"] = np.where(np.isnan(given.detour_cost), settings.detour_cost, given.detour_cost)
+    vehicles["has_trip"] = (given.destination != OPEN_END) & (given.destination != given.origin)
+    vehicles["fixed_cost"], vehicles["opening_cost"] = (
+        given.fixed_cost,
+        given.fixed_cost * ~vehicles["has_trip"],
+    )
+    vehicles["break_duration"], vehicles["break_place"] = (
+        given.break_duration,
+        LIFTED * (given.break_duration > 0),
+    )
+    rest["opens"], rest["closes"] = (
+        clock.from_instance(given.break_earliest),
+        clock.from_instance(given.break_latest),
+    )
 
     depart["node"], depart["opens"], depart["closes"] = given.origin, opens, closes
     arrive["node"], arrive["closes"] = given.destination, due
@@ -64,13 +98,19 @@ def describe_vehicles(
     depart["slack"] = vehicles["max_duration"] + EPSILON - drive
     depart["max_lag"], arrive["max_lag"] = math.inf, longest
     has_no_earliest = np.isinf(given.depart_earliest) & np.isinf(given.arrive_earliest)
-    depart["prefers_late"] = has_no_earliest & np.isfinite(closes)
+    depart["leaning"] = LATER * (has_no_earliest & np.isfinite(closes))
     return trips
 
 
 def install(routes: Routes, numbers: Ints, trips: OwnTrips, rows: Ints, earliest: float) -> None:
-    """Put these rows of the trips in these records, untimed. `earliest` is for those with no bound."""
-    vehicles, depart, arrive = (take(each, rows) for each in trips[:3])
+    """Put these rows of the trips in these records, untimed. `earliest` is for those with no bound.
+
+    Their breaks are lifted.
+    """
+    vehicles, depart, arrive, rest = (take(each, rows) for each in trips[:4])
+    resting = np.flatnonzero(vehicles["break_place"] == LIFTED)
+    rest["id"] = 2 * len(routes.vehicles) + len(routes.progress) + numbers
+    vehicles["break_stop"][resting] = rest["id"][resting]
     vehicles["id"] = depart["vehicle"] = arrive["vehicle"] = numbers
     vehicles["start"] = vehicles["open_from"] = depart["id"] = arrive["previous"] = departures(numbers)
     arrive["id"] = depart["next"] = arrivals(numbers)
@@ -79,8 +119,8 @@ def install(routes: Routes, numbers: Ints, trips: OwnTrips, rows: Ints, earliest
     vehicles["leaves"][np.isinf(vehicles["leaves"])] = earliest
     depart["opens"] = np.maximum(depart["opens"], vehicles["leaves"])
     as_bytes(routes.vehicles)[numbers] = as_bytes(vehicles)
-    for end in (depart, arrive):
-        as_bytes(routes.stops)[end["id"]] = as_bytes(end)
+    for stops in (depart, arrive, take(rest, resting)):
+        as_bytes(routes.stops)[stops["id"]] = as_bytes(stops)
 
 
 def make_spare(routes: Routes, numbers: Ints) -> None:
@@ -100,6 +140,7 @@ def stop_boarding(routes: Routes, vehicle: int) -> None:
 
 
 def _blank(count: int) -> OwnTrips:
-    vehicles, depart, arrive = np.zeros(count, VEHICLE), blank_stops(0, count), blank_stops(0, count)
-    vehicles["owner"], depart["role"], arrive["role"] = NONE, DEPART, ARRIVE
-    return OwnTrips(vehicles, depart, arrive, np.zeros(count))
+    vehicles, (depart, arrive, rest) = np.zeros(count, VEHICLE), (blank_stops(0, count) for _ in range(3))
+    vehicles["owner"], vehicles["break_stop"], vehicles["former_break_place"] = NONE, NONE, AFTER_ARRIVAL
+    depart["role"], arrive["role"], rest["role"] = DEPART, ARRIVE, BREAK
+    return OwnTrips(vehicles, depart, arrive, rest, np.zeros(count))

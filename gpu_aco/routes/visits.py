@@ -5,7 +5,7 @@ import numpy as np
 from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Records
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.state import BREAK, NONE, Routes
 from gpu_aco.routes.stops import departure_of
 
 # `odometer` is how far the vehicle has driven. An open end has the node of the stop before it.
@@ -15,7 +15,7 @@ _VISIT = np.dtype(
 
 
 def list_visits(routes: Routes) -> Records:
-    """Vehicles at home have none."""
+    """Breaks are left out, and vehicles at home have no stops."""
     visits = np.empty(len(routes.stops), _VISIT)
     return visits[: _walk(routes.stops, routes.vehicles, visits)]
 
@@ -27,6 +27,9 @@ def _walk(stops: Records, vehicles: Records, visits: Records) -> int:
         index, driven = NONE if vehicles[vehicle].at_home else departure_of(vehicle), 0.0
         while index != NONE:
             stop, visit = stops[index], visits[count]
+            if stop.role == BREAK:
+                index, driven = stop.next, driven + stop.length
+                continue
             visit.stop, visit.vehicle, visit.rider, visit.role = index, vehicle, stop.rider, stop.role
             visit.node = visits[count - 1].node if stop.node == OPEN_END else stop.node
             visit.odometer = driven

@@ -18,12 +18,16 @@ from gpu_aco.routes.drives import ready_at_next
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.retiming import AFRESH, AS_THEY_ARE, retime_for_good, retime_vehicles
 from gpu_aco.routes.state import NONE, POSITION
+from gpu_aco.routes.stays import shorten_stays, stays_of
+from gpu_aco.routes.undo import begin_edit
 
 
 def mistimed(fleet: Fleet, times: Floats, tolerance: float) -> Bools:
     """The stops to come that have no time, or one that the stop before or a time lag does not allow."""
     found = np.zeros(len(fleet.stops), np.bool_)
     _find_mistimed(fleet, times, tolerance, found)
+    stays = stays_of(fleet)
+    found[stays.pickups[stays.lengths(fleet.periods, times) < stays.least - tolerance]] = True
     return found
 
 
@@ -44,6 +48,7 @@ def admit(fleet: Fleet, vehicles: Ints, times: Floats, tolerance: float) -> None
         fleet.periods, times[stops["paired"][paired]]
     )
     stops["max_lag"][paired] = np.maximum(stops["max_lag"][paired], apart)
+    shorten_stays(fleet, ids, times)
     if not retime_for_good(fleet, vehicles, AFRESH):  # in traffic, it can take too many steps
         stops["early"][ids] = stops["late"][ids] = times[ids]
         retime_for_good(fleet, vehicles)
@@ -65,7 +70,7 @@ def pinned(fleet: Fleet, ids: Ints, times: Floats) -> Iterator[bool]:
     windows = stops["opens"][ids], stops["closes"][ids]
     stops["opens"][ids] = stops["closes"][ids] = times[ids]
     try:
-        fleet.state["edit"] += 1  # so that the undo log takes the old times
+        begin_edit(fleet)
         yield retime_vehicles(fleet, np.unique(stops["vehicle"][ids]).astype(np.int64), AS_THEY_ARE)
     finally:
         take_back(fleet)

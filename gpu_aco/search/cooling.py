@@ -41,4 +41,4 @@ def cooling_schedule(waves: int | None, deadline: Deadline, incumbent: Incumbent
 def _stalled(before: Score, after: Score) -> bool:
     gained = after.served_1 + after.served_2 - before.served_1 - before.served_2
     few = gained <= _WORTH_SERVING * (after.served_1 + after.served_2)
-    return few and before.objective - after.objective <= _WORTH_SAVING * abs(after.objective)
+    return few and before.objective - after.objective <= _WORTH_SAVING * abs(after.variable_cost)

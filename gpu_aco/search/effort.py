@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.routes.score import Score
-from gpu_aco.routes.state import CLASS_1, CLASS_2
+from gpu_aco.routes.state import CLASS_1, EVERYONE
 from gpu_aco.search import tuning
 from gpu_aco.search.tuning import Tuning
 
@@ -20,6 +20,7 @@ _HOT, _COLD = 0.1, 0.02  # temperatures, as shares of a served rider's mean cost
 _HOT_CLASS_1 = 20.0  # only the number served counts at that stage
 _HOT_SMALL, _COLD_SMALL = 0.4, 0.02  # for long routes, or few riders
 _FEW_RIDERS = 100
+_WHOLE_ROUTES = 0.1  # of the steps
 _LAST_SHARE, _LAST_SHARE_LONG = 0.12, 0.5  # of the cooling, in which only gains and the objective count
 _LAST_ROUND = 2  # times the steps, in that share
 
@@ -42,7 +43,7 @@ def class_1_effort(search: SearchState, best: Score) -> Effort:
 
 def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:
     """`cooled` runs from 0 to 1."""
-    work, shape, last_share = _work(search, CLASS_2, _PER_UNSERVED), tuning.SHORT_ROUTES, _LAST_SHARE
+    work, shape, last_share = _work(search, EVERYONE, _PER_UNSERVED), tuning.SHORT_ROUTES, _LAST_SHARE
     hot, cold = (_HOT_SMALL, _COLD_SMALL) if len(search.routes.riders) <= _FEW_RIDERS else (_HOT, _COLD)
     if _has_long_routes(search):
         work, shape, last_share = _LONG_ROUND * work, tuning.LONG_ROUTES, _LAST_SHARE_LONG
@@ -51,7 +52,16 @@ def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:
     if cooled > 1 - last_share:
         work *= _LAST_ROUND
         shape = shape._replace(by_absences=False, unserved_seeds=min(shape.unserved_seeds, 0.3))
-    return Effort(CLASS_2, work, temperature, shape, bool(search.may_transfer.any()))
+    return Effort(
+        EVERYONE, work, temperature, _for_fleet_costs(search, shape), bool(search.may_transfer.any())
+    )
+
+
+def _for_fleet_costs(search: SearchState, shape: Tuning) -> Tuning:
+    """Whole routes are moved only where it matters which vehicles drive."""
+    vehicles = search.routes.vehicles[~search.routes.vehicles["has_trip"]]
+    matters = len(vehicles) > 0 and (vehicles["fixed_cost"].any() or np.ptp(vehicles["detour_cost"]) > 0)
+    return shape._replace(whole_routes=_WHOLE_ROUTES) if matters else shape
 
 
 def _work(search: SearchState, priority: int, per_unserved: float) -> int:
@@ -66,4 +76,6 @@ def _has_long_routes(search: SearchState) -> bool:
 
 def _mean_cost(search: SearchState, best: Score) -> float:
     served = best.served_1 + best.served_2
-    return abs(best.objective) / served if served else float(search.routes.vehicles["direct_length"].mean())
+    return (
+        abs(best.variable_cost) / served if served else float(search.routes.vehicles["direct_length"].mean())
+    )

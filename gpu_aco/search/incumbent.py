@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Milestone
 from gpu_aco.routes.score import Timed, estimated, timed
 from gpu_aco.routes.state import Routes
@@ -13,26 +12,26 @@ _EXACT_RIDERS = 500
 
 
 class Incumbent:
-    def __init__(self, routes: Routes, rider_class: Ints, on_milestone: Callable[[Milestone], None]) -> None:
-        self._rider_class, self._on_milestone = rider_class, on_milestone
-        self._is_exact = len(rider_class) <= _EXACT_RIDERS
-        self._timed = timed(routes, rider_class) if self._is_exact else None
-        self.routes, self.score = routes, self._timed.score if self._timed else estimated(routes, rider_class)
+    def __init__(self, routes: Routes, on_milestone: Callable[[Milestone], None]) -> None:
+        self._on_milestone = on_milestone
+        self._is_exact = len(routes.riders) <= _EXACT_RIDERS
+        self._timed = timed(routes) if self._is_exact else None
+        self.routes, self.score = routes, self._timed.score if self._timed else estimated(routes)
         self.milestones: list[Milestone] = []
 
     @property
     def best(self) -> Timed:
         """The best routes with their timetable. The last milestone gets their exact cost."""
         if self._timed is None:
-            self._timed = timed(self.routes, self._rider_class)
+            self._timed = timed(self.routes)
             if self.milestones:
                 self.milestones[-1] = self.milestones[-1]._replace(cost=self._timed.score.cost)
         return self._timed
 
     def offer(self, routes: Routes, wave: int) -> None:
         """Keep these routes if they are the best yet. They must not change afterwards."""
-        if routes is not self.routes and (score := estimated(routes, self._rider_class)).beats(self.score):
-            exact = timed(routes, self._rider_class) if self._is_exact else None
+        if routes is not self.routes and (score := estimated(routes)).beats(self.score):
+            exact = timed(routes) if self._is_exact else None
             if exact is None or exact.score.beats(self.score):
                 self.routes, self._timed, self.score = routes, exact, exact.score if exact else score
         self._note(wave)

@@ -18,10 +18,10 @@ _OVERRUN_SECONDS = 0.2  # or until the time limit is passed by this much
 
 def without_needless_transfers(search: SearchState, routes: Routes, resources: Resources) -> Timed:
     """No other rider is moved. Bounds on lost time decide, and the timetable where they leave doubt."""
-    rows, rider_class = transferring_riders(routes), search.problem.riders.rider_class
+    rows = transferring_riders(routes)
     rows = rows[(routes.riders["priority"][rows] != PROMISED) & ~routes.riders["frozen"][rows]]
     if not len(rows):
-        return timed(routes, rider_class)
+        return timed(routes)
     riders, rides = direct_rides(search, routes, rows, resources)
     checks, oracle = _CHECKED_STOPS // len(routes.stops), search.shared.roads.oracle()
     while True:
@@ -29,14 +29,14 @@ def without_needless_transfers(search: SearchState, routes: Routes, resources: R
         fleet = open_fleet(routes, oracle)
         while (moved := move_each(fleet, riders, rides)).any():
             riders, rides = _without(riders, rides, riders[moved])
-        best = timed(routes, rider_class)
-        unseen = best.score.objective - estimated(routes, rider_class).objective
+        best = timed(routes)
+        unseen = best.score.objective - estimated(routes).objective
         for row in _doubtful(fleet, riders, rides, unseen, checks).tolist():
             if resources.deadline.used > resources.deadline.limit + _OVERRUN_SECONDS:
                 return best
             checks, trial = checks - 1, routes.copy()
             move_each(open_fleet(trial, oracle), riders[[row]], rides[[row]], always=True)
-            if timed(trial, rider_class).score.beats(best.score):
+            if timed(trial).score.beats(best.score):
                 routes, (riders, rides) = trial, _without(riders, rides, riders[[row]])
                 break
         else:

@@ -14,10 +14,11 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem, in_seconds, transfer_limits
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_each, price_each, unbook
+from gpu_aco.routes.break_edits import without_breaks
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.groups import group_of
 from gpu_aco.routes.orders import booked_itineraries
-from gpu_aco.routes.state import CLASS_1, CLASS_2, NONE, Routes
+from gpu_aco.routes.state import CLASS_1, CLASS_2, EVERYONE, HAS_CAR, NONE, Routes
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.rounds import insert_unserved
 
@@ -64,7 +65,7 @@ def _book_class_1(search: SearchState, resources: Resources) -> Routes:
     routes = insert_unserved(search, search.routes, CLASS_1, deadline, search.seed())
     movable = np.flatnonzero(
         routes.served
-        & (priority == CLASS_2)
+        & (priority >= CLASS_2)
         & (routes.riders["next_linked"] == NONE)
         & ~routes.riders["frozen"]
     )
@@ -82,12 +83,13 @@ def _book_class_1(search: SearchState, resources: Resources) -> Routes:
 def run_paper(
     search: SearchState, transfer_search: TransferSearch, resources: Resources, incumbent: Incumbent
 ) -> None:
-    list_first(search, CLASS_2, resources)
+    list_first(search, EVERYONE, resources)
     routes = search.routes = _book_class_1(search, resources).copy()
     incumbent.offer(routes.copy(), wave=0)
     fleet, may_transfer = open_fleet(routes, search.shared.roads.oracle()), search.may_transfer
     priority, ring = routes.riders["priority"], routes.riders["next_linked"]
-    queue = np.flatnonzero(((priority == CLASS_2) | (ring != NONE)) & (search.obstacle == 0) & ~routes.served)
+    queue = np.flatnonzero(((priority >= CLASS_2) | (ring != NONE)) & (search.obstacle == 0) & ~routes.served)
+    queue = queue[np.argsort(priority[queue] == HAS_CAR, kind="stable")]
 
     def is_served(rider: int) -> bool:
         return bool(routes.stops["vehicle"][routes.riders["first_stop"][rider]] != NONE)
@@ -99,7 +101,7 @@ def run_paper(
             return True
         if not may_transfer[rider]:
             return False
-        proposals = transfer_search.propose(routes, np.array([rider]))
+        proposals = transfer_search.propose(without_breaks(routes, fleet.oracle), np.array([rider]))
         booked = book_each(fleet, *proposals)
         search.candidates.offer(proposals.riders[booked], proposals.itineraries[booked], stamp=0)
         return bool(booked.any())

@@ -16,9 +16,10 @@ from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources, WorkerContext
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.roads.oracle import Oracle
+from gpu_aco.routes.boundary import Boundary
 from gpu_aco.routes.fleet import Fleet, forget_edits, open_fleet
 from gpu_aco.routes.groups import with_linked
-from gpu_aco.routes.parts import Boundary, Partition, PartRecords
+from gpu_aco.routes.parts import Partition, PartRecords
 from gpu_aco.routes.records import take
 from gpu_aco.routes.retiming import AS_THEY_ARE, retime, retime_vehicles
 from gpu_aco.routes.state import NONE, Routes

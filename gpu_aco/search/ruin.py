@@ -12,9 +12,19 @@ from gpu_aco.routes.edit import detach
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.rng import below, uniform
 from gpu_aco.routes.state import NONE
-from gpu_aco.routes.stops import copy_booking, count_legs, is_booked, is_for_rider, start_of
+from gpu_aco.routes.stops import (
+    carries_nobody,
+    copy_booking,
+    count_legs,
+    is_alighting,
+    is_boarding,
+    is_booked,
+    start_of,
+)
 from gpu_aco.search.part import LIST_PLACES, Part, draw_candidate, push
 from gpu_aco.search.tuning import Tuning
+
+_DRAWS = 8
 
 
 @inline
@@ -39,6 +49,16 @@ def target_candidate(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> in
 
 
 @inner
+def draw_unused_vehicle(fleet: Fleet, part: Part, rider: int) -> int:
+    """Load a direct candidate whose vehicle carries nobody, and return its number; NONE if none is drawn."""
+    for _ in range(_DRAWS):
+        candidate = draw_candidate(fleet, part, rider, True)
+        if candidate != NONE and carries_nobody(fleet, part.itinerary[0]):
+            return candidate
+    return NONE
+
+
+@inner
 def _nearest_stop(fleet: Fleet, rider: Record, vehicle: int, at_origin: bool) -> tuple[int, float]:
     """The route's stop that is nearest in time and place to one end of a rider's trip, and how near."""
     node, opens, closes = rider.destination, rider.dropoff_opens, rider.dropoff_closes
@@ -56,8 +76,10 @@ def _nearest_stop(fleet: Fleet, rider: Record, vehicle: int, at_origin: bool) ->
 
 
 @inline
-def _list_string(fleet: Fleet, part: Part, tuning: Tuning, rider_index: int, vehicle: int) -> None:
-    """List the riders of a string of stops near a rider's trip as removed."""
+def _list_string(
+    fleet: Fleet, part: Part, tuning: Tuning, rider_index: int, vehicle: int, whole: bool
+) -> None:
+    """List the riders of a string of stops near a rider's trip as removed, or those of the `whole` route."""
     rider, removed, owner = fleet.riders[rider_index], part.state[0].removed, fleet.vehicles[vehicle].owner
     if fleet.vehicles[vehicle].at_home:
         push(removed, owner, NONE)
@@ -65,15 +87,16 @@ def _list_string(fleet: Fleet, part: Part, tuning: Tuning, rider_index: int, veh
     stop, length = fleet.stops[start_of(fleet, vehicle).next], LIST_PLACES
     if stop.next == NONE:
         return
-    if owner != rider_index:  # an owner can ride only if the vehicle is empty
+    if owner != rider_index and not whole:  # an owner can ride only if the vehicle is empty
         stop = fleet.stops[_nearest_stop(fleet, rider, vehicle, uniform(fleet) < 0.5)[0]]
         length = 1 + below(fleet, tuning.longest_string)
         for _ in range(below(fleet, length)):
-            if is_for_rider(fleet.stops[stop.previous]):
+            if fleet.stops[stop.previous].previous != NONE:
                 stop = fleet.stops[stop.previous]
     while length and stop.next != NONE:
-        push(removed, stop.rider, NONE)
-        stop, length = fleet.stops[stop.next], length - 1
+        if is_boarding(stop) or (is_alighting(stop) and not whole):
+            push(removed, stop.rider, NONE)
+        stop, length = fleet.stops[stop.next], length - (not whole)
 
 
 @inline
@@ -93,21 +116,22 @@ def _target_near(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> None:
 
 
 @inline
-def ruin(fleet: Fleet, part: Part, tuning: Tuning) -> int:
+def ruin(fleet: Fleet, part: Part, tuning: Tuning, whole_routes: int) -> int:
     """Remove a string from each target vehicle, then from vehicles that the removed riders could move to.
 
-    Returns how many of the targets it came to.
+    The first few strings are `whole_routes`. Returns how many of the targets it came to.
     """
     targets, removed = part.state[0].targets, part.state[0].removed
     needed, wanted, done, followed = targets.count, 1 + below(fleet, tuning.most_removed), 0, 0
-    while done < needed or removed.count < wanted:
+    while done < needed or removed.count < wanted or whole_routes > 0:
         while done == targets.count and followed < removed.count:
             _target_near(fleet, part, tuning, removed.riders[followed])
             followed += 1
         if done == targets.count:
             break
         first = removed.count
-        _list_string(fleet, part, tuning, targets.riders[done], targets.values[done])
+        _list_string(fleet, part, tuning, targets.riders[done], targets.values[done], whole_routes > 0)
+        whole_routes -= removed.count > first
         done, listed, removed.count = done + 1, removed.count, first
         for place in range(first, listed):
             rider = removed.riders[place]

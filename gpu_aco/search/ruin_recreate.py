@@ -20,13 +20,14 @@ from gpu_aco.routes.stops import booked_legs, count_legs, is_booked
 from gpu_aco.routes.undo import Snapshot, commit, mark, roll_back, take_snapshot
 from gpu_aco.search.part import Part, list_retries, load_candidate, push, update_bank
 from gpu_aco.search.recreate import insert, mend_link, order_removed
-from gpu_aco.search.ruin import add_target, ruin, target_candidate
+from gpu_aco.search.ruin import add_target, draw_unused_vehicle, ruin, target_candidate
 from gpu_aco.search.tails import try_tail_swap
 from gpu_aco.search.tuning import Tuning
 
 _TAIL_NOISE = 5.0  # in temperatures
 _RUIN_AFTER_SWAP = 0.5  # the chance that a swap of tails that costs too much goes on to a ruin
-_PRIORITY_BITS = 15  # in a gain, a rider outweighs 2 ** this of the next priority
+_MOST_MERGED = 4  # routes that are emptied to open another vehicle
+_PRIORITY_BITS = 13  # in a gain, a rider outweighs 2 ** this of the next priority
 
 
 @inline
@@ -144,17 +145,24 @@ def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
     _begin(part)
     state, seed, start = part.state[0], _choose_seed(fleet, part, tuning), mark(fleet)
     limit, was_booked = start.objective - temperature * math.log(1.0 - uniform(fleet)), is_booked(fleet, seed)
-    swapped = was_booked and uniform(fleet) < tuning.tail_swap and fleet.loads.shape[1] == 0
+    whole_routes, opened = 0, NONE
+    if was_booked and tuning.whole_routes and uniform(fleet) < tuning.whole_routes:
+        opened = draw_unused_vehicle(fleet, part, seed) if uniform(fleet) < 0.5 else NONE
+        whole_routes = 1 if opened == NONE else 1 + below(fleet, _MOST_MERGED)
+    swapped = (
+        not whole_routes and was_booked and uniform(fleet) < tuning.tail_swap and fleet.loads.shape[1] == 0
+    )
     swapped = swapped and try_tail_swap(fleet, part, seed, _TAIL_NOISE * temperature)
     candidate, ruined, accepted = NONE, 0, True
     if not swapped or (fleet.state[0].objective > limit and uniform(fleet) < _RUIN_AFTER_SWAP):
         candidate = _choose_targets(fleet, part, tuning, seed)
-        ruined = ruin(fleet, part, tuning)
+        ruined = ruin(fleet, part, tuning, whole_routes)
+        candidate = opened if whole_routes else candidate
 
     if (
         candidate != NONE
         and not is_booked(fleet, seed)
-        and uniform(fleet) < (tuning.move if was_booked else tuning.push_in)
+        and (whole_routes or uniform(fleet) < (tuning.move if was_booked else tuning.push_in))
     ):
         load_candidate(part, seed, candidate)
         if not book(fleet, seed, part.itinerary):

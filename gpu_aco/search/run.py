@@ -77,7 +77,7 @@ def run(
             radius = paper_radius(search.shared.roads, params.seed)
         kind = ExactTransferSearch if params.search == "exact" else ColonySearch
         transfer_search = kind(search, params.colony_params(radius), resources)
-        incumbent = Incumbent(search.routes, problem.riders.rider_class, printer.reached)
+        incumbent = Incumbent(search.routes, printer.reached)
         deadline.end_set_up()
         if len(search.routes.vehicles) and params.method == "paper":
             with deadline.first_pass():

@@ -15,6 +15,7 @@ class Tuning(NamedTuple):
     vehicles_compared: int = 1  # for each further string, to find a stop near a removed rider's trip
     direct_only: float = 0.2  # the chance that a ruin follows a rider's direct candidates alone
     tail_swap: float = 0.0  # the chance that a step begins by swapping the tails of two routes
+    whole_routes: float = 0.0  # that it empties a vehicle, or several to open another
     push_in: float = 1.0  # the chance that an unserved seed rider is booked before the removed ones
     move: float = 0.3  # the same for a served one
     joint: float = 0.3  # the chance that the removed riders may share the seed rider's transfer

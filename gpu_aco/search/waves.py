@@ -17,7 +17,7 @@ from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.background import background
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources
-from gpu_aco.routes.state import CLASS_1, CLASS_2
+from gpu_aco.routes.state import CLASS_1, EVERYONE
 from gpu_aco.search.cooling import cooling_schedule
 from gpu_aco.search.effort import class_1_effort, wave_effort
 from gpu_aco.search.incumbent import Incumbent
@@ -63,8 +63,8 @@ def run_waves(
 
             search.routes, unserved = routes, np.count_nonzero(~routes.served & search.candidates.known)
             if wave % _LISTING_PERIOD == 1:
-                list_further(search, CLASS_2, resources)
-            placed = _insert(search, CLASS_2, deadline)
+                list_further(search, EVERYONE, resources)
+            placed = _insert(search, EVERYONE, deadline)
             best = search.routes if best is routes else best
             easy = easy and placed > _EASY_RIDERS + _EASY_SHARE * unserved
         for proposals in under_way:
@@ -104,13 +104,13 @@ def _serve_class_2(search: SearchState, transfer_search: TransferSearch, resourc
     with deadline.first_pass(listing=True):
         list_first(
             search,
-            CLASS_2,
+            EVERYONE,
             resources._replace(deadline=Deadline(None)) if deadline.interrupted else resources,
         )
     if not deadline.passed():
         longest_trips_first(search, transfer_search)
     with deadline.first_pass():
-        _insert(search, CLASS_2, Deadline(None) if deadline.interrupted else deadline)
+        _insert(search, EVERYONE, Deadline(None) if deadline.interrupted else deadline)
 
 
 def _insert(search: SearchState, priority: int, deadline: Deadline) -> int:

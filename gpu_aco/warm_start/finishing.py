@@ -13,7 +13,7 @@ from gpu_aco.routes.booking import book_each, price_each, unbook
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.orders import order_of
-from gpu_aco.routes.state import NONE, PICKUP, PROMISED, Routes
+from gpu_aco.routes.state import BREAK, NONE, PICKUP, PROMISED, Routes
 from gpu_aco.routes.together import rearrange
 from gpu_aco.routes.visits import list_visits
 from gpu_aco.routes.windows import narrow
@@ -43,7 +43,10 @@ def set_times(problem: Problem, start: Start, routes: Routes, earlier: EarlierPl
     times.make_room(len(stops))
     changed, firm = everyone, not (earlier and earlier.allow_changes)
     if earlier and start.matched:
-        elsewhere, unbooked = stops["vehicle"] != start.matched.vehicles, stops["vehicle"] == NONE
+        elsewhere, unbooked = (
+            (stops["vehicle"] != start.matched.vehicles) & (stops["role"] != BREAK),
+            stops["vehicle"] == NONE,
+        )
         times.shown[elsewhere] = math.nan
         times.promised[(elsewhere & (stops["role"] != PICKUP)) | unbooked] = math.nan
         if firm:

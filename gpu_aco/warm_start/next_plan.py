@@ -27,9 +27,7 @@ def next_plan(
     unserved: list[Omission],
 ) -> Plan:
     """It lists no changes."""
-    plan = make_plan(
-        problem, frame, timed(routes, problem.riders.rider_class, times.readings), unserved, times.shown
-    )
+    plan = make_plan(problem, frame, timed(routes, times.readings), unserved, times.shown)
     served = np.flatnonzero(routes.served)
     first_given = times.promised[routes.riders["first_stop"][served]].tolist()
     plan = replace(

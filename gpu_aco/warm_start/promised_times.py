@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_aco.model.arrays import Floats, Ints, Records
 from gpu_aco.roads.base import Roads
+from gpu_aco.routes.break_edits import time_outer_breaks
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.connected import EVERY, connected_routes, connected_stops
 from gpu_aco.routes.fleet import Fleet, view_fleet
@@ -109,7 +110,7 @@ class PromisedTimes:
     def propose(self, routes: Routes, vehicles: Ints, *, firm: bool = True) -> Retimed:
         """Times for these vehicles, and for those within `reach` that transfers connect to them."""
         part, vehicles, ids = connected_routes(routes, vehicles, self.reach, self.readings)
-        given, promised = self.shown[ids], self.promised[ids]
+        given, promised = (np.where(ids == NONE, math.nan, each[ids]) for each in (self.shown, self.promised))
         aims = np.where(np.isnan(promised) | (not firm), given, promised)
         readings = timetable(part, Aims(self.clock.from_instance(aims), firm))
         times = np.maximum(self.clock.to_instance(readings), self.now)
@@ -120,7 +121,7 @@ class PromisedTimes:
         before = np.where(part.stops["previous"] == NONE, part.stops["id"], part.stops["previous"])
         while (times < times[before]).any():  # by rounding
             times = np.maximum(times, times[before])
-        ahead = part.stops["role"] != POSITION
+        ahead = (part.stops["role"] != POSITION) & (ids != NONE)
         ahead[arrivals(np.arange(len(vehicles)))] = (
             ~routes.progress["arrived"][vehicles] if len(routes.progress) else True
         )
@@ -138,6 +139,8 @@ class PromisedTimes:
         self.readings[ids], self.shown[ids] = retimed.readings, retimed.times
         new = ids[np.isin(routes.stops["role"][ids], (PICKUP, TRANSFER_IN)) & np.isnan(self.promised[ids])]
         self.promised[new] = self.shown[new]
+        breaks = time_outer_breaks(routes, retimed.vehicles, self.shown)
+        self.readings[breaks] = self.reading_of(self.shown[breaks])
 
     def advance(self, fleet: Fleet, roads: Roads, now: float, vehicles: Ints) -> None:
         """Bring these vehicles up to a time: they make the stops timed until then, and drive on."""
@@ -148,6 +151,6 @@ class PromisedTimes:
         make_stops(fleet, vehicles, due, self.readings)
         drive_on(fleet, roads, courses(fleet, vehicles), self.now_reading)
         hold_departures(fleet, vehicles, self.now_reading)
-        at_home = fleet.vehicles["at_home"][vehicles] != 0
+        at_home = fleet.vehicles["at_home"][vehicles]
         admit(fleet, vehicles[~at_home], self.readings, math.inf)
         retime_for_good(fleet, vehicles[at_home])

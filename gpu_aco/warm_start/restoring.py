@@ -13,24 +13,26 @@ from gpu_aco.candidates.obstacles import Reason, own_obstacles
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.errors import InputError
-from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
 from gpu_aco.plans.bookings import keep_bookings
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.booking import book_each, book_in_order, unbook
+from gpu_aco.routes.break_edits import lift_breaks, owing_breaks, place_breaks
 from gpu_aco.routes.build import BuildOptions, build_routes
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.frame import Frame
-from gpu_aco.routes.past import Course, courses, drive_on, has_departed, hold_departures, make_stops
-from gpu_aco.routes.retiming import AFRESH, retime, retime_for_good
+from gpu_aco.routes.past import courses, drive_on, has_departed, hold_departures, make_stops
+from gpu_aco.routes.retiming import AFRESH, retime_for_good
 from gpu_aco.routes.riders import narrow_pickups, promise
-from gpu_aco.routes.state import NONE, PICKUP, PROMISED, Routes
+from gpu_aco.routes.state import BREAK, NONE, PICKUP, PROMISED, Routes
 from gpu_aco.routes.stops import blocks_of, departures
 from gpu_aco.routes.together import lay_out
 from gpu_aco.routes.windows import admit, mistimed
-from gpu_aco.warm_start.earlier_plan import EarlierPlan, clock_of
-from gpu_aco.warm_start.matching import Matched, match, node_numbers, outside_windows
+from gpu_aco.warm_start.earlier_plan import EarlierPlan
+from gpu_aco.warm_start.last_seen import as_last_seen
+from gpu_aco.warm_start.matching import Matched, match, outside_windows
+from gpu_aco.warm_start.planned_breaks import put_planned_breaks
 from gpu_aco.warm_start.promised_times import PromisedTimes, last_made, tolerance
 
 
@@ -56,7 +58,6 @@ def restore(
 ) -> Start:
     """Raises InputError if the instance's bookings, or the past, cannot be kept."""
     empty, frame = build_routes(problem, roads, _with_room_for(problem, earlier, options or BuildOptions()))
-    retime(empty)
     times = PromisedTimes(frame.clock, problem.settings.max_shift, len(empty.stops) if earlier else 0)
     obstacle = own_obstacles(problem, empty) * (empty.riders["priority"] != PROMISED)
     start = Start(frame, roads, empty, empty.copy(), obstacle, times)
@@ -156,71 +157,51 @@ def _lay_out(problem: Problem, start: Start, found: Matched, legs: Ints, earlier
     """Make `start.routes` of so many legs of each journey. If they do not hold, returns fewer to try."""
     routes, roads, times, rows = start.empty.copy(), start.roads, start.times, np.flatnonzero(legs)
     fleet, stops, everyone = open_fleet(routes, roads.oracle()), routes.stops, np.arange(len(routes.vehicles))
+    lift_breaks(fleet, owing_breaks(fleet, everyone))
     broken = lay_out(fleet, found.between(rows, np.zeros_like(legs), legs), (legs == found.planned)[rows])
+    lifted = put_planned_breaks(problem, start.frame, fleet, earlier.plan, times)
     given, margin = times.clock.from_instance(times.shown), times.tolerance
     made, on_route = times.shown <= last_made(times.now), stops["vehicle"] != NONE
     wrong = outside_windows(problem, start.frame, routes, found, times.shown) | mistimed(fleet, given, margin)
-    elsewhere = (stops["node"] != found.nodes) & (stops["node"] != OPEN_END)
+    elsewhere = (stops["node"] != found.nodes) & (stops["node"] != OPEN_END) & (stops["role"] != BREAK)
     if len(denied := stops["vehicle"][made & on_route & (wrong | elsewhere)]):
         raise _past_is_impossible(problem, start, int(denied[0]))
 
     times.readings = times.reading_of(times.shown)
     if times.now > -math.inf:
-        riding = routes.vehicles["owner"][(routes.vehicles["at_home"] != 0) & made[departures(everyone)]]
+        riding = routes.vehicles["owner"][routes.vehicles["at_home"] & made[departures(everyone)]]
         broken[stops["vehicle"][routes.riders["first_stop"][riding]]] = True  # they have set out as drivers
         make_stops(fleet, everyone, made, times.readings)
         drive_on(
             fleet,
             roads,
-            _as_last_seen(problem, start, courses(fleet, everyone), earlier.plan),
+            as_last_seen(problem, start.frame, times, courses(fleet, everyone), earlier.plan),
             times.now_reading,
         )
         hold_departures(fleet, everyone, times.now_reading)
         wrong |= mistimed(fleet, given, margin)
     wrong |= (stops["role"] == PICKUP) & (np.abs(times.shown - times.promised) > times.max_shift + margin)
-    disturbed = np.union1d(np.flatnonzero(broken), stops["vehicle"][wrong & on_route & ~made])
+    disturbed = np.union1d(
+        np.append(lifted, np.flatnonzero(broken)), stops["vehicle"][wrong & on_route & ~made]
+    )
     tied = connected_stops(routes, disturbed)[0]
     admit(fleet, np.setdiff1d(everyone, tied), times.readings, margin)
-    if not broken.any() and retime_for_good(fleet, tied, AFRESH):
+    if not broken.any() and retime_for_good(fleet, tied, AFRESH) and place_breaks(fleet, lifted).all():
         start.routes = routes
         return None
     affected = stops["rider"][np.isin(stops["vehicle"], disturbed) & ~made]
+    affected = np.append(
+        affected, np.flatnonzero(np.isin(routes.riders["after"], affected[affected != NONE]))
+    )
     fewer = np.where(np.isin(found.order.riders, affected), found.begun, legs)
     if (fewer == legs).all():
         failing = (
-            each for each in disturbed if broken[each] or not retime_for_good(fleet, np.array([each]), AFRESH)
+            each
+            for each in disturbed
+            if broken[each] or each in lifted or not retime_for_good(fleet, np.array([each]), AFRESH)
         )
         raise _past_is_impossible(problem, start, int(next(failing, disturbed[0])))
     return fewer
-
-
-def _as_last_seen(problem: Problem, start: Start, course: Course, plan: Plan) -> Course:
-    """Each vehicle's course as the plan has it. Riders who are gone still count for that."""
-    times, node_of, found = start.times, node_numbers(problem.network), []
-    service = dict(zip(problem.riders.id, problem.riders.service_time.tolist(), strict=True))
-    listed, seen = {route.id: route.stops for route in plan.vehicles}, clock_of(plan)
-    margin = tolerance(times.shown)
-    for row, heading in zip(
-        start.frame.vehicle_rows[course.vehicles].tolist(), course.heading.tolist(), strict=True
-    ):
-        name = problem.vehicles.id[row]
-        stops, position = [stop for stop in listed[name] if stop.node in node_of], plan.positions.get(name)
-        made = sum(stop.time <= last_made(times.now) for stop in stops)
-        last, heading = stops[made - 1], node_of[stops[made].node] if made < len(stops) else heading
-        ends = last.time + service.get(last.rider or "", 0.0)
-        is_current = position and last.time <= last_made(seen) and position.time >= ends - margin
-        if position and is_current and position.node in node_of:
-            found.append((node_of[position.node], position.time, max(position.time, seen), heading))
-        else:
-            found.append((node_of[last.node], ends, ends, heading))
-    node, reached, leaves, heading = np.array(found).reshape(-1, 4).T
-    return Course(
-        course.vehicles,
-        node.astype(int),
-        times.reading_of(reached),
-        times.reading_of(leaves),
-        heading.astype(int),
-    )
 
 
 def _past_is_impossible(problem: Problem, start: Start, vehicle: int) -> InputError:

@@ -95,7 +95,7 @@ class Dispatcher:
 
     def see(self, changes):
         before, self.plan, problem = self.plan, self.live.plan, self.live.problem
-        assert gpu_aco.check(problem, self.plan) == []
+        assert not (violations := gpu_aco.check(problem, self.plan)), violations
         assert_follows(before, self.plan, self.now, changes)
         if self.now > -math.inf:
             assert_can_be_driven(problem, self.plan)

@@ -7,7 +7,6 @@ from gpu_aco.routes.booking import book_one
 from gpu_aco.routes.build import BuildOptions, build_routes
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.past import courses, drive_on, hold_departures, make_stops
-from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.stops import stops_ahead
 from gpu_aco.routes.windows import admit
 
@@ -16,7 +15,6 @@ class NamedRoutes:
     def __init__(self, problem):
         self.problem, self.roads = problem, build_roads(problem.network)
         self.routes, _ = build_routes(problem, self.roads, BuildOptions(has_positions=True))
-        assert retime(self.routes)
         self.fleet = open_fleet(self.routes, self.roads.oracle())
 
     def itinerary(self, *steps):
@@ -48,4 +46,5 @@ class NamedRoutes:
     def records(self):
         """All that an edit may change, but for the marks of the undo log."""
         arrays = self.routes.stops[self.routes.stops["vehicle"] >= 0], self.routes.vehicles
-        return [each[[name for name in each.dtype.names if name != "logged"]].tolist() for each in arrays]
+        ignored = "logged", "padding"
+        return [each[[name for name in each.dtype.names if name not in ignored]].tolist() for each in arrays]

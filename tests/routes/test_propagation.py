@@ -91,5 +91,5 @@ def test_the_objective_kept_up_edit_by_edit_is_the_one_added_up_afresh():
     named = NamedRoutes(relay_problem(0, vehicles=7, nodes=4))
     assert random_edits(named, np.random.default_rng(0))
     unbook(named.fleet, np.arange(4))
-    score = estimated(named.routes, named.problem.riders.rider_class)
+    score = estimated(named.routes)
     assert named.fleet.state["objective"][0] == pytest.approx(score.objective)

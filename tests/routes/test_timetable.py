@@ -39,7 +39,7 @@ def least_durations(stops):
 
 
 def weights(stops, start, end):
-    too_early = stops["prefers_late"] & (stops["rider"] != NONE) & (start == PICKUP)
+    too_early = stops["leaning"] * (stops["rider"] != NONE) * (start == PICKUP)
     return (stops["vehicle"] != NONE) * (
         (stops["role"] == end).astype(float) - (stops["role"] == start) - too_early
     )
@@ -55,7 +55,7 @@ def test_lost_time_and_then_waits_are_as_short_as_the_routes_allow(seed):
 
 def test_nobody_waits_where_leaving_later_would_do():
     vehicles = [vehicle("v", "A", "C", 0, 70), vehicle("w", "C", "D", 55, 65)]
-    instance = on_a_line(vehicles, [rider("r", "B", "D", pickup_earliest=0)])
+    instance = on_a_line(vehicles, [rider("r", "B", "D", pickup_earliest=0, anchor="none")])
     plan = solved(instance)
     assert [time for leg in plan.riders[0].legs for time in leg[-2:]] == [45, 55, 55, 65]
     assert [b.time - a.time for a, b in pairwise(plan.vehicles[0].stops)] == [10, 10, 0]
