@@ -121,10 +121,6 @@ class Scene:
         if not duration or route.id not in self.plan.breaks:
             return None
         node, start = self.plan.breaks[route.id]
-        if node not in self.replay.nodes:
-            raise InputError(
-                f"the plan does not belong to this instance: it has a break at {printable(node)}"
-            )
         return Rest(
             node, start, start + duration, sum(stop.time < start + duration / 2 for stop in route.stops)
         )

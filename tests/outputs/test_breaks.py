@@ -42,7 +42,7 @@ def test_the_stops_table_has_the_break_in_its_place(node, minute, row):
 
 
 def test_a_break_at_an_unknown_node_is_refused():
-    with pytest.raises(InputError, match="has a break at Z"):
+    with pytest.raises(InputError, match="node Z is not in the instance"):
         stop_rows(*with_a_break("Z"))
 
 

@@ -10,6 +10,7 @@ from gpu_aco.io.instance import read
 from gpu_aco.model.problem import AT_DROPOFF, AT_PICKUP, UNANCHORED
 from tests.instances import problem
 from tests.io.samples import CASES, EDGE, RIDER, VEHICLE, assert_same, notices, one_each, refusal
+from tests.search.cases import solved
 
 SHIFT = {"depart_earliest": "08:00", "arrive_latest": "17:00"}
 
@@ -25,6 +26,9 @@ def test_a_manifest_gives_companions_and_stretchers():
     assert loaded.riders.further_demand[:, loaded.capacity_names.index("stretcher")].tolist() == [0, 0, 1]
     assert "read 'Additional Passenger Count' as companions" in notices(loaded)
     assert "read 'Stretcher' as demand_stretcher" in notices(loaded)
+    plan = solved(loaded)
+    assert [(journey.id, journey.legs[0].vehicle) for journey in plan.riders] == [("T2", "van")]
+    assert ("T4", "no_suitable_vehicle") in [omission[:2] for omission in plan.unserved]
 
 
 @pytest.mark.parametrize(
