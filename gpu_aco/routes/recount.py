@@ -9,7 +9,7 @@ from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.objective import drive_rate, update_use
 from gpu_aco.routes.pending import enqueue, note_retimed
 from gpu_aco.routes.state import DEPART, EPSILON, NO_LIMIT, NONE, PICKUP, POSITION
-from gpu_aco.routes.stops import departure_of, is_alighting, is_boarding
+from gpu_aco.routes.stops import carries_nobody, departure_of, is_alighting, is_boarding
 from gpu_aco.routes.suitability import keeps_load_dimensions
 from gpu_aco.routes.undo import save, save_vehicle
 
@@ -115,7 +115,7 @@ def recount(fleet: Fleet, first: int, last: int, boardings: int) -> bool:
     update_use(fleet, vehicle)
     if vehicle.max_distance < math.inf:
         holds &= _update_distance(fleet, vehicle)
-    if not holds or vehicle.boardings_left < 0 or vehicle.at_home:
+    if not holds or vehicle.boardings_left < 0 or (vehicle.at_home and not carries_nobody(fleet, vehicle.id)):
         return False
     if limited and not _update_slack(fleet, first, last):
         return False
