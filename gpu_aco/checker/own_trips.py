@@ -63,7 +63,7 @@ def _missed(replay: Replay, shifts: Shifts) -> Verdict:
         rows = np.flatnonzero(np.isfinite(limit) & np.isfinite(drive) & ~must)
         last_start = np.minimum(shifts.last_start, driving.latest_start(shifts.last_end, drive))
         window = start[rows], np.maximum(start, last_start)[rows], drive[rows]
-        margin = time_tolerance(window[0]) * driving.fastest / driving.slowest
+        margin = np.fmax(time_tolerance(window[0]), driving.tolerance) * driving.fastest / driving.slowest
         must[rows] |= driving.least_duration(*window, steady=False) > limit[rows] + margin
         # A solver may keep a safe margin on a duration that spans a change.
         may[rows] |= driving.least_duration(*window, steady=True) > limit[rows] + margin

@@ -105,6 +105,20 @@ def _bound_an_end(fleet: Fleet, vehicle: Record, place: int, bound: float) -> No
     enqueue(fleet, end.id)
 
 
+@inline
+def admit_outer_break(fleet: Fleet, vehicle: Record) -> None:
+    """Let a break before the departure or after the arrival allow all that the stop's window now does."""
+    stop = fleet.stops[vehicle.break_stop]
+    if vehicle.break_place == BEFORE_DEPARTURE:
+        opens = fleet.stops[departure_of(vehicle.id)].opens
+        vehicle.bound_without_break = min(vehicle.bound_without_break, opens)
+        stop.opens = min(stop.opens, shifted(fleet.periods, opens, -vehicle.break_duration))
+    elif vehicle.break_place == AFTER_ARRIVAL:
+        closes = fleet.stops[arrival_of(vehicle.id)].closes
+        vehicle.bound_without_break = max(vehicle.bound_without_break, closes)
+        stop.closes = max(stop.closes, closes)
+
+
 @inner
 def put_break(fleet: Fleet, vehicle: Record, slot: int) -> bool:
     """Put a lifted break in a slot. False if that breaks a rule which needs no schedule."""

@@ -12,6 +12,7 @@ import numpy as np
 from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.routes.booking import take_back
+from gpu_aco.routes.breaks import admit_outer_break
 from gpu_aco.routes.clock import real_times, shifted
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.drives import ready_at_next
@@ -108,3 +109,4 @@ def _widen(fleet: Fleet, vehicles: Ints, times: Floats, tolerance: float) -> Non
             time = times[index] = max(time, stop.opens)
             stop.closes = max(stop.closes, time)
             index, ready = stop.next, ready_at_next(fleet, stop, time)
+        admit_outer_break(fleet, fleet.vehicles[vehicle])
