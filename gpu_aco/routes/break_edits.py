@@ -44,6 +44,21 @@ def present_slots(routes: Routes | Fleet, vehicles: Ints) -> Ints:
     return slots_of(np.where(places <= BEFORE_STOP, before, departures(vehicles)).astype(np.int64), places)
 
 
+def with_breaks_as_in(earlier: Routes, routes: Routes, oracle: Oracle) -> Routes:
+    """The routes with each break back where it was in the earlier ones, if it still fits there."""
+    vehicles = owing_breaks(routes, np.arange(len(routes.vehicles)))
+    slots = present_slots(earlier, vehicles)
+    if not (moved := slots != present_slots(routes, vehicles)).any():
+        return routes
+    changed = routes.copy()
+    fleet = open_fleet(changed, oracle)
+    lift_breaks(fleet, vehicles[moved])
+    holds = (
+        retime_for_good(fleet, vehicles[moved]) and place_breaks(fleet, vehicles[moved], slots[moved]).all()
+    )
+    return changed if holds else routes
+
+
 def without_breaks(routes: Routes, oracle: Oracle) -> Routes:
     """For a search for journeys, since a booking moves a break to wherever it then fits."""
     if not routes.uses.breaks:

@@ -10,6 +10,7 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.reasons import unserved
 from gpu_aco.routes.booking import book_each, price_each, unbook
+from gpu_aco.routes.break_edits import with_breaks_as_in
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.orders import order_of
@@ -28,9 +29,11 @@ _ATTEMPTS = 6
 
 def finish_going_on(search: SearchState, start: Start, earlier: EarlierPlan) -> Plan:
     problem, times = search.problem, start.times
-    routes = search.routes = (
-        search.routes.copy() if earlier.allow_changes else _with_promises_spared(search, times)
-    )
+    if earlier.allow_changes:
+        routes = search.routes = search.routes.copy()
+    else:
+        search.routes = with_breaks_as_in(start.routes, search.routes, start.roads.oracle())
+        routes = search.routes = _with_promises_spared(search, times)
     set_times(problem, start, routes, earlier)
     left_out = with_times_passed(problem, earlier.now, unserved(search))
     plan = next_plan(problem, search.frame, start.roads, routes, times, left_out)

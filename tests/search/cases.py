@@ -3,6 +3,7 @@
 import gpu_aco
 from gpu_aco.model.problem import NO_VEHICLE
 from tests.instances import problem
+from tests.io.samples import CASES
 
 SEARCHES = ("two-way", "one-way", "exact")
 METHODS = ("joint", "paper")
@@ -18,6 +19,18 @@ def solved(instance, **options):
     plan = gpu_aco.solve(instance, **{"waves": 2, "threads": 1, "quiet": True, "backend": "numpy"} | options)
     assert not (violations := gpu_aco.check(instance, plan)), violations
     return plan
+
+
+def case(name, mode):
+    return solved(gpu_aco.read(CASES / name), **mode)
+
+
+def at(hours, minutes=0):
+    return 3600 * hours + 60 * minutes
+
+
+def legs(plan):
+    return {journey.id: journey.legs for journey in plan.riders}
 
 
 def vehicle(name, origin, destination, leaves=None, due=None, **more):

@@ -9,7 +9,10 @@ from tests.instances import problem
 from tests.io.samples import CASES
 from tests.search.cases import (
     MODES,
+    at,
+    case,
     itineraries,
+    legs,
     mode_name,
     on_a_line,
     reasons,
@@ -20,18 +23,6 @@ from tests.search.cases import (
 )
 
 pytestmark = pytest.mark.parametrize("mode", MODES, ids=mode_name)
-
-
-def case(name, mode):
-    return solved(gpu_aco.read(CASES / name), **mode)
-
-
-def at(hours, minutes=0):
-    return 3600 * hours + 60 * minutes
-
-
-def legs(plan):
-    return {journey.id: journey.legs for journey in plan.riders}
 
 
 def test_nobody_sits_in_a_parked_vehicle_while_another_is_idle(mode):
