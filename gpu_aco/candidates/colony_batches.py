@@ -50,7 +50,7 @@ class BatchResult(NamedTuple):
     backend: str
 
 
-def _search(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
+def search_in_batches(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
     backend = in_form(context.backend, wave.params)
     graph = backend.to_device(wave.graph)._replace(times=context.device_times)
     context = replace(context, backend=backend)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave, _search
+from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave, search_in_batches
 from gpu_aco.colony.backend import Map
 from gpu_aco.execution.auto import AutoBackend
 from gpu_aco.execution.backends import fault_of
@@ -31,7 +31,7 @@ def search_on_worker(context: WorkerContext, wave: Wave, share: Batch) -> Outcom
 def search_share(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> Outcome:
     """A search changes nothing that it is given, so the CPU can start again where a device has failed."""
     backend = context.backend
-    search = _search_on_the_faster if isinstance(backend, AutoBackend) else _search
+    search = _search_on_the_faster if isinstance(backend, AutoBackend) else search_in_batches
     try:
         return Outcome(search(context, wave, share, spread))
     except Exception as error:
@@ -49,14 +49,14 @@ def _search_on_the_faster(context: WorkerContext, wave: Wave, share: Batch, spre
     assert isinstance(auto, AutoBackend)
     on_cpu = replace(context, backend=auto.cpu)
     if chosen := auto.next_for(riders):
-        return _search(context if chosen is auto else on_cpu, wave, share, spread)
+        return search_in_batches(context if chosen is auto else on_cpu, wave, share, spread)
 
     sampled = np.arange(riders) % max(2, riders // (_TIMED_PER_THREAD * context.threads)) == 0
     sample, rest = share.only(np.flatnonzero(sampled)), share.only(np.flatnonzero(~sampled))
     metered = _MeteredMap(spread)
-    results = _search(on_cpu, wave, sample, metered)
+    results = search_in_batches(on_cpu, wave, sample, metered)
     start = time.perf_counter()
-    results += _search(context, wave, rest, spread)
+    results += search_in_batches(context, wave, rest, spread)
     gpu_seconds, cpu_seconds = time.perf_counter() - start, sum(metered.seconds) / context.threads
     auto.note_times(riders, gpu_seconds / len(rest.rows), cpu_seconds / len(sample.rows))
     return results

@@ -66,5 +66,6 @@ def shifts_of(replay: Replay, now: float = -np.inf) -> Shifts:
         own._replace(last_end=np.minimum(own.last_end, closes)),
     )
     shifts = Shifts._make(map(np.concatenate, zip(*parts, strict=True)))
-    # A vehicle whose break is overdue has no shift.
-    return shifts.only(~(rests & (vehicles.break_latest < now))[shifts.vehicle])
+    # A vehicle whose break or departure is overdue has no shift.
+    overdue = rests & (np.minimum(vehicles.break_latest, vehicles.depart_latest) < now)
+    return shifts.only(~overdue[shifts.vehicle])

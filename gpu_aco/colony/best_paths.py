@@ -13,9 +13,7 @@ from gpu_aco.routes.state import NONE
 def keep_best(colony: Colony, ants: Ants, best: BestPaths) -> None:
     """Take in the journeys of one iteration."""
     xp, proposals, width = colony.xp, colony.rules.proposals, best.itineraries.shape[2]
-    xp.add.at(
-        best.moves.view(np.uint64), ants.rider, ants.moves.view(np.uint64)
-    )  # CuPy's atomics take no int64
+    xp.add.at(best.moves.view(np.uint64), ants.rider, ants.moves.view(np.uint64))
     ants = rows_of(ants, xp.flatnonzero(ants.transfers))
     vehicles = colony.vehicles_of(ants.segments)
     salt = draw(colony.requests["key"][ants.rider], PLACE_STREAM)[:, None]

@@ -63,7 +63,7 @@ def choose(xp: Any, noise: Ints, bits: Ints, ant: Ints, labels: Ints, log_weight
     """
     scores = log_weights + noise[((bits % NOISE_ROWS).astype(np.int64)[ant] + labels) & (NOISE_ROWS - 1)]
     ranked = xp.maximum(scores, 0).astype(np.int64) << 32 | xp.arange(len(ant))
-    best = xp.zeros(len(bits), np.uint64)  # CuPy has no atomic maximum of int64
+    best = xp.zeros(len(bits), np.uint64)  # every CuPy takes uint64 in `at`, and not every one int64
     xp.maximum.at(best, ant, ranked.view(np.uint64))
     best = best.view(np.int64)
     return best[xp.flatnonzero(best >> 32)] & 0xFFFFFFFF

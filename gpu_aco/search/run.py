@@ -9,7 +9,6 @@ from typing import Any
 from gpu_aco.candidates.ants import ColonySearch
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import ExactTransferSearch
-from gpu_aco.compat.planned import as_planned
 from gpu_aco.execution.backends import choose_backend
 from gpu_aco.execution.cluster import ClusterExecutor, connected
 from gpu_aco.execution.deadline import Deadline, watching
@@ -25,9 +24,9 @@ from gpu_aco.roads.roads import Roads, build_roads
 from gpu_aco.routes.groups import partly_served
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.needless import without_needless_transfers
-from gpu_aco.search.paper import paper_radius, run_paper, with_paper_wait
-from gpu_aco.search.params import SolveParams, checked
-from gpu_aco.search.setup import search_from
+from gpu_aco.search.paper import run_paper, with_paper_wait
+from gpu_aco.search.params import SolveParams
+from gpu_aco.search.setup import as_searched, colony_params_for, search_from
 from gpu_aco.search.waves import run_waves
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from gpu_aco.warm_start.finishing import finish_going_on
@@ -43,11 +42,8 @@ def run(
     printer: ProgressPrinter,
     roads: Roads | None = None,
 ) -> Plan:
-    if earlier:
-        problem = as_planned(checked(problem), earlier.plan, going_on=True)
-        earlier.refuse_unless_for(problem)
-        params = params.going_on_from(earlier.plan, problem)
-    problem, threads = params.applied_to(problem), params.thread_count
+    problem, params = as_searched(problem, params, earlier)
+    threads = params.thread_count
     choose = partial(choose_backend, params.backend, arrays=params.colony == "arrays")
     backend, fallback = choose(threads, deadline) if client is None else choose_backend("numpy", threads)
     if fallback:
@@ -72,11 +68,8 @@ def run(
         faults = DeviceFaults(params.backend, deadline)
         resources = Resources(executor, pool, deadline, repeatable, faults.report)
 
-        radius = problem.settings.radius
-        if radius is None and params.method == "paper":
-            radius = paper_radius(search.shared.roads, params.seed)
         kind = ExactTransferSearch if params.search == "exact" else ColonySearch
-        transfer_search = kind(search, params.colony_params(radius), resources)
+        transfer_search = kind(search, colony_params_for(search, params), resources)
         incumbent = Incumbent(search.routes, printer.reached)
         deadline.end_set_up()
         if len(search.routes.vehicles) and params.method == "paper":

@@ -5,15 +5,37 @@ import numpy as np
 from gpu_aco.candidates.journeys import JourneyFinder
 from gpu_aco.candidates.lists import CandidateLists
 from gpu_aco.candidates.state import SearchState
+from gpu_aco.colony.params import ColonyParams
+from gpu_aco.compat.planned import as_planned
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import SharedData
 from gpu_aco.model.problem import Problem
 from gpu_aco.roads.roads import build_roads
+from gpu_aco.search.paper import paper_radius
+from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.spatial.index import build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from gpu_aco.warm_start.halfway import complete_journeys, halfway_riders
 from gpu_aco.warm_start.restoring import Start, restore
+
+
+def as_searched(
+    problem: Problem, params: SolveParams, earlier: EarlierPlan | None
+) -> tuple[Problem, SolveParams]:
+    """With the arguments applied, and with the rules and limits of an earlier plan."""
+    if earlier:
+        problem = as_planned(checked(problem), earlier.plan, going_on=True)
+        earlier.refuse_unless_for(problem)
+        params = params.going_on_from(earlier.plan, problem)
+    return params.applied_to(problem), params
+
+
+def colony_params_for(search: SearchState, params: SolveParams) -> ColonyParams:
+    radius = search.problem.settings.radius
+    if radius is None and params.method == "paper":
+        radius = paper_radius(search.shared.roads, params.seed)
+    return params.colony_params(radius)
 
 
 def prepare_search(

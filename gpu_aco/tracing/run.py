@@ -12,7 +12,6 @@ from gpu_aco.candidates.obstacles import Reason
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.own_rules import OwnRules
 from gpu_aco.colony.params import ColonyParams
-from gpu_aco.compat.planned import as_planned
 from gpu_aco.compiling import warm_up
 from gpu_aco.execution.backends import choose_backend, fault_of
 from gpu_aco.execution.deadline import Deadline
@@ -26,9 +25,9 @@ from gpu_aco.model.trace import ColonyTrace
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.routes.booking import try_each, unbook
 from gpu_aco.routes.fleet import open_fleet
-from gpu_aco.search.paper import paper_radius, with_paper_wait
+from gpu_aco.search.paper import with_paper_wait
 from gpu_aco.search.params import SolveParams, checked
-from gpu_aco.search.setup import search_from
+from gpu_aco.search.setup import as_searched, colony_params_for, search_from
 from gpu_aco.tracing.naming import Namer
 from gpu_aco.tracing.recorder import Recorder
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
@@ -85,11 +84,11 @@ def trace_colony(
     rider = state.problem.riders.id.index(str(rider_id))
     _free_rider(state, rider)
 
-    radius = state.problem.settings.radius
-    if radius is None and method == "paper":
-        radius = paper_radius(state.shared.roads, params.seed)
     # The recorder is the array form already, so it must not be wrapped in that again.
-    colony, recorder = replace(params.colony_params(radius), arrays=False), Recorder(device, params.own_rules)
+    colony, recorder = (
+        replace(colony_params_for(state, params), arrays=False),
+        Recorder(device, params.own_rules),
+    )
     fits = np.zeros(0, np.bool_)
     if not state.obstacle[rider]:
         proposals = _propose(state, colony, recorder, rider)
@@ -100,11 +99,8 @@ def trace_colony(
 def _prepare(problem: Problem, plan: Plan | FilePath | None, params: SolveParams) -> SearchState:
     """As a search that goes on from the plan, and may change it."""
     earlier = EarlierPlan.of(plan, allow_changes=plan is not None)
-    if earlier:
-        problem = as_planned(problem, earlier.plan, going_on=True)
-        earlier.refuse_unless_for(problem)
-        params = params.going_on_from(earlier.plan, problem)
-    problem, threads = params.applied_to(problem), params.thread_count
+    problem, params = as_searched(problem, params, earlier)
+    threads = params.thread_count
     roads = build_roads(problem.network, problem.settings.road_factor, threads)
     if params.method == "paper":
         problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)

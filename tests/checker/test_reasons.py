@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+import gpu_aco
 from gpu_aco.checker.check import check
 from gpu_aco.checker.reach import Calls, reachable
 from gpu_aco.checker.replay import Replay
@@ -100,3 +101,15 @@ def test_the_search_for_a_driver_agrees_with_trying_every_one():
     found = reachable(replay, np.arange(15) > 0, calls)
     assert found.tolist() == [any(makes(car, *call) for car in cars[1:]) for call in zip(*calls, strict=True)]
     assert 50 < found.sum() < 250
+
+
+def test_a_trip_with_no_spare_time_is_possible_in_traffic_at_epoch_milliseconds():
+    tables = {
+        "vehicles": [{"id": "v", "origin": "A", "destination": "B", "capacity": 1, "max_detour": 0}],
+        "riders": [{"id": "r", "origin": "A", "destination": "B"}],
+        "edges": [{"from": "A", "to": "B", "length": 2.7144}],
+        "traffic": [{"start": 1_800_000_000_006, "factor": 0.5}],
+    }
+    instance = gpu_aco.from_tables(**tables)
+    plan = gpu_aco.solve(instance, waves=1, quiet=True)
+    assert (len(plan.vehicles), gpu_aco.check(instance, plan)) == (1, [])

@@ -43,7 +43,7 @@ def test_each_size_has_its_own_verdict_and_a_few_riders_stay_on_the_cpu(device):
 @pytest.mark.parametrize(("gpu_seconds", "winner"), [(0.1, "cupy"), (10, "numpy")])
 def test_the_cpu_is_not_charged_for_its_wait_for_busy_threads(device, monkeypatch, gpu_seconds, winner):
     """A rider takes the CPU one second of work, after a hundred of waiting."""
-    clock, used, search = SimpleNamespace(wall=0.0, thread=0.0), [], colony_shares._search
+    clock, used, search = SimpleNamespace(wall=0.0, thread=0.0), [], colony_shares.search_in_batches
 
     def work(riders):
         clock.thread += riders
@@ -56,7 +56,7 @@ def test_the_cpu_is_not_charged_for_its_wait_for_busy_threads(device, monkeypatc
         return search(context, wave, share, spread)
 
     with monkeypatch.context() as patch:
-        patch.setattr(colony_shares, "_search", watched)
+        patch.setattr(colony_shares, "search_in_batches", watched)
         clocks = SimpleNamespace(perf_counter=lambda: clock.wall, thread_time=lambda: clock.thread)
         patch.setattr(colony_shares, "time", clocks)
         patch.setattr("gpu_aco.execution.auto._FEWEST_TIMED", 2)

@@ -68,3 +68,11 @@ def test_nobody_rides_in_a_car_that_was_left_at_home():
     assert "Ben home" not in {route.id for route in live.plan.vehicles}
     assert legs(live.plan).keys() == {"Ben in", "Cleo in"}
     assert gpu_aco.check(live.problem, live.plan) == []
+
+
+def test_a_vehicle_with_a_break_that_is_added_too_late_to_set_out_is_skipped():
+    live = live_case("break", at(10))
+    rest = {"break_earliest": "12:00", "break_latest": "12:30", "break_duration": "10 min"}
+    live.add_vehicle(vehicle("late", "A", "B", "09:00", "17:00", depart_latest="09:30", **rest))
+    assert [each.id for each in live.plan.skipped_vehicles] == ["late"]
+    assert gpu_aco.check(live.problem, live.plan) == []
