@@ -37,9 +37,8 @@ def relay_tables(seed, vehicles=16, riders=12, nodes=8, **settings):
             | draw.some(0.2, service_time=draw.number(0, 1), demand=draw.number(0, 2))
             | draw.some(0.2, max_wait=draw.number(0, 5), max_ride_time=(end - start) * draw.number(5, 8))
         )
-    edges = [{"from": node, "to": node + 1, "length": 5, "two_way": 1} for node in range(nodes - 1)]
     drawn = {"max_transfers": draw.randint(1, 3)} | draw.some(0.3, min_transfer_time=1, max_wait=6)
-    return dict(vehicles=fleet, riders=requests, edges=edges, settings=drawn | settings)
+    return dict(vehicles=fleet, riders=requests, edges=_line(nodes), settings=drawn | settings)
 
 
 def random_tables(seed, kind=None, whole=None, booked=True, vehicles=(0, 9), riders=(0, 14), shift=0):
@@ -67,6 +66,34 @@ def random_tables(seed, kind=None, whole=None, booked=True, vehicles=(0, 9), rid
         nodes=nodes,
         settings=settings,
     )
+
+
+def operator_tables(seed, vehicles=2, riders=3, nodes=4):
+    """A line of nodes 5 apart, with time for most riders, so that the operators' rules decide the plan."""
+    draw, fleet, requests = _Draw(seed, None), [], []
+    for row in range(vehicles):
+        origin, opens = draw.randrange(nodes), draw.number(0, 40)
+        end = draw.choice([None, origin, draw.randrange(nodes)])
+        rest = {"break_earliest": opens, "break_latest": opens + draw.number(0, 10), "break_duration": 6}
+        fleet.append(
+            {"id": f"v{row}", "origin": origin, "destination": end, "capacity": draw.randint(1, 3)}
+            | {"depart_earliest": 0, "arrive_latest": draw.number(50, 90)}
+            | (rest if draw.random() < 0.6 else {})
+            | draw.some(0.5, fixed_cost=draw.number(0, 40), detour_cost=draw.choice([0, 0.5, 3]))
+            | draw.some(0.3, max_duration=draw.number(20, 50), max_distance=draw.number(20, 50))
+            | draw.some(0.2, stop_time=draw.number(0, 2), depart_latest=draw.number(0, 20))
+        )
+    for row in range(riders):
+        start, end = draw.sample(range(nodes), 2)
+        ready, follows = draw.number(0, 30), {"after": f"r{draw.randint(0, max(row - 1, 0))}"}
+        requests.append(
+            {"id": f"r{row}", "origin": start, "destination": end, "class": draw.choice([1, 1, 2])}
+            | draw.some(0.6, pickup_earliest=ready, dropoff_latest=ready + draw.number(15, 50))
+            | draw.some(0.3, service_time=1, alight_service_time=draw.number(0, 3))
+            | draw.some(0.2, alone="yes", anchor=draw.choice(ANCHORS), max_ride_time=20)
+            | (follows | {"min_stay": draw.number(0, 10)} if row and draw.random() < 0.35 else {})
+        )
+    return dict(vehicles=fleet, riders=requests, edges=_line(nodes), settings={"max_transfers": 1})
 
 
 def ruled_problem(seed, **options):
@@ -169,6 +196,10 @@ def _node(draw, name, kind):
     if kind == "globe":
         return node | {"lon": 13 + draw.uniform(0, 0.002), "lat": 52 + draw.uniform(0, 0.0015)}
     return node
+
+
+def _line(nodes):
+    return [{"from": node, "to": node + 1, "length": 5, "two_way": 1} for node in range(nodes - 1)]
 
 
 def _edges(draw, places, timed):

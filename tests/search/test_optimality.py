@@ -3,7 +3,7 @@
 import pytest
 
 from gpu_aco import from_tables
-from tests.random_instances import ruled_tables
+from tests.random_instances import operator_tables, ruled_tables
 from tests.search.brute_force import best_rank
 from tests.search.cases import SEARCHES, rank, solved
 
@@ -22,14 +22,18 @@ def tiny_problem(seed):
     return from_tables(**tables)
 
 
-@pytest.mark.parametrize("batch", range(3))
-def test_plans_rank_as_high_as_by_brute_force(batch):
+def operator_problem(seed):
+    return from_tables(**operator_tables(seed))
+
+
+@pytest.mark.parametrize(("draw", "count"), [(tiny_problem, 30), (operator_problem, 12)])
+def test_plans_rank_as_high_as_by_brute_force(draw, count):
     served = 0
-    for seed in range(15 * batch, 15 * batch + 15):
-        problem = tiny_problem(seed)
+    for seed in range(count):
+        problem = draw(seed)
         best = best_rank(problem)
         for search in SEARCHES:
             found = rank(problem, solved(problem, waves=4, search=search))
             assert found[: len(best)] == pytest.approx(best, rel=1e-4, abs=1e-3), (seed, search)
         served += sum(best[:3])
-    assert served > 4
+    assert served > 15
