@@ -105,10 +105,8 @@ def list_direct(
     fleet = reference(fleet)
     for row in range(len(rows)):
         rider, best, count = fleet.riders[rows[row]], found[row], 0
-        ride, onward = (
-            travel(fleet.oracle, rider.origin, rider.destination)[0],
-            index.times[0, index.location_of[rider.destination]],
-        )
+        ride = travel(fleet.oracle, rider.origin, rider.destination)[0]
+        onward = index.times[0, index.location_of[rider.destination]]
         opens, handling = rider.pickup_opens, rider.service + rider.alight_service - EPSILON
         start, end = visits_between(index, rider.origin, opens, rider.pickup_closes)
         blocks = (end - start + _BLOCK - 1) // _BLOCK

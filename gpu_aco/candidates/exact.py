@@ -177,10 +177,8 @@ def _take_new_labels(scratch: Scratch) -> None:
             best, placed = hub.loosest, scratch.labels[label].placed
             best.cost, best.riding = min(best.cost, placed.cost), min(best.riding, placed.riding)
             best.early, best.late = min(best.early, placed.early), max(best.late, placed.late)
-            best.latest_start, label = (
-                max(best.latest_start, placed.latest_start),
-                scratch.labels[label].sibling,
-            )
+            best.latest_start = max(best.latest_start, placed.latest_start)
+            label = scratch.labels[label].sibling
 
 
 @kernel

@@ -57,12 +57,10 @@ def list_last_legs(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider: R
         if within_reach(index, fleet.vehicles[vehicle], hub.location, hub.reached, hub.late):
             label = _new_label(scratch)
             leg = scratch.labels[label]
-            leg.placed, leg.parent, leg.vehicle, leg.node = (
-                scratch.labels[ROOT].placed,
-                ROOT,
-                vehicle,
-                hub.node,
-            )
+            leg.placed = scratch.labels[ROOT].placed
+            leg.parent = ROOT
+            leg.vehicle = vehicle
+            leg.node = hub.node
             placed = leg.placed
             placed.early, placed.late = hub.reached, math.inf
             ways = _ride(fleet, rider, leg, vehicle, NONE, math.inf)
@@ -71,10 +69,8 @@ def list_last_legs(fleet: Fleet, index: SpatialIndex, scratch: Scratch, rider: R
                 placed.late = max(placed.late, fleet.insertions[way].latest_start + EPSILON)
             if ways and has_free_label(scratch):
                 leg.sibling, hub.last_legs = hub.last_legs, label
-                hub.last_late, hub.last_cost = (
-                    max(hub.last_late, placed.late),
-                    min(hub.last_cost, placed.cost),
-                )
+                hub.last_late = max(hub.last_late, placed.late)
+                hub.last_cost = min(hub.last_cost, placed.cost)
                 scratch.counts[0].labels += 1
 
 

@@ -36,12 +36,10 @@ def mark_in_reach(index: SpatialIndex, vehicle: Record, windows: Windows) -> int
     there = index.times[0, index.location_of[vehicle.origin]]
     back = index.times[1, index.location_of[vehicle.destination]]
     (opens, closes, in_reach), count = windows, 0
-    pace, leaves, due, unbounded = (
-        vehicle.pace * (1 - ROUNDING),
-        vehicle.leaves,
-        vehicle.due,
-        not index.metric,
-    )
+    pace = vehicle.pace * (1 - ROUNDING)
+    leaves = vehicle.leaves
+    due = vehicle.due
+    unbounded = not index.metric
     for hub in range(len(opens)):
         first, last = max(leaves + there[hub] * pace, opens[hub]), min(due - back[hub] * pace, closes[hub])
         reached = ((first <= last + EPSILON) | unbounded) & (closes[hub] > -math.inf)

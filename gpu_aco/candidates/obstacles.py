@@ -51,10 +51,8 @@ def own_obstacles(problem: Problem, routes: Routes) -> Ints:
 def _unsuited(routes: Routes) -> Bools:
     """The riders with skills or load dimensions that no one vehicle meets."""
     riders, vehicles, loads = routes.riders, routes.vehicles, routes.loads
-    rows, unsuited = (
-        np.flatnonzero((riders["needs"] != 0) | (riders["load_row"] != NONE)),
-        np.zeros(len(riders), bool),
-    )
+    rows = np.flatnonzero((riders["needs"] != 0) | (riders["load_row"] != NONE))
+    unsuited = np.zeros(len(riders), bool)
     if not len(rows):
         return unsuited
     demands = loads[len(vehicles) + rows]
@@ -87,15 +85,11 @@ def out_of_reach(
         (Reason.no_dropoff, given.destination, given.dropoff_earliest, given.dropoff_latest, alighting),
     ):
         places = np.flatnonzero(reasons == 0)
-        asked, windows, reached = (
-            rows[places],
-            np.empty(len(places), _WINDOW),
-            np.empty(len(places), np.bool_),
-        )
-        windows["opens"], windows["closes"] = (
-            clock.from_instance(opens[asked]),
-            clock.from_instance(closes[asked]),
-        )
+        asked = rows[places]
+        windows = np.empty(len(places), _WINDOW)
+        reached = np.empty(len(places), np.bool_)
+        windows["opens"] = clock.from_instance(opens[asked])
+        windows["closes"] = clock.from_instance(closes[asked])
         windows["service"] = service[asked]
         can_visit(index, roads.oracle(), routes.vehicles, nodes[asked], windows, reached)
         if not reached.all() and has_short_cuts(problem.network):  # which the index's bounds leave out

@@ -88,10 +88,8 @@ def choose_trails(
     service, min_wait, max_wait = (requests[name][end >> 1] for name in ("service", "min_wait", "max_wait"))
     last_alighting = -pick(earliest, 1 - (end & 1), rides.point[ant]) - service
     board = xp.maximum(rides.arrival[ant] + min_wait, pick(earliest, end & 1, trails.point[trail]))
-    added, vehicle = (
-        xp.maximum(board - last_alighting, min_wait) + trails.spent[trail],
-        colony.vehicles_of(segment),
-    )
+    added = xp.maximum(board - last_alighting, min_wait) + trails.spent[trail]
+    vehicle = colony.vehicles_of(segment)
     allowed = (board + service + trails.arrival[trail] <= 0) & (board <= last_alighting + max_wait)
     allowed &= _unvisited(xp, vehicle, colony.vehicles_of(ants.segments[:, : leg + 1]), ant)
 

@@ -60,11 +60,9 @@ def _near(
 
     `blocks` has a row for each of the ends.
     """
-    index, direction, count = (
-        graph.segment_index,
-        (ends & 1)[:, None],
-        graph.segment_index.block_earliest.shape[1],
-    )
+    index = graph.segment_index
+    direction = (ends & 1)[:, None]
+    count = graph.segment_index.block_earliest.shape[1]
     in_time = pick(index.block_earliest, direction, blocks) <= requests["closes"][ends][:, None]
     in_time &= requests["opens"][ends][:, None] + pick(index.block_earliest, 1 - direction, blocks) <= 0
     pairs = xp.flatnonzero(in_time)

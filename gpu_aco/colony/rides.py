@@ -18,10 +18,8 @@ def list_rides(colony: Colony, legs: Legs, bits: Ints) -> Rides:
     xp, graph, rules, requests = colony.xp, colony.graph, colony.rules, colony.requests
     segments, points, direction = graph.segments, graph.points, legs.end & 1
     last = _last_segment(colony, legs)
-    first, end = (
-        segments["first_point"][xp.minimum(legs.segment, last)],
-        segments["end_point"][xp.maximum(legs.segment, last)],
-    )
+    first = segments["first_point"][xp.minimum(legs.segment, last)]
+    end = segments["end_point"][xp.maximum(legs.segment, last)]
     first, count = window(xp, first, end, rules.edges, bits)
     lag = legs.time + (legs.onward - segments["clock"][2 * legs.segment + direction])
 

@@ -122,11 +122,9 @@ def index_segments(
     keys = slices(earliest[FORWARD], _START_SLICES) * _END_SLICES + slices(-earliest[BACKWARD], _END_SLICES)
     rows = usable[np.argsort(keys, kind="stable")]
     rows = np.concatenate([rows, rows[-1:].repeat(-len(rows) % BLOCK)])
-    earliest, location, pace = (
-        segments["earliest"][rows].T,
-        segments["location"][rows].T,
-        segments["pace"][rows],
-    )
+    earliest = segments["earliest"][rows].T
+    location = segments["location"][rows].T
+    pace = segments["pace"][rows]
     landmark = landmark_of(landmarks, location)
     apart = np.minimum(landmarks.times[[[BACKWARD], [FORWARD]], location, landmark], far)
     apart[BACKWARD, segments["open_end"][rows] == 1] = 2 * far  # so every place is on the way

@@ -126,11 +126,9 @@ class LivePlan:
             waiting = {state.problem.riders.id[row] for row in state.unserved_rows().tolist()}
             if not waiting:
                 return self._edited([])
-            problem, roads, earlier = (
-                state.without_the_cancelled(state.problem),
-                state.roads,
-                self._as_earlier(),
-            )
+            problem = state.without_the_cancelled(state.problem)
+            roads = state.roads
+            earlier = self._as_earlier()
         found = run(problem, params, earlier, None, deadline, ProgressPrinter(quiet=True), roads)
         if found.summary.interrupted:
             raise KeyboardInterrupt

@@ -49,10 +49,8 @@ def why_no_quote(state: LiveState, problem: Problem, roads: Roads, group_waits: 
 
 def _obstacles(state: LiveState, problem: Problem, roads: Roads) -> tuple[Routes, Ints]:
     """The routes with just these riders' records, and the reasons that need no search."""
-    riders, everyone = (
-        describe_riders(problem, roads, state.frame, slice(None)),
-        np.arange(len(problem.riders)),
-    )
+    riders = describe_riders(problem, roads, state.frame, slice(None))
+    everyone = np.arange(len(problem.riders))
     loads = np.pad(state.routes.loads[: len(state.routes.vehicles)], ((0, len(riders)), (0, 0)))
     routes = replace(state.routes, riders=riders, loads=loads)
     state.growing.encoding.set_riders(routes, everyone, problem.riders, everyone)

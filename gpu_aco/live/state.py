@@ -94,10 +94,8 @@ class LiveState:
     def set_fleet(self, problem: Problem, trip_times: Floats, added: Ints) -> None:
         """After a row of the vehicles has come or gone. `added` holds its record, if it got one."""
         self.set_problem(problem)
-        self.frame, self._index = (
-            replace(self.frame, trip_times=trip_times, top_speed=top_speed(problem)),
-            None,
-        )
+        self.frame = replace(self.frame, trip_times=trip_times, top_speed=top_speed(problem))
+        self._index = None
         self.growing.fleet_changed(problem, self.frame, added)
         self.times.make_room(len(self.fleet.stops))
 

@@ -126,11 +126,9 @@ class ColonyMaps:
         return view
 
     def _finish(self, view: Map, title: str, meaning: str) -> None:
-        axes, ink, ends = (
-            view.axes,
-            COLOURS["ink"],
-            self._nodes([self._trace.origin, self._trace.destination]),
-        )
+        axes = view.axes
+        ink = COLOURS["ink"]
+        ends = self._nodes([self._trace.origin, self._trace.destination])
         higher = int(view.xy[ends, 1].argmax())
         for which, ((name, _), marker) in enumerate(zip(ENDS.values(), "os", strict=True)):
             view.points([ends[which]], "", ink, marker, 90)

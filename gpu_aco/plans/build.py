@@ -94,11 +94,9 @@ def _routes(
     routes: Routes, names: _Names, visits: Records, times: Floats
 ) -> tuple[list[Route], Floats, Bools]:
     """And each vehicle's distance beyond its direct trip, and which of the routes are driven."""
-    nodes, actions, riders = (
-        names.nodes[visits["node"]],
-        _ACTIONS[visits["role"]],
-        names.riders[visits["rider"]],
-    )
+    nodes = names.nodes[visits["node"]]
+    actions = _ACTIONS[visits["role"]]
+    riders = names.riders[visits["rider"]]
     stops = records(Stop, nodes.tolist(), times.tolist(), actions.tolist(), riders.tolist())
     first, last = _route_ends(visits)
     vehicles, distances = visits["vehicle"][first], visits["odometer"][last]
@@ -116,10 +114,8 @@ def _breaks(routes: Routes, names: _Names, visits: Records, shown: Floats) -> di
     vehicles = visits["vehicle"][first]
     ids, places = routes.vehicles["break_stop"][vehicles], routes.vehicles["break_place"][vehicles]
     outer = [places == BEFORE_DEPARTURE, places == AFTER_ARRIVAL]
-    nodes, has = (
-        np.select(outer, [visits["node"][first], visits["node"][last]], routes.stops["node"][ids]),
-        ids != NONE,
-    )
+    nodes = np.select(outer, [visits["node"][first], visits["node"][last]], routes.stops["node"][ids])
+    has = ids != NONE
     return dict(
         zip(
             names.vehicles[vehicles[has]],

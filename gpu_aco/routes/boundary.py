@@ -45,10 +45,8 @@ class Boundary:
         apart = time - valid_times(other)
         opens = clock.reading(time - np.maximum(other["max_lag"] + apart, 0) / 2)
         closes = clock.reading(time + np.maximum(own["max_lag"] - apart, 0) / 2)
-        stops["opens"][rows], stops["closes"][rows] = (
-            np.maximum(own["opens"], opens),
-            np.minimum(own["closes"], closes),
-        )
+        stops["opens"][rows] = np.maximum(own["opens"], opens)
+        stops["closes"][rows] = np.minimum(own["closes"], closes)
         stops["paired"][rows] = NONE
 
     def release(self) -> None:

@@ -37,10 +37,8 @@ def place_breaks(fleet: Fleet, vehicles: Ints, slots: Ints | int = NONE, *, for_
 
 
 def present_slots(routes: Routes | Fleet, vehicles: Ints) -> Ints:
-    places, before = (
-        routes.vehicles["break_place"][vehicles],
-        routes.stops["previous"][routes.vehicles["break_stop"][vehicles]],
-    )
+    places = routes.vehicles["break_place"][vehicles]
+    before = routes.stops["previous"][routes.vehicles["break_stop"][vehicles]]
     return slots_of(np.where(places <= BEFORE_STOP, before, departures(vehicles)).astype(np.int64), places)
 
 
@@ -74,10 +72,8 @@ def without_breaks(routes: Routes, oracle: Oracle) -> Routes:
 def take_breaks(fleet: Fleet, vehicles: Ints, nodes: Ints, ends: Floats) -> None:
     """These breaks, which are on no route, have begun. No departure comes before its `ends`."""
     stops, ids = fleet.stops, departures(vehicles)
-    fleet.vehicles["break_place"][vehicles], stops["node"][fleet.vehicles["break_stop"][vehicles]] = (
-        NOT_OWED,
-        nodes,
-    )
+    fleet.vehicles["break_place"][vehicles] = NOT_OWED
+    stops["node"][fleet.vehicles["break_stop"][vehicles]] = nodes
     stops["opens"][ids] = np.maximum(stops["opens"][ids], np.minimum(ends, stops["closes"][ids]))
 
 

@@ -137,11 +137,9 @@ def put_break(fleet: Fleet, vehicle: Record, slot: int) -> bool:
         return True
     following, left = fleet.stops[before.next], _last_node(fleet, before)
     stop.vehicle, stop.length, stop.slack = vehicle.id, UNMEASURED, math.inf
-    stop.node, stop.early, stop.late = (
-        left if place == AFTER_STOP else following.node,
-        stop.opens,
-        stop.closes,
-    )
+    stop.node = left if place == AFTER_STOP else following.node
+    stop.early = stop.opens
+    stop.late = stop.closes
     # The stop_time of the next stop follows the break.
     stop.service = vehicle.break_duration + stop_time(vehicle, left, stop.node) * is_for_rider(following)
     join(fleet, stop, following)

@@ -128,8 +128,6 @@ def _copy(
         stop.paired = NONE if stop.paired == NONE else new_id[stop.paired]
     for number in range(len(vehicles)):
         vehicle = vehicles[number]
-        vehicle.id, vehicle.start, vehicle.open_from = (
-            number,
-            new_id[vehicle.start],
-            new_id[vehicle.open_from],
-        )
+        vehicle.id = number
+        vehicle.start = new_id[vehicle.start]
+        vehicle.open_from = new_id[vehicle.open_from]

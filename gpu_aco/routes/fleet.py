@@ -124,8 +124,6 @@ def open_fleet(routes: Routes, oracle: Oracle = NO_ROADS, seed: int = 0, shared:
     stop_log, vehicle_log = (
         new_records(2 * len(records) + 16_384, records.dtype) for records in (routes.stops, routes.vehicles)
     )
-    queue, retimed = (
-        np.empty(8 * len(routes.stops) + 65_536, np.int32),
-        np.full(len(routes.vehicles), NOT_LISTED, np.int32),
-    )
+    queue = np.empty(8 * len(routes.stops) + 65_536, np.int32)
+    retimed = np.full(len(routes.vehicles), NOT_LISTED, np.int32)
     return fleet._replace(stop_log=stop_log, vehicle_log=vehicle_log, queue=queue, retimed=retimed)

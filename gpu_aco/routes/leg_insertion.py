@@ -112,10 +112,8 @@ def _list_alightings(
 ) -> int:
     """Carry a rider who boards after `stop` on from stop to stop, and try the alighting after each."""
     state, vehicle, service = fleet.state[0], fleet.vehicles[stop.vehicle], rider.alight_service
-    run, ridden_before = (
-        (boarding.parent // INSERTIONS + 1) * INSERTIONS,
-        fleet.insertions[boarding.parent].riding,
-    )
+    run = (boarding.parent // INSERTIONS + 1) * INSERTIONS
+    ridden_before = fleet.insertions[boarding.parent].riding
     cost, added_time, rate = boarding.cost, boarding.added_time, drive_rate(vehicle, stop)
     here, behind, leave, riding = leg.source, stop, boarding.early + rider.service, rider.service
     length_left = vehicle.distance_left + EPSILON - boarding.added_length

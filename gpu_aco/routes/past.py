@@ -101,10 +101,8 @@ def drive_on(fleet: Fleet, roads: Roads, course: Course, now: float) -> None:
 def hold_departures(fleet: Fleet, vehicles: Ints, now: float) -> None:
     """Keep those that have not departed from doing so before now."""
     stops, records, vehicles = fleet.stops, fleet.vehicles, vehicles[~has_departed(fleet, vehicles)]
-    soonest, resting = (
-        np.minimum(now, stops["closes"][departures(vehicles)]),
-        records["break_place"][vehicles] == BEFORE_DEPARTURE,
-    )
+    soonest = np.minimum(now, stops["closes"][departures(vehicles)])
+    resting = records["break_place"][vehicles] == BEFORE_DEPARTURE
     np.maximum.at(stops["opens"], departures(vehicles), soonest)
     np.maximum.at(records["bound_without_break"], vehicles[resting], soonest[resting])
 
@@ -153,11 +151,9 @@ def _make_stops(fleet: Fleet, vehicles: Ints, due: Bools, times: Floats) -> None
             made = stop
             stop = stop if progress.arrived else fleet.stops[stop.next]
         last, position = fleet.stops[progress.last_made], position_of(fleet, vehicle.id)
-        position.role, position.vehicle, position.node = (
-            POSITION,
-            vehicle.id,
-            made.node if made.role == BREAK else last.node,
-        )
+        position.role = POSITION
+        position.vehicle = vehicle.id
+        position.node = made.node if made.role == BREAK else last.node
         position.free, position.aboard = last.free, last.aboard
         position.drive, position.length = 0.0 if progress.arrived else last.drive, last.length
         position.next, stop.previous, vehicle.start = stop.id, position.id, position.id

@@ -93,10 +93,8 @@ def dropoffs_of(routes: Routes | Fleet, rows: Ints) -> Ints:
     """As `dropoff_of`."""
     found = np.full(len(rows), NONE)
     if len(rows):
-        ids, owner = (
-            blocks_of(routes.riders, rows),
-            np.repeat(np.arange(len(rows)), 2 * routes.riders["max_legs"][rows]),
-        )
+        ids = blocks_of(routes.riders, rows)
+        owner = np.repeat(np.arange(len(rows)), 2 * routes.riders["max_legs"][rows])
         last = (routes.stops["vehicle"][ids] != NONE) & (routes.stops["role"][ids] == DROPOFF)
         found[owner[last]] = ids[last]
     return found
@@ -142,12 +140,10 @@ def with_ties(part: Routes, stays: Stays, numbers: Ints, times: Floats) -> Route
         _add_tie(stops, ends, stops[pickup], stops["previous"][pickup], pickup)
         for name in ("service", "drive"):
             begins[name], stops[name][dropoff] = stops[name][dropoff], 0.0
-        begins["paired"], begins["max_lag"], ends["paired"], ends["max_lag"] = (
-            first + 1,
-            -least,
-            first,
-            math.inf,
-        )
+        begins["paired"] = first + 1
+        begins["max_lag"] = -least
+        ends["paired"] = first
+        ends["max_lag"] = math.inf
     return replace(part, stops=stops, uses=part.uses._replace(stays=False))
 
 

@@ -72,24 +72,16 @@ def describe_vehicles(
     vehicles["direct_length"], vehicles["direct_time"] = lengths, drive
     vehicles["leaves"], vehicles["due"], vehicles["max_duration"] = leaves, due, longest * clock.fastest_rate
     vehicles["max_riders"] = vehicles["boardings_left"] = np.minimum(given.max_riders, NO_LIMIT)
-    vehicles["max_distance"], vehicles["distance_left"] = (
-        given.max_distance,
-        np.fmin(given.max_distance - lengths, math.inf),
-    )
+    vehicles["max_distance"] = given.max_distance
+    vehicles["distance_left"] = np.fmin(given.max_distance - lengths, math.inf)
     vehicles["detour_cost"] = np.where(np.isnan(given.detour_cost), settings.detour_cost, given.detour_cost)
     vehicles["has_trip"] = (given.destination != OPEN_END) & (given.destination != given.origin)
-    vehicles["fixed_cost"], vehicles["opening_cost"] = (
-        given.fixed_cost,
-        given.fixed_cost * ~vehicles["has_trip"],
-    )
-    vehicles["break_duration"], vehicles["break_place"] = (
-        given.break_duration,
-        LIFTED * (given.break_duration > 0),
-    )
-    rest["opens"], rest["closes"] = (
-        clock.from_instance(given.break_earliest),
-        clock.from_instance(given.break_latest),
-    )
+    vehicles["fixed_cost"] = given.fixed_cost
+    vehicles["opening_cost"] = given.fixed_cost * ~vehicles["has_trip"]
+    vehicles["break_duration"] = given.break_duration
+    vehicles["break_place"] = LIFTED * (given.break_duration > 0)
+    rest["opens"] = clock.from_instance(given.break_earliest)
+    rest["closes"] = clock.from_instance(given.break_latest)
 
     depart["node"], depart["opens"], depart["closes"] = given.origin, opens, closes
     arrive["node"], arrive["closes"] = given.destination, due

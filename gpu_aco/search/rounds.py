@@ -141,10 +141,8 @@ def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple
     routes = shared.routes.copy()
     forget_edits(routes)
     fleet = _open(routes, context.shared.roads.oracle(), shared.seed, number)
-    part, best = (
-        new_part(routes, shared.lists, shared.partition, 0),
-        Snapshot(take(routes.stops), take(routes.vehicles)),
-    )
+    part = new_part(routes, shared.lists, shared.partition, 0)
+    best = Snapshot(take(routes.stops), take(routes.vehicles))
     _search(fleet, part, shared, best)
     state = part.state[0]
     last = _Ranked((state["gain"], -fleet.state["objective"][0]), routes)

@@ -85,10 +85,8 @@ def trace_colony(
     _free_rider(state, rider)
 
     # The recorder is the array form already, so it must not be wrapped in that again.
-    colony, recorder = (
-        replace(colony_params_for(state, params), arrays=False),
-        Recorder(device, params.own_rules),
-    )
+    colony = replace(colony_params_for(state, params), arrays=False)
+    recorder = Recorder(device, params.own_rules)
     fits = np.zeros(0, np.bool_)
     if not state.obstacle[rider]:
         proposals = _propose(state, colony, recorder, rider)

@@ -46,10 +46,8 @@ def set_times(problem: Problem, start: Start, routes: Routes, earlier: EarlierPl
     times.make_room(len(stops))
     changed, firm = everyone, not (earlier and earlier.allow_changes)
     if earlier and start.matched:
-        elsewhere, unbooked = (
-            (stops["vehicle"] != start.matched.vehicles) & (stops["role"] != BREAK),
-            stops["vehicle"] == NONE,
-        )
+        elsewhere = (stops["vehicle"] != start.matched.vehicles) & (stops["role"] != BREAK)
+        unbooked = stops["vehicle"] == NONE
         times.shown[elsewhere] = math.nan
         times.promised[(elsewhere & (stops["role"] != PICKUP)) | unbooked] = math.nan
         if firm:

@@ -105,11 +105,9 @@ def outside_windows(problem: Problem, frame: Frame, routes: Routes, found: Match
     """The stops whose windows, as the instance gives them, do not hold these times."""
     outside, riders, vehicles = np.zeros(len(times), np.bool_), problem.riders, problem.vehicles
     numbers, rows = np.flatnonzero(frame.vehicle_rows != NONE), found.order.riders
-    first, whole, driven = (
-        routes.riders["first_stop"][rows],
-        found.legs == found.planned,
-        frame.vehicle_rows[numbers],
-    )
+    first = routes.riders["first_stop"][rows]
+    whole = found.legs == found.planned
+    driven = frame.vehicle_rows[numbers]
     for ids, of, earliest, latest in (
         (departures(numbers), driven, vehicles.depart_earliest, vehicles.depart_latest),
         (arrivals(numbers), driven, vehicles.arrive_earliest, vehicles.arrive_latest),

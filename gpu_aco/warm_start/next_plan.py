@@ -48,16 +48,12 @@ def _positions(
 ) -> dict[str, Position]:
     vehicles, node, reached, leaves, heading = courses(routes, np.arange(len(routes.vehicles)))
     # A route with no destination ends at its last stop, even if the vehicle cannot be back there in time.
-    ends, back = (
-        times.readings[arrivals(vehicles)],
-        roads.pairs(node, heading)[0] * routes.vehicles["pace"][vehicles],
-    )
+    ends = times.readings[arrivals(vehicles)]
+    back = roads.pairs(node, heading)[0] * routes.vehicles["pace"][vehicles]
     is_done = routes.stops["node"][routes.stops["next"][routes.vehicles["start"][vehicles]]] == OPEN_END
     is_done &= leaves + back > ends + times.tolerance
-    node, reached = (
-        np.where(is_done, heading, node),
-        frame.clock.to_instance(np.where(is_done, ends, reached)),
-    )
+    node = np.where(is_done, heading, node)
+    reached = frame.clock.to_instance(np.where(is_done, ends, reached))
     return {
         problem.vehicles.id[row]: Position(problem.network.id[place], time)
         for row, place, time in zip(frame.vehicle_rows[vehicles], node, reached.tolist(), strict=True)

@@ -22,12 +22,10 @@ def put_planned_breaks(
     problem: Problem, frame: Frame, fleet: Fleet, plan: Plan, times: PromisedTimes
 ) -> Ints:
     """Those that have begun are taken. Returns the vehicles whose breaks cannot stay, which are lifted."""
-    given, shown, margin, node_of = (
-        problem.vehicles,
-        times.shown,
-        tolerance(times.shown),
-        node_numbers(problem.network),
-    )
+    given = problem.vehicles
+    shown = times.shown
+    margin = tolerance(times.shown)
+    node_of = node_numbers(problem.network)
     slots, lifted = {}, []
     for vehicle in owing_breaks(fleet, np.arange(len(fleet.vehicles))).tolist():
         row = frame.vehicle_rows[vehicle]
