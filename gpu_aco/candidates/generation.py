@@ -5,12 +5,12 @@ import numpy as np
 from gpu_aco.candidates.ants import Proposals
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
-from gpu_aco.model.arrays import Ints
+from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.routes.booking import price_each, unbook
 from gpu_aco.routes.break_edits import without_breaks
 from gpu_aco.routes.fleet import open_fleet, view_fleet
 from gpu_aco.routes.orders import itinerary_width, transferring_riders
-from gpu_aco.routes.state import CLASS_2, Routes
+from gpu_aco.routes.state import CLASS_2, HAS_CAR, Routes
 
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
 _SERVED_NUMBER, _SERVED_SHARE = 160, 0.01  # of the served riders, who get colonies too, to have a way out
@@ -38,6 +38,8 @@ def generate_candidates(
     served = served[: _SERVED_NUMBER + int(_SERVED_SHARE * len(served))]
     if wave > _PLAIN_WAVES and wave % 2 == 0:
         routes = _relaxed_view(search, routes, served, random)
+    elif wave % 2 and (owners := is_served & (routes.riders["priority"] == HAS_CAR)).any():
+        routes = _without(search, routes, owners)  # they must not keep a journey from a rider with no car
     return _sound_proposals(
         search, transfer_search, routes, np.append(np.flatnonzero(may_transfer & ~is_served), served)
     )
@@ -65,8 +67,13 @@ def _relaxed_view(
     search: SearchState, routes: Routes, searching: Ints, random: np.random.Generator
 ) -> Routes:
     """The routes with some riders taken out, so that the ants also find journeys that others now block."""
-    view, riders = routes.copy(), routes.riders
-    gone = view.served & (riders["priority"] >= CLASS_2) & (random.random(len(riders)) < _LEFT_OUT)
+    riders = routes.riders
+    gone = routes.served & (riders["priority"] >= CLASS_2) & (random.random(len(riders)) < _LEFT_OUT)
     gone[searching] = True
-    unbook(open_fleet(view, search.shared.roads.oracle()), np.flatnonzero(gone & ~riders["frozen"]))
+    return _without(search, routes, gone)
+
+
+def _without(search: SearchState, routes: Routes, gone: Bools) -> Routes:
+    view = routes.copy()
+    unbook(open_fleet(view, search.shared.roads.oracle()), np.flatnonzero(gone & ~routes.riders["frozen"]))
     return view

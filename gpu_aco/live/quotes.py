@@ -18,7 +18,7 @@ from gpu_aco.routes.together import rearrange
 from gpu_aco.routes.windows import pinned
 from gpu_aco.warm_start.promised_times import Retimed
 
-_MOST_WITH_TRANSFERS = 64
+_FEWEST_WITH_TRANSFERS, _MOST_WITH_TRANSFERS = 4, 64  # itineraries to try, since the full check may fail some
 
 
 class Trial(NamedTuple):
@@ -40,7 +40,8 @@ def best_trials(
 ) -> list[Trial]:
     """Direct rides, best first, then journeys with transfers if those are too few; or `only` one vehicle."""
     if only is None:
-        itineraries = state.finder.journeys(fleet, rider, min(count + 1, _MOST_WITH_TRANSFERS))
+        most = min(max(count + 1, _FEWEST_WITH_TRANSFERS), _MOST_WITH_TRANSFERS)
+        itineraries = state.finder.journeys(fleet, rider, most)
     else:
         itineraries = iter([np.array([only], np.int32)] if only != NONE else [])
     trials = filter(None, (try_itinerary(state, fleet, network, rider, each) for each in itineraries))

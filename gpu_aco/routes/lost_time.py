@@ -4,6 +4,8 @@ The bounds come from each stop's earliest and latest time. They stand for the pe
 since a timetable takes far longer to work out.
 """
 
+import math
+
 import numpy as np
 
 from gpu_aco.jit.decorators import inline, inner
@@ -61,11 +63,11 @@ def _time_late(fleet: Fleet, stop: Record) -> float:
 
 
 @inline
-def _update_leg(fleet: Fleet, boarding: Record, first: Record) -> None:
+def _update_leg(fleet: Fleet, boarding: Record, first: Record, conflict: float) -> None:
     """Bound the time that a rider loses on a leg, by supposing that they leave `first` as late as they can.
 
     That is their boarding, or the vehicle's position if they are aboard. One who minds a late pickup leaves
-    as early as they can, since a later one would only trade idle time for that.
+    as early as they can, since a later one would only trade idle time for that. They bear the `conflict`.
     """
     alighting = fleet.stops[boarding.id + 1]
     ends = alighting.closes if alighting.leaning == LATER else alighting.early
@@ -77,7 +79,7 @@ def _update_leg(fleet: Fleet, boarding: Record, first: Record) -> None:
     if boarding.leaning == LATER:
         set_lost(fleet, boarding, elapsed(fleet.periods, boarding.late, boarding.closes))
     elif boarding.leaning == EARLIER:
-        set_lost(fleet, boarding, _time_late(fleet, boarding))
+        set_lost(fleet, boarding, _time_late(fleet, boarding) + conflict)
     elif boarding.role == TRANSFER_IN:
         before = fleet.stops[boarding.id - 1]
         if boarding.paired != NONE or is_made(fleet, before):  # or else another thread has that stop
@@ -96,10 +98,19 @@ def update_lost_time(fleet: Fleet, needed: bool) -> None:
         if not (needed and state.time_price > 0):
             continue
         stop = start = start_of(fleet, vehicle)
+        reached = -math.inf  # if those who mind being early board as late as they can
         while stop.next != NONE:
             aboard = (
                 start.role == POSITION and is_alighting(stop) and is_made(fleet, fleet.stops[stop.id - 1])
             )
+            conflict = 0.0  # time that either such a rider loses, or one after them who minds being late
+            if state.uses_late and is_boarding(stop):
+                if stop.leaning == EARLIER and reached > stop.early:
+                    conflict, reached = elapsed(fleet.periods, stop.early, reached), -math.inf
+                elif stop.leaning == LATER or fleet.stops[stop.id + 1].leaning == LATER:
+                    reached = stop.late
             if aboard or is_boarding(stop):
-                _update_leg(fleet, fleet.stops[stop.id - aboard], start if aboard else stop)
+                _update_leg(fleet, fleet.stops[stop.id - aboard], start if aboard else stop, conflict)
+            if reached > -math.inf:
+                reached = ready_at_next(fleet, stop, reached)
             stop = fleet.stops[stop.next]

@@ -172,6 +172,8 @@ def _set_positions(
     for row in range(len(vehicles)):
         vehicle, position = fleet.vehicles[vehicles[row]], position_of(fleet, vehicles[row])
         following, last = fleet.stops[position.next], fleet.stops[fleet.progress[vehicle.id].last_made]
+        if following.node == OPEN_END:  # it is turning back, and is taken to be there in time
+            reached[row] = min(reached[row], following.closes)
         position.node, fleet.progress[vehicle.id].reached = nodes[row], reached[row]
         _fix(position, max(now, reached[row]))
         measure_from_position(fleet, position)

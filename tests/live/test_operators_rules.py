@@ -76,3 +76,14 @@ def test_a_vehicle_with_a_break_that_is_added_too_late_to_set_out_is_skipped():
     live.add_vehicle(vehicle("late", "A", "B", "09:00", "17:00", depart_latest="09:30", **rest))
     assert [each.id for each in live.plan.skipped_vehicles] == ["late"]
     assert gpu_aco.check(live.problem, live.plan) == []
+
+
+def test_an_open_route_that_turns_back_is_never_seen_after_its_arrival():
+    problem = on_a_line([vehicle("v", "A", None, 0, 30)], [rider("r", "C", "D", 1)])
+    live = LivePlan(problem, solved(problem))
+    live.advance(15)
+    live.cancel("r")
+    for now in (21, 25, 29):
+        live.advance(now)
+        plan = live.plan
+        assert plan.positions["v"].time <= plan.vehicles[0].stops[-1].time == 30

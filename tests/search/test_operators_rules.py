@@ -105,3 +105,17 @@ def test_a_fleet_with_fixed_costs_is_smaller_than_one_without(mode):
         assert len(plan.riders) == 10
         sizes.append(plan.summary.vehicles_used)
     assert sizes[0] > sizes[1] == 1
+
+
+def test_two_riders_whose_wishes_conflict_get_a_vehicle_each(mode):
+    vehicles = [vehicle("v", "B", None), vehicle("w", "C", None)]
+    riders = [rider("ready", "B", "D", 1, pickup_earliest=26), rider("due", "A", "B", 1, dropoff_latest=74)]
+    plan = solved(on_a_line(vehicles, riders), **mode)
+    assert len(plan.riders) == 2
+    assert plan.summary.penalty == 0 or not improves(mode)
+
+
+def test_an_owner_drives_so_that_a_rider_with_no_car_can_change_from_theirs(mode):
+    vehicles = [vehicle("own", "A", "C", 0, 20), vehicle("other", "C", "D", 20, 30)]
+    riders = [rider("owner", "C", "D", 1, own_vehicle="own"), rider("r", "A", "D")]
+    assert legs(solved(on_a_line(vehicles, riders), **mode)).keys() == {"r"}
