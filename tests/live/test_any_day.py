@@ -45,7 +45,7 @@ def test_days_on_which_an_edit_retimes_as_few_vehicles_as_it_can(tmp_path, monke
     """As in a large fleet. They also show that random days come to every outcome."""
     monkeypatch.setattr("gpu_aco.live.state._REACH", 0)
     done = set()
-    for seed in range(0, 30, 3):
+    for seed in range(0, 42, 3):
         dispatcher = Dispatcher(seed, tmp_path)
         for step, name in enumerate(
             ["book", "book", "advance", "book", "cancel_vehicle", "cancel", "restart"] * 4
