@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.peers.task import Task, Tours, Visit
-from gpu_aco.checker.reasons import impossible_trips, rider_verdicts
+from gpu_aco.checker.own_trips import impossible_trips
+from gpu_aco.checker.reasons import rider_verdicts
 from gpu_aco.checker.replay import Replay
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.plan import Journey, Leg, Omission, Plan, Route, Stop, Summary

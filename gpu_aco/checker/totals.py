@@ -63,7 +63,8 @@ def check_fleet(replay: Replay) -> Iterator[Violation]:
     plan, vehicles = replay.plan, replay.problem.vehicles
     charged = replay.drives if counts_waiting_and_use(plan) else replay.listed
     fixed = vehicles.fixed_cost * charged
-    stating = [route for route in replay.routes if route.running_cost or route.distance]
+    states_all = plan.summary.fixed_cost is not None  # otherwise a running_cost of 0 may be one left out
+    stating = [route for route in replay.routes if route.running_cost or (route.distance and states_all)]
     rows = replay.vehicles.of(route.id for route in stating)
     running = (fixed + vehicles.unit_cost * replay.distance)[rows]
     for i in np.flatnonzero(differs([route.running_cost for route in stating], running, ABSOLUTE)):
