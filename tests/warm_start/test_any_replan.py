@@ -79,7 +79,7 @@ def edited(tables, draw):
         vehicles += [row] * (draw.random() < 0.9 or not vehicles)
     names = [row["id"] for row in vehicles]
     for row in tables["riders"]:
-        if draw.random() < 0.15:
+        if draw.random() < 0.35:
             row = {
                 name: value + 6 if "_earliest" in name or "_latest" in name else value
                 for name, value in row.items()
@@ -124,4 +124,4 @@ def test_going_on_keeps_every_promise_and_rule(example, batch, tmp_path):
         except Exception as error:
             error.add_note(f"seed {seed}")
             raise
-    assert seen
+    assert seen > 3
