@@ -59,13 +59,23 @@ def random_tables(seed, kind=None, whole=None, booked=True, vehicles=(0, 9), rid
     if edges is None:
         settings |= draw.some(0.3, road_factor=1.3)
     nodes = [_node(draw, place, kind) for place in places]
-    return dict(
-        vehicles=fleet or {name: [] for name in ("id", "origin", "destination", "capacity")},
-        riders=requests or {name: [] for name in ("id", "origin", "destination")},
-        edges=edges,
-        nodes=nodes,
-        settings=settings,
-    )
+    fleet = fleet or {name: [] for name in ("id", "origin", "destination", "capacity")}
+    requests = requests or {name: [] for name in ("id", "origin", "destination")}
+    return readable(dict(vehicles=fleet, riders=requests, edges=edges, nodes=nodes, settings=settings))
+
+
+def readable(tables):
+    """On the globe, times are seconds. Rounds those of a table that would pass for fractions of a day."""
+    if not any("lon" in node for node in tables.get("nodes", ())):
+        return tables
+    for rows in (tables[name] for name in ("vehicles", "riders") if isinstance(tables[name], list)):
+        times = [{key: row[key] for key in row if key.endswith(("_earliest", "_latest"))} for row in rows]
+        ends = [(min(each.values()), max(each.values())) for each in times if each]
+        longest = max((last - first for first, last in ends), default=0)
+        if ends and 0 < (longest or max(ends)[1] - min(ends)[0]) < 2 and max(ends)[1] < 1e5:
+            for row, each in zip(rows, times, strict=True):
+                row |= {key: round(time) for key, time in each.items()}
+    return tables
 
 
 def operator_tables(seed, vehicles=2, riders=3, nodes=4):
@@ -140,7 +150,7 @@ def ruled_tables(seed, relay=False, gaps=0.1, **options):
             [{"id": each["id"], "transfer": each["transfer"]} for each in tables["nodes"]],
         )
         tables["settings"].pop("road_factor", None)
-    return tables
+    return readable(tables)
 
 
 def vehicle_rules(draw, vehicle, shift=0):

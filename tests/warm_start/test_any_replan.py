@@ -9,7 +9,7 @@ import pytest
 import gpu_aco
 from gpu_aco import InputError, LivePlan
 from tests.live.dispatcher import UNIX, assert_can_be_driven, assert_follows, journeys
-from tests.random_instances import ruled_tables
+from tests.random_instances import readable, ruled_tables
 from tests.search.cases import MODES, rank, solved
 
 pytestmark = [pytest.mark.filterwarnings("error")]
@@ -90,7 +90,7 @@ def edited(tables, draw):
     riders = [row if row.get("own_vehicle") in names else row | {"own_vehicle": None} for row in riders]
     kept = [row["id"] for row in riders]
     riders = [row if row.get("after") in kept else row | {"after": None, "min_stay": None} for row in riders]
-    return gpu_aco.from_tables(**tables | {"riders": riders, "vehicles": vehicles})
+    return gpu_aco.from_tables(**readable(tables | {"riders": riders, "vehicles": vehicles}))
 
 
 def replan_edited(seed, path):
