@@ -51,13 +51,18 @@ def offer_wave(search: SearchState, proposals: Proposals, routes: Routes, wave: 
     search.candidates.remember(routes, transferring_riders(routes), stamp=2 * wave + 1)
 
 
+def propose(search: SearchState, transfer_search: TransferSearch, view: Routes, rows: Ints) -> Proposals:
+    """Journeys for these riders, each one's best first."""
+    return transfer_search.propose(without_breaks(view, search.shared.roads.oracle()), rows)
+
+
 def _sound_proposals(
     search: SearchState, transfer_search: TransferSearch, view: Routes, rows: Ints
 ) -> Proposals:
     """Those that fit the empty routes, each rider's best last, where a full pool keeps them."""
     if not len(rows):
         return Proposals.joined([], itinerary_width(view))
-    riders, itineraries = transfer_search.propose(without_breaks(view, search.shared.roads.oracle()), rows)
+    riders, itineraries = propose(search, transfer_search, view, rows)
     costs = price_each(view_fleet(search.empty, search.shared.roads.oracle()), riders, itineraries)
     sound = np.flatnonzero((costs < np.inf) | (not view.metric))[::-1]
     return Proposals(riders[sound], itineraries[sound])

@@ -14,6 +14,7 @@ from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.objective import fixed_cost, rider_costs, totals
 from gpu_aco.routes.orders import StopOrder, order_of
 from gpu_aco.routes.state import NONE
+from gpu_aco.routes.stops import own_stops
 from gpu_aco.routes.together import rearrange
 from gpu_aco.routes.windows import pinned
 from gpu_aco.warm_start.promised_times import Retimed
@@ -69,11 +70,11 @@ def _try(state: LiveState, fleet: Fleet, network: Network, rider: int, itinerary
         retimed = times.propose(state.growing.with_spare_rows(), itinerary[::2][itinerary[::2] != NONE])
         readings, shown = times.readings.copy(), times.shown.copy()
         readings[retimed.stops], shown[retimed.stops] = retimed.readings, retimed.times
-        # The stops whose share of the objective can change: these, the last made, partners and breaks.
+        # The stops whose share of the objective can change: these, the last made, partners and own stops.
         others = np.append(
             fleet.progress["last_made"][retimed.vehicles], fleet.stops["paired"][retimed.stops]
         )
-        others = np.append(others, fleet.vehicles["break_stop"][retimed.vehicles])
+        others = np.append(others, own_stops(fleet, retimed.vehicles))
         ids = np.union1d(retimed.stops, others[others != NONE])
         fixed = fixed_cost(fleet.vehicles[changed])
         order, legs = order_of(fleet, rows), state.legs(rider, network, shown)

@@ -13,14 +13,12 @@ from gpu_aco.live.state import HEAD_START, LiveState
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.plan import Change
 from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
-from gpu_aco.routes.break_edits import owing_breaks, place_breaks
 from gpu_aco.routes.groups import group_of
 from gpu_aco.routes.past import has_departed
-from gpu_aco.routes.retiming import AFRESH, retime_for_good
 from gpu_aco.routes.state import NONE, PICKUP, TRANSFER_IN
-from gpu_aco.routes.stops import arrivals, departures, stops_ahead, stops_of
+from gpu_aco.routes.stops import own_stops, stops_ahead, stops_of
 from gpu_aco.routes.together import rearrange
-from gpu_aco.routes.vehicles import describe_vehicles, install, stop_boarding
+from gpu_aco.routes.vehicles import describe_vehicles, install, stop_boarding, time_own_trips
 from gpu_aco.warm_start.changes import DROPPED, in_order
 from gpu_aco.warm_start.halfway import continue_journey
 
@@ -62,11 +60,9 @@ def add_last_vehicle(state: LiveState, problem: Problem) -> list[Change]:
             min(0.0, trip.departures["closes"][0]) - HEAD_START,
         )
         frame.vehicle_rows[added], state.vehicles[new.id[0]] = len(problem.vehicles) - 1, int(added[0])
-        ids = np.concatenate([departures(added), arrivals(added), state.routes.vehicles["break_stop"][added]])
-        state.times.forget(ids[ids != NONE])
+        state.times.forget(own_stops(state.routes, added))
     state.set_fleet(problem, np.append(frame.trip_times, trip.times), added)
-    retime_for_good(state.fleet, added, AFRESH)
-    if not place_breaks(state.fleet, owing_breaks(state.routes, added)).all():
+    if len(time_own_trips(state.fleet, added)):
         state.retire(int(added[0]))
         return []
     return publish(state, added.tolist(), {})

@@ -13,8 +13,7 @@ from gpu_aco.routes.parts import Partition
 from gpu_aco.routes.records import take
 from gpu_aco.routes.riders import narrow_pickups
 from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, Routes
-from gpu_aco.routes.stays import are_made, dropoffs_of
-from gpu_aco.routes.stops import blocks_of
+from gpu_aco.routes.stops import are_made, blocks_of, dropoffs_of
 
 _TYPICAL_DRIVES = 4  # the slack of a stop with no deadline, for sharing out
 _SAMPLED_DRIVES = 999

@@ -6,6 +6,7 @@ from gpu_aco.jit.decorators import kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.roads.oracle import Oracle
 from gpu_aco.routes.breaks import lift_break, place_break, put_break, slots_of
+from gpu_aco.routes.clock import later_by
 from gpu_aco.routes.fleet import Fleet, open_fleet
 from gpu_aco.routes.retiming import retime_for_good
 from gpu_aco.routes.state import AFTER_ARRIVAL, BEFORE_DEPARTURE, BEFORE_STOP, NONE, NOT_OWED, Routes
@@ -75,6 +76,27 @@ def take_breaks(fleet: Fleet, vehicles: Ints, nodes: Ints, ends: Floats) -> None
     fleet.vehicles["break_place"][vehicles] = NOT_OWED
     stops["node"][fleet.vehicles["break_stop"][vehicles]] = nodes
     stops["opens"][ids] = np.maximum(stops["opens"][ids], np.minimum(ends, stops["closes"][ids]))
+
+
+def resting_at_origins(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
+    """Those among these vehicles whose break is `due`, and comes before their departure."""
+    vehicles = vehicles[
+        (fleet.vehicles["break_place"][vehicles] == BEFORE_DEPARTURE) & ~fleet.vehicles["at_home"][vehicles]
+    ]
+    return vehicles[due[fleet.vehicles["break_stop"][vehicles]]]
+
+
+def take_breaks_at_origins(fleet: Fleet, vehicles: Ints, due: Bools, times: Floats) -> None:
+    records = fleet.vehicles[resting_at_origins(fleet, vehicles, due)]
+    ends = later_by(fleet.periods, times[records["break_stop"]], records["break_duration"])
+    take_breaks(fleet, records["id"], records["origin"], ends)
+
+
+def delay_departures(fleet: Fleet, vehicles: Ints, soonest: Floats) -> None:
+    """The bounds hold wherever the breaks go later."""
+    resting = fleet.vehicles["break_place"][vehicles] == BEFORE_DEPARTURE
+    np.maximum.at(fleet.stops["opens"], departures(vehicles), soonest)
+    np.maximum.at(fleet.vehicles["bound_without_break"], vehicles[resting], soonest[resting])
 
 
 def time_outer_breaks(routes: Routes, vehicles: Ints, shown: Floats) -> Ints:

@@ -106,6 +106,13 @@ def _bound_an_end(fleet: Fleet, vehicle: Record, place: int, bound: float) -> No
 
 
 @inline
+def keep_latest_arrival(vehicle: Record, closes: float) -> None:
+    """For an arrival whose window has just been narrowed: the bound holds wherever the break goes later."""
+    if vehicle.break_place == AFTER_ARRIVAL:
+        vehicle.bound_without_break = min(vehicle.bound_without_break, closes)
+
+
+@inline
 def admit_outer_break(fleet: Fleet, vehicle: Record) -> None:
     """Let a break before the departure or after the arrival allow all that the stop's window now does."""
     stop = fleet.stops[vehicle.break_stop]

@@ -9,19 +9,17 @@ import numpy as np
 from gpu_aco.model.arrays import Bools, Floats, Records
 from gpu_aco.model.problem import Problem, in_seconds, time_price
 from gpu_aco.roads.base import Roads
-from gpu_aco.routes.break_edits import owing_breaks, place_breaks
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.frame import Frame, top_speed
 from gpu_aco.routes.groups import form_groups
 from gpu_aco.routes.records import new_records
-from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.riders import describe_riders, note_owners, promise
 from gpu_aco.routes.state import NONE, PROGRESS, PROMISED, VEHICLE, Prices, Routes, Uses
 from gpu_aco.routes.stays import tie_riders
 from gpu_aco.routes.stops import blank_stops
 from gpu_aco.routes.suitability import Encoding, encoded
-from gpu_aco.routes.vehicles import describe_vehicles, install, make_spare
+from gpu_aco.routes.vehicles import describe_vehicles, install, make_spare, time_own_trips
 
 # A driver with no earliest departure may set out this many of the longest drives before the first given time.
 _HEAD_START_DRIVES = 64
@@ -44,11 +42,10 @@ def build_routes(problem: Problem, roads: Roads, options: BuildOptions | None = 
     options, possible = options or BuildOptions(), np.ones(len(problem.vehicles), np.bool_)
     while True:
         routes, frame = _build(problem, roads, options, possible)
-        retime(routes)
-        resting = owing_breaks(routes, np.arange(len(routes.vehicles)))
-        if not len(resting) or (placed := place_breaks(open_fleet(routes, roads.oracle()), resting)).all():
+        failed = time_own_trips(open_fleet(routes, roads.oracle()), np.arange(len(routes.vehicles)))
+        if not len(failed):
             return routes, frame
-        possible[frame.vehicle_rows[resting[~placed]]] = False
+        possible[frame.vehicle_rows[failed]] = False
 
 
 def _build(problem: Problem, roads: Roads, options: BuildOptions, possible: Bools) -> tuple[Routes, Frame]:

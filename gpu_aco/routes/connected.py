@@ -11,8 +11,8 @@ from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.records import new_records, take
 from gpu_aco.routes.retiming import retime
 from gpu_aco.routes.state import NONE, Prices, Routes, Uses
-from gpu_aco.routes.stays import are_made, stays_of, with_ties
-from gpu_aco.routes.stops import arrival_of, departure_of
+from gpu_aco.routes.stays import stays_of, with_ties
+from gpu_aco.routes.stops import are_made, arrival_of, departure_of
 
 EVERY = 2**40  # as a number of vehicles
 

@@ -3,6 +3,8 @@
 For a rider who has boarded, that is the rest of the journey: the legs that are begun stay as they are.
 """
 
+import math
+
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.routes.breaks import lift_break, place_break
@@ -10,7 +12,7 @@ from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.linking import join, link, unlink, update_own_vehicle
 from gpu_aco.routes.propagation import MAX_CROSSINGS, propagate
 from gpu_aco.routes.recount import recount
-from gpu_aco.routes.state import EPSILON, NONE
+from gpu_aco.routes.state import EPSILON, NO_LIMIT, NONE, NOT_OWED
 from gpu_aco.routes.stops import (
     arrival_of,
     booked_legs,
@@ -87,6 +89,20 @@ def detach(fleet: Fleet, rider_index: int) -> bool:
 
 
 @inline
+def are_alike(one: Record, other: Record) -> bool:
+    """Whether a run of stops takes as long, costs as much and keeps the same rules in either vehicle."""
+    same = (one.pace == other.pace) & (one.seats == other.seats) & (one.unit_cost == other.unit_cost)
+    same &= (one.detour_cost == other.detour_cost) & (max(one.break_place, other.break_place) == NOT_OWED)
+    same &= (one.offers == other.offers) & (one.stop_time == other.stop_time)
+    unlimited = (min(one.max_riders, other.max_riders) == NO_LIMIT) & (max(one.owner, other.owner) == NONE)
+    return (
+        same
+        & unlimited
+        & (min(one.max_duration, other.max_duration) == min(one.max_distance, other.max_distance) == math.inf)
+    )
+
+
+@inline
 def _append_tail(fleet: Fleet, cut: Record, first: int) -> int:
     """Put a run of riders' stops, which may be empty, after a stop, to end its route. Returns the last."""
     stop, index = cut, first
@@ -104,7 +120,7 @@ def _append_tail(fleet: Fleet, cut: Record, first: int) -> int:
 def swap_tails(fleet: Fleet, one: int, other: int) -> bool:
     """Swap the riders' stops after two stops, if every window then holds; otherwise change nothing.
 
-    Nobody may be aboard after either stop, and the two vehicles must differ only in their own trips.
+    Nobody may be aboard after either stop, and the two vehicles must be alike.
     """
     if not log_has_room(fleet):
         return False

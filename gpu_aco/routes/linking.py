@@ -11,8 +11,6 @@ from gpu_aco.routes.objective import update_use
 from gpu_aco.routes.pending import enqueue
 from gpu_aco.routes.recount import UNMEASURED, forget_drive
 from gpu_aco.routes.state import (
-    AFTER_ARRIVAL,
-    ARRIVE,
     DROPOFF,
     NONE,
     PICKUP,
@@ -38,11 +36,8 @@ def join(fleet: Fleet, stop: Record, following: Record) -> None:
 def release_lag(fleet: Fleet, made: Record) -> None:
     """A time lag from a stop that is made becomes part of the other stop's window."""
     other = fleet.stops[made.paired]
-    vehicle, closes = fleet.vehicles[made.vehicle], shifted(fleet.periods, made.opens, other.max_lag)
     other.opens = max(other.opens, shifted(fleet.periods, made.opens, -made.max_lag))
-    other.closes = min(other.closes, closes)
-    if other.role == ARRIVE and vehicle.break_place == AFTER_ARRIVAL:
-        vehicle.bound_without_break = min(vehicle.bound_without_break, closes)
+    other.closes = min(other.closes, shifted(fleet.periods, made.opens, other.max_lag))
     made.paired = other.paired = NONE
 
 

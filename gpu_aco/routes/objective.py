@@ -47,10 +47,10 @@ def fixed_cost(vehicles: Records) -> float:
 def update_use(fleet: Fleet, vehicle: Record) -> None:
     """Charge a vehicle's fixed cost just if it drives."""
     if vehicle.fixed_cost:
-        rests = vehicle.at_home or (not vehicle.has_trip and carries_nobody(fleet, vehicle.id))
+        is_unused = vehicle.at_home or (not vehicle.has_trip and carries_nobody(fleet, vehicle.id))
         save_vehicle(fleet, vehicle)
-        fleet.state[0].objective += vehicle.opening_cost - vehicle.fixed_cost * rests
-        vehicle.opening_cost = vehicle.fixed_cost * rests
+        fleet.state[0].objective += vehicle.opening_cost - vehicle.fixed_cost * is_unused
+        vehicle.opening_cost = vehicle.fixed_cost * is_unused
 
 
 @inline

@@ -7,8 +7,8 @@ import numpy as np
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.routes.break_edits import owing_breaks, present_slots
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.state import BREAK, NONE, Routes
-from gpu_aco.routes.stops import blocks_of
+from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.stops import blocks_of, listed_before
 
 
 class StopOrder(NamedTuple):
@@ -26,8 +26,7 @@ class StopOrder(NamedTuple):
 def order_of(routes: Routes | Fleet, riders: Ints) -> StopOrder:
     """Of booked riders who have not boarded."""
     follows, ids = np.empty(len(routes.stops), np.int64), blocks_of(routes.riders, riders)
-    before = routes.stops["previous"][ids]
-    follows[ids] = np.where(routes.stops["role"][before] == BREAK, routes.stops["previous"][before], before)
+    follows[ids] = listed_before(routes, ids)
     resting = owing_breaks(routes, routes.stops["vehicle"][ids])
     slots = dict(zip(resting.tolist(), present_slots(routes, resting).tolist(), strict=True))
     width = 2 * int(routes.riders["max_legs"][riders].max(initial=1)) - 1

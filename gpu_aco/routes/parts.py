@@ -8,6 +8,7 @@ from gpu_aco.jit.decorators import by_reference
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.records import as_bytes, take
 from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.stops import own_stops
 
 
 @by_reference
@@ -31,8 +32,7 @@ class PartRecords(NamedTuple):
         stops, (of_vehicle, of_rider) = routes.stops, partition
         by_rider, riders = np.append(of_rider, NONE)[stops["rider"]], np.flatnonzero(of_rider == number)
         own = np.where(stops["vehicle"] == NONE, by_rider, of_vehicle[stops["vehicle"]]) == number
-        breaks = routes.vehicles["break_stop"][of_vehicle == number]
-        own[breaks[breaks != NONE]] = True
+        own[own_stops(routes, np.flatnonzero(of_vehicle == number))] = True
         records = (
             take(stops, np.flatnonzero(own)),
             take(routes.vehicles, np.flatnonzero(of_vehicle == number)),

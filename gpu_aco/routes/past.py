@@ -11,12 +11,22 @@ from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.roads.base import Roads
-from gpu_aco.routes.break_edits import take_breaks
-from gpu_aco.routes.clock import later_by, shifted
+from gpu_aco.routes.break_edits import delay_departures, resting_at_origins, take_breaks_at_origins
+from gpu_aco.routes.breaks import keep_latest_arrival
+from gpu_aco.routes.clock import shifted
 from gpu_aco.routes.drives import measure_from_position
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.linking import release_lag
-from gpu_aco.routes.state import ARRIVE, BEFORE_DEPARTURE, BREAK, NONE, NOT_OWED, POSITION, PROMISED, Routes
+from gpu_aco.routes.state import (
+    ARRIVE,
+    BREAK,
+    DEPART,
+    NONE,
+    NOT_OWED,
+    POSITION,
+    PROMISED,
+    Routes,
+)
 from gpu_aco.routes.stops import departures, is_for_rider, position_of
 from gpu_aco.routes.undo import commit
 
@@ -37,14 +47,7 @@ def has_departed(routes: Routes | Fleet, vehicles: Ints) -> Bools:
 
 def vehicles_due(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
     """Those among these vehicles whose next stop or break is one of the `due` ones."""
-    return np.append(_resting_at_origins(fleet, vehicles, due), _with_stops_due(fleet, vehicles, due))
-
-
-def _resting_at_origins(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
-    vehicles = vehicles[
-        (fleet.vehicles["break_place"][vehicles] == BEFORE_DEPARTURE) & ~fleet.vehicles["at_home"][vehicles]
-    ]
-    return vehicles[due[fleet.vehicles["break_stop"][vehicles]]]
+    return np.append(resting_at_origins(fleet, vehicles, due), _with_stops_due(fleet, vehicles, due))
 
 
 def _with_stops_due(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
@@ -55,14 +58,7 @@ def _with_stops_due(fleet: Fleet, vehicles: Ints, due: Bools) -> Ints:
 
 def make_stops(fleet: Fleet, vehicles: Ints, due: Bools, times: Floats) -> None:
     """Make the `due` stops at their times, and put each vehicle that made any at its last."""
-    resting = _resting_at_origins(fleet, vehicles, due)
-    records = fleet.vehicles[resting]
-    take_breaks(
-        fleet,
-        resting,
-        records["origin"],
-        later_by(fleet.periods, times[records["break_stop"]], records["break_duration"]),
-    )
+    take_breaks_at_origins(fleet, vehicles, due, times)
     _make_stops(fleet, _with_stops_due(fleet, vehicles, due).astype(np.int64), due, times)
 
 
@@ -100,11 +96,8 @@ def drive_on(fleet: Fleet, roads: Roads, course: Course, now: float) -> None:
 
 def hold_departures(fleet: Fleet, vehicles: Ints, now: float) -> None:
     """Keep those that have not departed from doing so before now."""
-    stops, records, vehicles = fleet.stops, fleet.vehicles, vehicles[~has_departed(fleet, vehicles)]
-    soonest = np.minimum(now, stops["closes"][departures(vehicles)])
-    resting = records["break_place"][vehicles] == BEFORE_DEPARTURE
-    np.maximum.at(stops["opens"], departures(vehicles), soonest)
-    np.maximum.at(records["bound_without_break"], vehicles[resting], soonest[resting])
+    vehicles = vehicles[~has_departed(fleet, vehicles)]
+    delay_departures(fleet, vehicles, np.minimum(now, fleet.stops["closes"][departures(vehicles)]))
 
 
 @inline
@@ -122,6 +115,9 @@ def _make(fleet: Fleet, stop: Record, time: float) -> None:
     progress = fleet.progress[stop.vehicle]
     _fix(stop, time)
     if stop.paired != NONE:
+        if stop.role == DEPART:
+            longest = fleet.stops[stop.paired].max_lag
+            keep_latest_arrival(fleet.vehicles[stop.vehicle], shifted(fleet.periods, time, longest))
         release_lag(fleet, stop)
     if stop.role == ARRIVE:
         progress.arrived = True

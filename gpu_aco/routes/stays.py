@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.jit.decorators import inner
-from gpu_aco.model.arrays import Bools, Floats, Ints, Objects, Record, Records
+from gpu_aco.model.arrays import Floats, Ints, Objects, Record, Records
 from gpu_aco.routes.clock import real_times, shifted
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.pending import enqueue
 from gpu_aco.routes.records import joined
 from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TIE, Routes
-from gpu_aco.routes.stops import blank_stops, blocks_of, dropoff_of, is_booked, is_made
+from gpu_aco.routes.stops import blank_stops, dropoff_of, dropoffs_of, is_booked, is_made
 
 
 def tie_riders(riders: Records, ids: list[str], after: Objects) -> None:
@@ -87,23 +87,6 @@ def stays_of(routes: Routes | Fleet) -> Stays:
     pickups, dropoffs = riders["first_stop"][rows], dropoffs_of(routes, riders["after"][rows])
     both = (stops["vehicle"][pickups] != NONE) & (dropoffs != NONE)
     return Stays(rows[both], dropoffs[both], pickups[both], riders["min_stay"][rows[both]])
-
-
-def dropoffs_of(routes: Routes | Fleet, rows: Ints) -> Ints:
-    """As `dropoff_of`."""
-    found = np.full(len(rows), NONE)
-    if len(rows):
-        ids = blocks_of(routes.riders, rows)
-        owner = np.repeat(np.arange(len(rows)), 2 * routes.riders["max_legs"][rows])
-        last = (routes.stops["vehicle"][ids] != NONE) & (routes.stops["role"][ids] == DROPOFF)
-        found[owner[last]] = ids[last]
-    return found
-
-
-def are_made(routes: Routes | Fleet, ids: Ints) -> Bools:
-    """As `is_made`, for riders' stops."""
-    riders = routes.riders[routes.stops["rider"][ids]]
-    return ids - riders["first_stop"] < riders["made"]
 
 
 def shorten_stays(fleet: Fleet, ids: Ints, times: Floats) -> None:

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from gpu_aco.jit.decorators import inline
-from gpu_aco.model.arrays import Ints, Record, Records
+from gpu_aco.model.arrays import Bools, Ints, Record, Records
 from gpu_aco.model.edge_rows import runs
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.records import new_records
@@ -80,6 +80,11 @@ def is_for_rider(stop: Record) -> bool:
 
 
 @inline
+def is_listed(stop: Record) -> bool:
+    return stop.role != BREAK
+
+
+@inline
 def is_made(fleet: Fleet, stop: Record) -> bool:
     """Whether a departure or a rider's stop is in the past."""
     if is_for_rider(stop):
@@ -91,7 +96,7 @@ def is_made(fleet: Fleet, stop: Record) -> bool:
 def carries_nobody(fleet: Fleet, vehicle: int) -> bool:
     """On its whole route, past and to come."""
     first = fleet.stops[fleet.stops[departure_of(vehicle)].next]
-    return (first.next if first.role == BREAK else first.id) == arrival_of(vehicle)
+    return (first.id if is_listed(first) else first.next) == arrival_of(vehicle)
 
 
 @inline
@@ -165,12 +170,46 @@ def stops_of(routes: Routes | Fleet, rider: int) -> Ints:
     return ids[routes.stops["vehicle"][ids] != NONE]
 
 
+def dropoffs_of(routes: Routes | Fleet, rows: Ints) -> Ints:
+    """As `dropoff_of`."""
+    found = np.full(len(rows), NONE)
+    if len(rows):
+        ids = blocks_of(routes.riders, rows)
+        owner = np.repeat(np.arange(len(rows)), 2 * routes.riders["max_legs"][rows])
+        last = (routes.stops["vehicle"][ids] != NONE) & (routes.stops["role"][ids] == DROPOFF)
+        found[owner[last]] = ids[last]
+    return found
+
+
+def are_made(routes: Routes | Fleet, ids: Ints) -> Bools:
+    """As `is_made`, for riders' stops."""
+    riders = routes.riders[routes.stops["rider"][ids]]
+    return ids - riders["first_stop"] < riders["made"]
+
+
+def own_stops(routes: Routes | Fleet, vehicles: Ints) -> Ints:
+    """The stops of these vehicles that are for no rider, on a route or not. Positions are left out."""
+    ids = np.concatenate([departures(vehicles), arrivals(vehicles), routes.vehicles["break_stop"][vehicles]])
+    return ids[ids != NONE]
+
+
+def are_listed(roles: Ints) -> Bools:
+    """Whether a plan has such stops among a route's `stops`."""
+    return np.not_equal(roles, BREAK)
+
+
+def listed_before(routes: Routes | Fleet, ids: Ints) -> Ints:
+    """For each of these stops, the last before it that a plan lists."""
+    before = routes.stops["previous"][ids]
+    return np.where(are_listed(routes.stops["role"][before]), before, routes.stops["previous"][before])
+
+
 def stops_ahead(routes: Routes | Fleet, first: int) -> list[int]:
-    """A stop, and all that follow it but a break."""
+    """A stop, and all that follow it in a plan."""
     ids, following = [first], routes.stops["next"]
     while following[ids[-1]] != NONE:
         ids.append(int(following[ids[-1]]))
-    return [index for index in ids if routes.stops["role"][index] != BREAK]
+    return [index for index in ids if are_listed(routes.stops["role"][index])]
 
 
 def legs_begun(riders: Records) -> Ints:

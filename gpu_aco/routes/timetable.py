@@ -37,7 +37,8 @@ from gpu_aco.routes.state import (
     TRANSFER_OUT,
     Routes,
 )
-from gpu_aco.routes.stays import are_made, stays_of, with_ties
+from gpu_aco.routes.stays import stays_of, with_ties
+from gpu_aco.routes.stops import are_made
 
 # Each weight outweighs those after it. Promised boardings come first. Then comes riders' lost time, which is
 # in the objective; then waits at transfers; the other times that riders were given; the length of drivers'

@@ -49,10 +49,11 @@ def rearrange(fleet: Fleet, leaving: Ints, order: StopOrder = _NOBODY, *, for_go
 
 
 def lay_out(fleet: Fleet, order: StopOrder, whole: Bools) -> Bools:
-    """Put journeys on empty routes whose breaks are lifted, with no times yet.
+    """Put journeys on empty routes, with no times yet. The breaks are left lifted.
 
     One that is not `whole` ends at a hub. Returns the vehicles that then break a rule needing no schedule.
     """
+    lift_breaks(fleet, owing_breaks(fleet, np.arange(len(fleet.vehicles))))
     broken = _relinked(fleet, _NOBODY.riders, order, whole)[1]
     commit_edits(fleet)
     return broken

@@ -8,8 +8,11 @@ import numpy as np
 from gpu_aco.model.arrays import Bools, Floats, Ints, Records
 from gpu_aco.model.problem import OPEN_END, Settings, Vehicles
 from gpu_aco.roads.base import Roads
+from gpu_aco.routes.break_edits import owing_breaks, place_breaks
 from gpu_aco.routes.clock import RouteClock
+from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.records import as_bytes, take
+from gpu_aco.routes.retiming import AFRESH, retime_for_good
 from gpu_aco.routes.state import (
     AFTER_ARRIVAL,
     ARRIVE,
@@ -97,7 +100,7 @@ def describe_vehicles(
 def install(routes: Routes, numbers: Ints, trips: OwnTrips, rows: Ints, earliest: float) -> None:
     """Put these rows of the trips in these records, untimed. `earliest` is for those with no bound.
 
-    Their breaks are lifted.
+    `time_own_trips` comes next.
     """
     vehicles, depart, arrive, rest = (take(each, rows) for each in trips[:4])
     resting = np.flatnonzero(vehicles["break_place"] == LIFTED)
@@ -113,6 +116,13 @@ def install(routes: Routes, numbers: Ints, trips: OwnTrips, rows: Ints, earliest
     as_bytes(routes.vehicles)[numbers] = as_bytes(vehicles)
     for stops in (depart, arrive, take(rest, resting)):
         as_bytes(routes.stops)[stops["id"]] = as_bytes(stops)
+
+
+def time_own_trips(fleet: Fleet, numbers: Ints) -> Ints:
+    """Give vehicles that were just installed their times and breaks. Returns those that have no schedule."""
+    retime_for_good(fleet, numbers, AFRESH)
+    resting = owing_breaks(fleet, numbers)
+    return resting[~place_breaks(fleet, resting)]
 
 
 def make_spare(routes: Routes, numbers: Ints) -> None:

@@ -5,8 +5,8 @@ import numpy as np
 from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Records
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.state import BREAK, NONE, Routes
-from gpu_aco.routes.stops import departure_of
+from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.stops import departure_of, is_listed
 
 # `odometer` is how far the vehicle has driven. An open end has the node of the stop before it.
 _VISIT = np.dtype(
@@ -15,7 +15,7 @@ _VISIT = np.dtype(
 
 
 def list_visits(routes: Routes) -> Records:
-    """Breaks are left out, and vehicles at home have no stops."""
+    """Vehicles at home have no stops."""
     visits = np.empty(len(routes.stops), _VISIT)
     return visits[: _walk(routes.stops, routes.vehicles, visits)]
 
@@ -27,7 +27,7 @@ def _walk(stops: Records, vehicles: Records, visits: Records) -> int:
         index, driven = NONE if vehicles[vehicle].at_home else departure_of(vehicle), 0.0
         while index != NONE:
             stop, visit = stops[index], visits[count]
-            if stop.role == BREAK:
+            if not is_listed(stop):
                 index, driven = stop.next, driven + stop.length
                 continue
             visit.stop, visit.vehicle, visit.rider, visit.role = index, vehicle, stop.rider, stop.role

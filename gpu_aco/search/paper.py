@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpu_aco.candidates.direct_lists import list_first
+from gpu_aco.candidates.generation import propose
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.executor import Resources
@@ -14,7 +15,6 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem, in_seconds, transfer_limits
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.booking import book_each, price_each, unbook
-from gpu_aco.routes.break_edits import without_breaks
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.groups import group_of
 from gpu_aco.routes.orders import booked_itineraries
@@ -101,7 +101,7 @@ def run_paper(
             return True
         if not may_transfer[rider]:
             return False
-        proposals = transfer_search.propose(without_breaks(routes, fleet.oracle), np.array([rider]))
+        proposals = propose(search, transfer_search, routes, np.array([rider]))
         booked = book_each(fleet, *proposals)
         search.candidates.offer(proposals.riders[booked], proposals.itineraries[booked], stamp=0)
         return bool(booked.any())

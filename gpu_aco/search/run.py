@@ -24,13 +24,12 @@ from gpu_aco.roads.roads import Roads, build_roads
 from gpu_aco.routes.groups import partly_served
 from gpu_aco.search.incumbent import Incumbent
 from gpu_aco.search.needless import without_needless_transfers
-from gpu_aco.search.paper import run_paper, with_paper_wait
+from gpu_aco.search.paper import run_paper
 from gpu_aco.search.params import SolveParams
-from gpu_aco.search.setup import as_searched, colony_params_for, search_from
+from gpu_aco.search.setup import as_searched, colony_params_for, start_search
 from gpu_aco.search.waves import run_waves
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from gpu_aco.warm_start.finishing import finish_going_on
-from gpu_aco.warm_start.restoring import restore
 
 
 def run(
@@ -54,10 +53,8 @@ def run(
         if client is not None:
             client = stack.enter_context(connected(client))
         roads = roads or build_roads(problem.network, problem.settings.road_factor, threads)
-        if params.method == "paper" and params.max_wait is None:
-            problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
-        start = restore(problem, roads, earlier, deadline)
-        search = search_from(problem, start, params.seed, threads)
+        search, start = start_search(problem, params, roads, earlier, deadline)
+        problem = search.problem
         deadline.keep_back((len(problem.vehicles) + len(problem.riders)) * (2 if earlier else 1))
 
         pool = stack.enter_context(ThreadPoolExecutor(threads))

@@ -10,8 +10,8 @@ from gpu_aco.compat.planned import as_planned
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import SharedData
 from gpu_aco.model.problem import Problem
-from gpu_aco.roads.roads import build_roads
-from gpu_aco.search.paper import paper_radius
+from gpu_aco.roads.roads import Roads, build_roads
+from gpu_aco.search.paper import paper_radius, with_paper_wait
 from gpu_aco.search.params import SolveParams, checked
 from gpu_aco.spatial.index import build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
@@ -36,6 +36,15 @@ def colony_params_for(search: SearchState, params: SolveParams) -> ColonyParams:
     if radius is None and params.method == "paper":
         radius = paper_radius(search.shared.roads, params.seed)
     return params.colony_params(radius)
+
+
+def start_search(
+    problem: Problem, params: SolveParams, roads: Roads, earlier: EarlierPlan | None, deadline: Deadline
+) -> tuple[SearchState, Start]:
+    if params.method == "paper" and params.max_wait is None:
+        problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
+    start = restore(problem, roads, earlier, deadline)
+    return search_from(problem, start, params.seed, params.thread_count), start
 
 
 def prepare_search(

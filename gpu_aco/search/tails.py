@@ -8,26 +8,12 @@ import math
 from gpu_aco.jit.decorators import inline, inner
 from gpu_aco.model.arrays import Record
 from gpu_aco.roads.oracle import travel
-from gpu_aco.routes.edit import swap_tails
+from gpu_aco.routes.edit import are_alike, swap_tails
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.rng import uniform
-from gpu_aco.routes.state import DROPOFF, NO_LIMIT, NONE, NOT_OWED, PICKUP, PROMISED
+from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, PROMISED
 from gpu_aco.routes.stops import is_for_rider
 from gpu_aco.search.part import Part
-
-
-@inline
-def _are_alike(one: Record, other: Record) -> bool:
-    """Whether a run of stops takes as long, costs as much and keeps the same rules in either vehicle."""
-    same = (one.pace == other.pace) & (one.seats == other.seats) & (one.unit_cost == other.unit_cost)
-    same &= (one.detour_cost == other.detour_cost) & (max(one.break_place, other.break_place) == NOT_OWED)
-    same &= (one.offers == other.offers) & (one.stop_time == other.stop_time)
-    unlimited = (min(one.max_riders, other.max_riders) == NO_LIMIT) & (max(one.owner, other.owner) == NONE)
-    return (
-        same
-        & unlimited
-        & (min(one.max_duration, other.max_duration) == min(one.max_distance, other.max_distance) == math.inf)
-    )
 
 
 @inline
@@ -79,7 +65,7 @@ def try_tail_swap(fleet: Fleet, part: Part, rider: int, noise: float) -> bool:
             ):
                 added = _link_length(fleet, cut, after) + _link_length(fleet, other, following) - other.length
                 added = added * fleet.vehicles[vehicle].detour_cost + noise * uniform(fleet)
-                if added < least and _are_alike(fleet.vehicles[vehicle], fleet.vehicles[cut.vehicle]):
+                if added < least and are_alike(fleet.vehicles[vehicle], fleet.vehicles[cut.vehicle]):
                     best, least = other.id, added
             other = after
     movable = (

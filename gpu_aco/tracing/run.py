@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco.candidates.ants import ColonySearch, Proposals
+from gpu_aco.candidates.generation import propose
 from gpu_aco.candidates.obstacles import Reason
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.own_rules import OwnRules
@@ -25,13 +26,11 @@ from gpu_aco.model.trace import ColonyTrace
 from gpu_aco.roads.roads import build_roads
 from gpu_aco.routes.booking import try_each, unbook
 from gpu_aco.routes.fleet import open_fleet
-from gpu_aco.search.paper import with_paper_wait
 from gpu_aco.search.params import SolveParams, checked
-from gpu_aco.search.setup import as_searched, colony_params_for, search_from
+from gpu_aco.search.setup import as_searched, colony_params_for, start_search
 from gpu_aco.tracing.naming import Namer
 from gpu_aco.tracing.recorder import Recorder
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
-from gpu_aco.warm_start.restoring import restore
 
 
 def trace_colony(
@@ -100,9 +99,7 @@ def _prepare(problem: Problem, plan: Plan | FilePath | None, params: SolveParams
     problem, params = as_searched(problem, params, earlier)
     threads = params.thread_count
     roads = build_roads(problem.network, problem.settings.road_factor, threads)
-    if params.method == "paper":
-        problem = with_paper_wait(problem, roads, earlier.plan if earlier else None)
-    return search_from(problem, restore(problem, roads, earlier, Deadline(None)), params.seed, threads)
+    return start_search(problem, params, roads, earlier, Deadline(None))[0]
 
 
 def _free_rider(search: SearchState, rider: int) -> None:
@@ -128,7 +125,7 @@ def _free_rider(search: SearchState, rider: int) -> None:
 def _propose(search: SearchState, colony: ColonyParams, recorder: Recorder, rider: int) -> Proposals:
     with local_resources(search.shared, recorder) as resources:
         try:
-            return ColonySearch(search, colony, resources).propose(search.routes, np.array([rider]))
+            return propose(search, ColonySearch(search, colony, resources), search.routes, np.array([rider]))
         except Exception as error:  # the search knows a device's faults only on a bare backend
             if fault := fault_of(recorder.base, error):
                 resources.on_device_fault(fault)

@@ -14,7 +14,8 @@ from gpu_aco.routes.break_edits import with_breaks_as_in
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.fleet import open_fleet
 from gpu_aco.routes.orders import order_of
-from gpu_aco.routes.state import BREAK, NONE, PICKUP, PROMISED, Routes
+from gpu_aco.routes.state import NONE, PICKUP, PROMISED, Routes
+from gpu_aco.routes.stops import are_listed
 from gpu_aco.routes.together import rearrange
 from gpu_aco.routes.visits import list_visits
 from gpu_aco.routes.windows import narrow
@@ -46,7 +47,7 @@ def set_times(problem: Problem, start: Start, routes: Routes, earlier: EarlierPl
     times.make_room(len(stops))
     changed, firm = everyone, not (earlier and earlier.allow_changes)
     if earlier and start.matched:
-        elsewhere = (stops["vehicle"] != start.matched.vehicles) & (stops["role"] != BREAK)
+        elsewhere = (stops["vehicle"] != start.matched.vehicles) & are_listed(stops["role"])
         unbooked = stops["vehicle"] == NONE
         times.shown[elsewhere] = math.nan
         times.promised[(elsewhere & (stops["role"] != PICKUP)) | unbooked] = math.nan

@@ -17,7 +17,7 @@ from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
 from gpu_aco.plans.bookings import keep_bookings
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.booking import book_each, book_in_order, unbook
-from gpu_aco.routes.break_edits import lift_breaks, owing_breaks, place_breaks
+from gpu_aco.routes.break_edits import place_breaks
 from gpu_aco.routes.build import BuildOptions, build_routes
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.fleet import open_fleet
@@ -25,8 +25,8 @@ from gpu_aco.routes.frame import Frame
 from gpu_aco.routes.past import courses, drive_on, has_departed, hold_departures, make_stops
 from gpu_aco.routes.retiming import AFRESH, retime_for_good
 from gpu_aco.routes.riders import narrow_pickups, promise
-from gpu_aco.routes.state import BREAK, NONE, PICKUP, PROMISED, Routes
-from gpu_aco.routes.stops import blocks_of, departures
+from gpu_aco.routes.state import NONE, PICKUP, PROMISED, Routes
+from gpu_aco.routes.stops import are_listed, blocks_of, departures
 from gpu_aco.routes.together import lay_out
 from gpu_aco.routes.windows import admit, mistimed
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
@@ -157,13 +157,12 @@ def _lay_out(problem: Problem, start: Start, found: Matched, legs: Ints, earlier
     """Make `start.routes` of so many legs of each journey. If they do not hold, returns fewer to try."""
     routes, roads, times, rows = start.empty.copy(), start.roads, start.times, np.flatnonzero(legs)
     fleet, stops, everyone = open_fleet(routes, roads.oracle()), routes.stops, np.arange(len(routes.vehicles))
-    lift_breaks(fleet, owing_breaks(fleet, everyone))
     broken = lay_out(fleet, found.between(rows, np.zeros_like(legs), legs), (legs == found.planned)[rows])
     lifted = put_planned_breaks(problem, start.frame, fleet, earlier.plan, times)
     given, margin = times.clock.from_instance(times.shown), times.tolerance
     made, on_route = times.shown <= last_made(times.now), stops["vehicle"] != NONE
     wrong = outside_windows(problem, start.frame, routes, found, times.shown) | mistimed(fleet, given, margin)
-    elsewhere = (stops["node"] != found.nodes) & (stops["node"] != OPEN_END) & (stops["role"] != BREAK)
+    elsewhere = (stops["node"] != found.nodes) & (stops["node"] != OPEN_END) & are_listed(stops["role"])
     if len(denied := stops["vehicle"][made & on_route & (wrong | elsewhere)]):
         raise _past_is_impossible(problem, start, int(denied[0]))
 
