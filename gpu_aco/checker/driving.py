@@ -21,9 +21,8 @@ class Driving:
         self._factor = np.ones(1) if traffic is None else traffic.factor
         self._progress = np.append(0.0, np.cumsum(np.diff(self._start) * self._factor[:-1]))  # at each start
         self.slowest, self.fastest = min(1.0, float(self._factor.min())), max(1.0, float(self._factor.max()))
-        self.tolerance = float(
-            time_tolerance(self._start).max()
-        )  # of a time that is worked out from a change
+        # Of a time that is worked out from a change of factor.
+        self.tolerance = float(time_tolerance(self._start).max())
 
     def progress(self, time: Floats) -> Floats:
         """The progress at each moment."""

@@ -25,9 +25,8 @@ _UNITS = {
     **dict.fromkeys(("D", "DAY", "DAYS"), DAY),
 }
 _TERM = re.compile(r"(\d+:[0-5]\d:[0-5]\d(?:\.\d+)?) ?|(-?[\d.,]+(?:E[+-]?\d+)?) ?([A-Z]+)[.,]? ?")
-_DAYS_AND_TIME = re.compile(
-    r"(\d{1,5}) DAYS?(?:,? (\d\d?:\d\d:\d\d(?:[.,]\d+)?))?"
-)  # as pandas and Python print it
+# As pandas and Python print it.
+_DAYS_AND_TIME = re.compile(r"(\d{1,5}) DAYS?(?:,? (\d\d?:\d\d:\d\d(?:[.,]\d+)?))?")
 _LONGEST = 60  # characters; no time is longer
 _NOT_A_TIME = "is not a time. Write a number, 08:15, 8:15 AM or 2025-03-01T08:15"
 
