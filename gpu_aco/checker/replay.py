@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_aco.checker.driving import Driving
+from gpu_aco.compat.releases import counts_waiting_and_use
 from gpu_aco.model.arrays import Bools, Floats, Ints, Objects
 from gpu_aco.model.plan import Journey, Plan, Route, Stop
 from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
@@ -103,6 +104,7 @@ class Replay:
         self.distance = np.bincount(stops.vehicle, stops.length, len(vehicles)).astype(float)
         self.listed = np.bincount(stops.vehicle, minlength=len(vehicles)) > 0  # the vehicle has a route
         self.drives = self.listed & (self.has_own_trip | (self.boardings > 0))
+        self.used = self.drives if counts_waiting_and_use(plan) else self.listed  # in the plan's totals
 
     def direct_rides(self, rows: Ints) -> Floats:
         """The nominal time of these riders' direct trips, at the fleet's top speed."""

@@ -61,8 +61,7 @@ def check_costs(replay: Replay, ridden: Floats) -> Iterator[Violation]:
 def check_fleet(replay: Replay) -> Iterator[Violation]:
     """The rules `running_cost`, `fixed_cost` and `vehicles_used`. A plan need not state these."""
     plan, vehicles = replay.plan, replay.problem.vehicles
-    charged = replay.drives if counts_waiting_and_use(plan) else replay.listed
-    fixed = vehicles.fixed_cost * charged
+    fixed = vehicles.fixed_cost * replay.used
     states_all = plan.summary.fixed_cost is not None  # otherwise a running_cost of 0 may be one left out
     stating = [route for route in replay.routes if route.running_cost or (route.distance and states_all)]
     rows = replay.vehicles.of(route.id for route in stating)
@@ -75,7 +74,7 @@ def check_fleet(replay: Replay) -> Iterator[Violation]:
         return  # the totals cannot be worked out with unknown ids in the plan
     for rule, stated, true in (
         ("fixed_cost", plan.summary.fixed_cost, fixed.sum()),
-        ("vehicles_used", plan.summary.vehicles_used, charged.sum()),
+        ("vehicles_used", plan.summary.vehicles_used, replay.used.sum()),
     ):
         if stated is not None and differs(stated, true, ABSOLUTE):
             yield Violation(rule, f"the summary gives {rule} as {number(stated)}, and it is {number(true)}")

@@ -13,7 +13,6 @@ from gpu_aco.checker.replay import Replay
 from gpu_aco.checker.rides import match_rides
 from gpu_aco.checker.routes import check_routes
 from gpu_aco.compat.planned import as_planned
-from gpu_aco.compat.releases import counts_waiting_and_use
 from gpu_aco.model.arrays import Ints
 from gpu_aco.model.errors import InputError
 from gpu_aco.model.harsh import Durations
@@ -89,31 +88,15 @@ class Scene:
     @cached_property
     def trips(self) -> list[Trip]:
         """The routes, in the plan's order."""
-        stops, vehicles = self.replay.stops, self.problem.vehicles
+        replay, stops = self.replay, self.replay.stops
         starts, lengths = np.flatnonzero(stops.first), stops.length.tolist()
-        rows = stops.vehicle[starts]
-        has_own_trip = (vehicles.destination != OPEN_END) & (vehicles.destination != vehicles.origin)
-        used = (
-            has_own_trip[rows]
-            | np.isin(rows, self.replay.legs.vehicle)
-            | (not counts_waiting_and_use(self.plan))
-        )
-        columns = (
-            each.tolist() for each in (self.replay.direct_length[rows], used, vehicles.break_duration[rows])
-        )
+        columns = replay.direct_length, replay.used, self.problem.vehicles.break_duration * replay.used
+        facts = (column[stops.vehicle[starts]].tolist() for column in columns)
         spans = pairwise([*starts.tolist(), len(lengths)])
         return [
-            Trip(
-                route,
-                start,
-                end - 1,
-                sum(lengths[start:end]),
-                alone,
-                is_used,
-                self._rest(route, pause * is_used),
-            )
+            Trip(route, start, end - 1, sum(lengths[start:end]), alone, is_used, self._rest(route, pause))
             for route, (start, end), alone, is_used, pause in zip(
-                self.plan.vehicles, spans, *columns, strict=True
+                self.plan.vehicles, spans, *facts, strict=True
             )
         ]
 
@@ -121,9 +104,8 @@ class Scene:
         if not duration or route.id not in self.plan.breaks:
             return None
         node, start = self.plan.breaks[route.id]
-        return Rest(
-            node, start, start + duration, sum(stop.time < start + duration / 2 for stop in route.stops)
-        )
+        stops_before = sum(stop.time < start + duration / 2 for stop in route.stops)
+        return Rest(node, start, start + duration, stops_before)
 
     def journeys(self) -> Iterator[tuple[Journey, list[Ride]]]:
         """The served riders, in the plan's order."""
