@@ -1,6 +1,6 @@
 """Reads one more rider, vehicle, time or duration, as a problem's own files would have been read."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -32,21 +32,26 @@ from gpu_aco.model.problem import Problem, Riders, Vehicles, in_seconds
 Trips = TypeVar("Trips", Vehicles, Riders)
 
 
-def with_rider(problem: Problem, row: Mapping[str, Any]) -> Problem:
+def with_rider(problem: Problem, row: Mapping[str, Any], ids: Collection[str] | None = None) -> Problem:
     """The problem with one more rider at the end, given as a row of the riders table.
 
     A new latitude and longitude may become a new node, and a new kind of room a new column. No index moves.
-    Whether `after` names a rider is for the caller to check.
+    `ids` are the riders whom `after` may name, if those are not the problem's.
     """
-    return read_around_optional(partial(_with_rider, problem, row), release_named(problem.tables_of))[0]
+    read = partial(_with_rider, problem, row, problem.riders.id if ids is None else ids)
+    return read_around_optional(read, release_named(problem.tables_of))[0]
 
 
-def _with_rider(problem: Problem, row: Mapping[str, Any], findings: Findings) -> Problem:
-    table, places = _open_row(problem, "rider", row, findings), Places(problem.network, live=True)
+def _with_rider(
+    problem: Problem, row: Mapping[str, Any], ids: Collection[str], findings: Findings
+) -> Problem:
+    table, places = _open_row(problem, "rider", row, findings, ids), Places(problem.network, live=True)
     problem, bounds = _ready_for(problem, table)
     rider = read_riders(table, places, bounds, problem.vehicles, problem.settings, problem.capacity_names)
     riders = _append(table, problem.riders, rider)
     check_one_owner_each(table, riders)
+    if (after := rider.after[0]) and after != rider.id[0] and after not in ids:
+        table.reject([0], lambda _: f"{table.cell('after', 0)} is an unknown rider")
     return _finish(replace(problem, riders=riders), table, places)
 
 
@@ -120,10 +125,12 @@ def read_duration(problem: Problem, value: object, name: str) -> float:
     return duration
 
 
-def _open_row(problem: Problem, noun: str, row: Mapping[str, Any], findings: Findings) -> Table:
+def _open_row(
+    problem: Problem, noun: str, row: Mapping[str, Any], findings: Findings, ids: Collection[str] = ()
+) -> Table:
     table = f"{noun}s"
     own_names = Renames(problem.settings.columns).of_table(table)
-    return known_table(grid_from_row(f"the new {noun}", row), table, own_names, findings)
+    return known_table(grid_from_row(f"the new {noun}", row), table, own_names, findings, ids)
 
 
 def _ready_for(problem: Problem, table: Table) -> tuple[Problem, dict[str, Floats]]:

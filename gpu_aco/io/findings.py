@@ -28,11 +28,11 @@ def counted(count: int, noun: str) -> str:
 class Findings:
     """The faults and notices of one reading."""
 
-    def __init__(self, release: Release = TODAY, left_out: Collection[str] = ()) -> None:
+    def __init__(self, release: Release = TODAY, tried: Collection[str] | None = None) -> None:
         self.release = release  # whose rules the reading follows
         self.read_otherwise: set[str] = set()  # the releases that would read the same sources otherwise
-        self.optional: dict[str, list[str]] = {}  # by rule: headers that are read, and that 0.1.0 ignored
-        self.left_out = left_out  # the rules whose optional headers this reading ignores
+        self.optional: dict[str, list[str]] = {}  # by rule: the headers that release 0.1.0 ignored
+        self._tried = tried  # the rules of those that this reading takes; None: all
         self.notices: list[str] = []
         self._faults: dict[str, list[tuple[int, str]]] = {}  # by file: row and message
         self._count = 0
@@ -43,6 +43,11 @@ class Findings:
         answer = rule(self.release)
         self.read_otherwise.update(each.name for each in RELEASES if rule(each) != answer)
         return answer
+
+    def reads_optional(self, rule: str, title: str) -> bool:
+        """Whether this reading takes a column that release 0.1.0 ignored."""
+        self.optional.setdefault(rule, []).append(title)
+        return self._tried is None or rule in self._tried
 
     def notice(self, message: str) -> None:
         """Tell the user of an assumption, once."""

@@ -45,26 +45,29 @@ def read_for(plan: Plan | FilePath | None, build: Build, sources: Mapping[str, A
 
 
 def read_around_optional(read: Callable[[Findings], Problem], release: Release) -> tuple[Problem, Findings]:
-    """Read, and if usual headers that release 0.1.0 ignored cause a refusal, ignore them too and say why."""
+    """Read, and if columns that release 0.1.0 ignored cause a refusal, ignore those too and say why."""
     findings = Findings(release)
     try:
         return read(findings), findings
-    except InputError as error:
-        refusal, optional = error, findings.optional
-
-    def without(rules: list[str]) -> tuple[Problem, Findings] | None:
-        findings = Findings(release, rules)
-        titles = list(dict.fromkeys(title for rule in rules for title in optional[rule]))
-        cause = " ".join(str(refusal).partition("\n  Note:")[0].split())
-        findings.notice(f"ignored {quote_some(titles)}, which could not be read as a rule: {cause}")
-        with suppress(InputError):
-            return read(findings), findings
-        return None
-
-    if not optional or not (without_all := without(list(optional))):
-        raise refusal
-    without_one = (without([rule]) for rule in optional if len(optional) > 1)
-    return next(filter(None, without_one), without_all)
+    except InputError as refusal:
+        if not findings.optional:
+            raise
+        try:
+            problem = read(findings := Findings(release, tried=()))
+        except InputError:
+            raise refusal from None
+    taken, notices = list[str](), []
+    for rule, titles in sorted(findings.optional.items()):
+        try:
+            problem = read(attempt := Findings(release, [*taken, rule]))
+        except InputError as error:
+            cause = " ".join(str(error).partition("\n  Note:")[0].split())
+            notices.append(
+                f"ignored {quote_some([*dict.fromkeys(titles)])}, which could not be read: {cause}"
+            )
+        else:
+            taken, findings = [*taken, rule], attempt
+    return replace(problem, notices=(*problem.notices, *notices)), findings
 
 
 @dataclass(frozen=True)

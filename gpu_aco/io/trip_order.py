@@ -13,12 +13,13 @@ _MOST_PAIRS_NAMED = 5
 
 
 def check_own_rows(table: Table, riders: Riders) -> None:
-    """What a row's `after` and `min_stay` show without the other rows."""
-    if table.has("min_stay"):
-        table.reject(
-            (riders.min_stay > 0) & (riders.after == ""),
-            lambda i: f"{table.cell('min_stay', i)} needs after: the id of the trip that this one follows",
+    """What a row's `after` and `min_stay` show without the other rows. A stay after nothing becomes 0."""
+    if (is_unused := (riders.min_stay > 0) & ~table.filled("after")).any():
+        table.findings.notice(
+            f"{table.where(int(is_unused.argmax()))}, and any rider like it: ignored min_stay, which needs"
+            " after, the id of the trip that this one follows"
         )
+        riders.min_stay[is_unused] = 0
     if table.has("after"):
         table.reject(
             table.filled("after") & (riders.after == np.array(riders.id, object)),

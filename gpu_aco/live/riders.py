@@ -123,13 +123,12 @@ def cancel(state: LiveState, name: str) -> list[Change]:
 @contextmanager
 def _request(state: LiveState, base: Problem, rider: Mapping[str, Any]) -> Iterator[_Request]:
     """The fleet with one more rider, who is forgotten unless the request's problem becomes the state's."""
-    problem, locations = _from_now(with_rider(base, rider), state.times.now), state.finder.landmarks.locations
+    problem = _from_now(with_rider(base, rider, state.rows), state.times.now)
+    locations = state.finder.landmarks.locations
     riders, roads = problem.riders, state.roads_for(problem.network)
     if riders.id[-1] in state.rows:
         raise InputError(f"duplicate id: the problem has rider {riders.id[-1]!r} already")
     own, after = riders.own_vehicle[-1], riders.after[-1]
-    if after and after not in state.rows:
-        raise InputError(f"the new rider: after {after!r} is no rider of the plan")
     if own != NO_VEHICLE and len(owners := np.flatnonzero(state.problem.riders.own_vehicle == own)):
         raise InputError(
             f"the new rider: own_vehicle {problem.vehicles.id[own]!r} is also that of rider "

@@ -1,13 +1,15 @@
 """The plans and live files of commit 4b1fcee load whole, pass the check, and can be gone on from."""
 
 import json
+import shutil
 import zipfile
 from dataclasses import replace
 
 import pytest
 
 import gpu_aco
-from gpu_aco import LivePlan, Plan
+from gpu_aco import InputError, LivePlan, Plan
+from gpu_aco.cli.main import main
 from gpu_aco.compat.planned import as_planned
 from gpu_aco.io.additions import with_rider
 from gpu_aco.live import storage
@@ -81,3 +83,36 @@ def test_columns_that_it_ignored_do_not_bind_its_plan_or_its_live_file():
         assert len(each.riders) == 2
         assert gpu_aco.check(problem, each) == []
     assert gpu_aco.check(problem, replace(plan, made_by=MadeBy("0.2.0", 0, {})))
+
+
+@pytest.mark.parametrize(
+    ("header", "ann", "bo", "cause"),
+    [
+        ("after", "Bo", "Ann", "makes a circle"),
+        ("after", "", "ghost", "is an unknown rider"),
+        ("companions", "", "-1", "must be"),
+        ("vehicle,companions", "van,3", "van,0", "cannot all be kept"),
+        ("vehicle,alone", "van,yes", "van,no", "cannot all be kept"),
+    ],
+)
+def test_an_instance_that_a_later_rule_refuses_opens_with_its_plan_or_with_that_column_ignored(
+    header, ann, bo, cause, tmp_path
+):
+    folder = shutil.copytree(SECOND / "ignored", tmp_path / "day")
+    trip, plan = "A,B,09:00,09:05", str(folder / "plan.json")
+    (folder / "riders.csv").write_text(
+        f"id,origin,destination,pickup_earliest,pickup_latest,{header}\nAnn,{trip},{ann}\nBo,{trip},{bo}\n"
+    )
+    (folder / "settings.toml").write_text('columns.Lunch = "ignore"\n')
+    with pytest.raises(InputError, match=cause):
+        solved(gpu_aco.read(folder))
+
+    later = str(tmp_path / "later.json")
+    assert main(["check", str(folder), plan]) == 0
+    assert main(["report", str(folder), plan, "-o", str(tmp_path / "report.html")]) == 0
+    assert main(["solve", str(folder), "--from", plan, "--waves", "1", "-o", later]) == 0
+    assert main(["check", str(folder), later]) == 0 and len(Plan.load(later).riders) == 2
+
+    with (folder / "settings.toml").open("a") as settings:
+        settings.write(f'columns.{header.split(",")[-1]} = "ignore"\n')
+    assert len(solved(gpu_aco.read(folder)).riders) == 2

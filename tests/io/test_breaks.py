@@ -51,6 +51,7 @@ def test_a_break_is_on_the_clock_of_its_shift(cells, hours, origin):
             {"break_start": "12:00", "break_end": "12:15", "break_duration": "1 h"},
             "'1 h' does not fit before",
         ),
+        ({"Lunch from": "13:00", "Lunch to": "12:00", "break_duration": 1800}, "ends before it starts"),
         (window("12:00", "13:00", "-5 min"), "break_duration '-5 min' must be"),
         (window("2025-03-03 12:00", None), "The mix is ambiguous"),
         (window("noonish", "13:00"), "break_earliest 'noonish' is not a time"),

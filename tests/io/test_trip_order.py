@@ -25,13 +25,51 @@ def test_after_names_a_rider_in_any_row():
         ([{"after": "r2"}, {"after": "ghost"}], "row 2 (id 'r2'): after 'ghost' is an unknown rider"),
         ([{}, {"after": "R1"}], "row 2 (id 'r2'): after 'R1' is an unknown rider. Did you mean 'r1'?"),
         ([{}, {"after": "r9"}], "row 2 (id 'r2'): after 'r9' is an unknown rider"),
+        ([{}, {"after": "ghost"}], "row 2 (id 'r2'): after 'ghost' is an unknown rider"),
+        ([{"after": "ghost"}], "row 1 (id 'r1'): after 'ghost' is an unknown rider"),
+        ([{"id": 1}, {"id": 2, "after": 99}], "row 2 (id '2'): after '99' is an unknown rider"),
         ([{"after": "r1"}], "row 1 (id 'r1'): after 'r1' is the rider's own id"),
         ([{"after": "r3"}, {"after": "r3"}, {"after": "r2"}], "row 2 (id 'r2'): after 'r3' makes a circle"),
-        ([{"min_stay": 5}, {"after": "r1"}], "row 1 (id 'r1'): min_stay '5' needs after"),
     ],
 )
 def test_an_impossible_order_is_refused_with_its_row(rows, cause):
     assert refusal(trips, *rows).startswith(f"riders, {cause}")
+
+
+def test_a_stay_in_a_row_with_no_after_is_ignored_with_a_notice():
+    loaded = trips({"min_stay": 5}, {"after": "r1", "min_stay": 7})
+    assert loaded.riders.min_stay.tolist() == [0, 7]
+    assert "row 1 (id 'r1'), and any rider like it: ignored min_stay" in notices(loaded)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        (None, "08:30"),
+        (None, "15min"),
+        (None, 15),
+        (None, "yes"),
+        (None, "School"),
+        (None, "call her son"),
+        ("dialysis", "physio"),
+    ],
+    ids=str,
+)
+def test_an_after_that_holds_something_else_is_ignored(cells):
+    loaded = trips(*({"after": cell} for cell in cells))
+    assert not any(loaded.riders.after) and "ignored the column 'after'" in notices(loaded)
+
+
+def test_an_after_that_names_riders_by_chance_is_no_error():
+    def numbered(*cells):
+        return trips(*({"id": i, "after": cell} for i, cell in enumerate(cells, 1)))
+
+    minutes = numbered(15, 30, 45, 1)
+    assert minutes.riders.after.tolist() == ["", "", "", "1"]
+    assert "'15' is no rider's id" in notices(minutes) and "read 'after' as after" in notices(minutes)
+    flags = numbered(1, 0, 1, 1)
+    assert not any(flags.riders.after) and "ignored 'after', which could not be read" in notices(flags)
+    assert "row 3 (id '3'): after '9' is an unknown rider" in refusal(numbered, None, 1, 9)
 
 
 def test_a_trip_that_cannot_follow_in_time_gets_a_notice():

@@ -57,8 +57,18 @@ def test_a_return_is_quoted_after_the_stay():
     live = live_case("asap-quote", at(8))
     trip = {"id": "Ann back", "origin": "clinic", "destination": "home", "after": "Ann", "min_stay": "20 min"}
     assert live.quote(trip)[0].legs[0].board == pytest.approx(legs(live.plan)["Ann"][0].alight + at(0, 20))
-    with pytest.raises(InputError, match="after 'Anne' is no rider"):
-        live.quote(trip | {"after": "Anne"})
+    for nobody in ("Anne", "ghost"):
+        with pytest.raises(InputError, match=f"after '{nobody}' is an unknown rider"):
+            live.quote(trip | {"after": nobody})
+
+
+def test_an_after_that_is_a_part_of_the_day_is_ignored_as_in_the_second_release():
+    live = live_case("asap-quote", at(8))
+    trip = {"id": "Bo", "origin": "clinic", "destination": "home"}
+    quote = live.quote(trip | {"after": "school"})[0]
+    assert quote.legs == live.quote(trip)[0].legs
+    live.book(quote)
+    assert any("ignored the column 'after'" in notice for notice in live.problem.notices)
 
 
 def test_nobody_rides_in_a_car_that_was_left_at_home():

@@ -1,6 +1,6 @@
 """Gives a table the columns that the release it is read as knew."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -15,9 +15,11 @@ from gpu_aco.io.tables.schema import TABLES, room_column
 from gpu_aco.io.tables.table import Table, notice_ignored
 
 
-def known_table(grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings) -> Table:
-    """The table as `findings.release` read it."""
-    grid, own_names = with_later_columns(grid, table, own_names, findings)
+def known_table(
+    grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings, other_ids: Collection[str] = ()
+) -> Table:
+    """The table as `findings.release` read it. For a new row, `other_ids` are those of the rows so far."""
+    grid, own_names = with_later_columns(grid, table, own_names, findings, other_ids)
     return Table(_known_columns(grid, table, own_names, findings), TABLES[table], findings, own_names)
 
 

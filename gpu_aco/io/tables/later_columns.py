@@ -1,11 +1,12 @@
 """Takes the columns that release 0.1.0 did not read, under our names or their usual headers.
 
 A column that it ignored stays ignored if no cell fits. Otherwise the cells that fit are read, and a notice
-names the others. A column that it refused, or that `columns` maps, is read like any other.
+names the others. If reading then fails, `rereading` leaves the column out, unless it plainly states an
+impossible rule under our own name. A column that it refused, or that `columns` maps, is read like any other.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from gpu_aco.compat.releases import SECOND
@@ -35,6 +36,7 @@ class _Column:
     cells: list[str]
     is_named: bool  # by our own name, or by `columns`
     is_strict: bool  # release 0.1.0 refused it, so a cell that does not fit is an error
+    is_meant: bool = False  # it is plainly ours, so it is not left out to make the instance readable
     how: str = ""  # what the notice adds
 
     @property
@@ -43,7 +45,7 @@ class _Column:
 
 
 def with_later_columns(
-    grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings
+    grid: Grid, table: str, own_names: Mapping[str, str], findings: Findings, other_ids: Collection[str]
 ) -> tuple[Grid, Mapping[str, str]]:
     """The grid without what is ignored of those columns, and `own_names` with those that are read."""
     if table not in _LATER or not findings.release.later_columns:
@@ -54,11 +56,13 @@ def with_later_columns(
         return grid, own_names
     found = _chosen(_find(grid, table, names, own_names, findings), names)
     ids = grid.columns[names.index("id")] if "id" in names else []
-    fitter = fitting.Fitter(schema, ids, is_whole_table=list(grid.rows[:1]) != [0])
+    fitter = fitting.Fitter(schema, ids, other_ids)
     kept = [column for column in found if column.is_strict or _fits(column, grid, fitter, findings)]
+    meant = {_rule(column.name) for column in kept if column.is_strict or column.is_meant}
+    kept = [c for c in kept if _rule(c.name) in meant or findings.reads_optional(_rule(c.name), c.title)]
     kept = [column for column in kept if _is_complete(column, kept, grid, findings)]
     for column in kept:
-        if not column.is_named:
+        if not column.is_named or (column.name == "after" and "after" not in meant):
             _announce(column, grid, findings)
     taken = {column.index for column in found}
     others = [i for i in range(len(names)) if i not in taken]
@@ -120,7 +124,7 @@ def _find(
             found += _told_by_cells(column)
     if any(column.is_strict and _rule(column.name) == "break" for column in found):
         found = [replace(c, is_strict=True) if _rule(c.name) == "break" and c.is_named else c for c in found]
-    return [c for c in found if c.is_named or c.is_strict or _rule(c.name) not in findings.left_out]
+    return found
 
 
 def _hint(title: str, table: str, present: list[str], grid: Grid, findings: Findings) -> None:
@@ -186,7 +190,7 @@ def _fits(column: _Column, grid: Grid, fitter: fitting.Fitter, findings: Finding
             findings.notice(f"{place}: ignored a cell of {quote(column.title)}{others}: {why}")
     elif not fit.is_used:
         findings.notice(f"{_ignored(column, grid)}, which holds no values")
-    column.cells = fit.cells
+    column.cells, column.is_meant = fit.cells, fit.is_meant
     return fit.is_used
 
 
@@ -211,8 +215,6 @@ def _ignored(column: _Column, grid: Grid) -> str:
 
 def _announce(column: _Column, grid: Grid, findings: Findings) -> None:
     findings.follows(lambda release: release.later_columns)
-    if not column.is_strict:
-        findings.optional.setdefault(_rule(column.name), []).append(column.title)
     how = ", which are seats on top of demand" if column.name == "companions" else column.how
     unit = f", in {_UNIT_WORDS[column.usual.unit]}" if column.usual.unit else ""
     (findings.guess if column.is_strict else findings.notice)(

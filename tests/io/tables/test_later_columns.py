@@ -129,6 +129,9 @@ def test_a_header_unit_is_not_converted_where_the_instance_has_none():
         ("vehicle", {"lunch_start": "13:00", "lunch_end": "12:00"}),
         ("vehicle", {"lunch": "12:00-12:30", "depart_earliest": 480}),
         ("vehicle", {"shift_hours": 0}),
+        ("vehicle", {"max_duration": 0}),
+        ("vehicle", {"detour_cost": "1,500"}),
+        ("rider", {"companions": "1,500", "alight_service_time": "1,500"}),
     ],
     ids=str,
 )
@@ -143,8 +146,8 @@ def test_a_setting_that_was_ignored_and_does_not_fit_is_still_ignored():
     assert "ignored the setting 'anchor'" in notices(one_each(anchor="Rotterdam"))
 
 
-def test_one_rule_that_cannot_be_read_leaves_the_others():
-    loaded = one_each({"lunch_start": "13:00", "lunch_end": "12:00"}, {"Escorts": 1})
+def test_rules_that_cannot_be_read_leave_the_others():
+    loaded = one_each({"lunch_start": "13:00", "lunch_end": "12:00", "detour_cost": "1,500"}, {"Escorts": 1})
     assert (loaded.vehicles.break_duration, loaded.riders.demand) == (0, 2)
     assert "the break ends before it starts" in notices(loaded)
 
@@ -156,7 +159,10 @@ def test_cells_that_fit_are_read_and_the_others_are_named():
 
 
 def test_an_impossible_cell_is_refused_under_our_name_and_any_misfit_once_mapped():
-    assert "row 2 (id 'r2'): companions '-1' must be" in refusal(with_column, "companions", 1, -1)
+    for first in (1, None):
+        assert "row 2 (id 'r2'): companions '-1' must be" in refusal(with_column, "companions", first, -1)
+    assert "alight_service_time '-1' must be" in refusal(with_column, "alight_service_time", None, -1)
+    assert "means nothing without after" in notices(with_column("min_stay", 1, -1))
     assert with_column("Escorts", 1, -1).riders.demand.tolist() == [2, 1]
     assert "must be 0 or 1" in refusal(with_column, "VIP", "maybe", columns={"VIP": "alone"})
 
@@ -169,9 +175,9 @@ def test_an_anchor_is_a_riders_own_or_the_setting():
 def test_a_new_row_is_read_as_the_tables_are():
     loaded = one_each(SHIFT, max_duration="8 h", anchor="pickup")
     riders = with_rider(
-        loaded, RIDER | {"id": "new", "Escorts": 1, "after": "absent", "min_stay": "1 h"}
+        loaded, RIDER | {"id": "new", "Escorts": 1, "return_of": "r", "min_stay": "1 h"}
     ).riders
-    assert (riders.demand[1], riders.after[1], riders.min_stay[1]) == (2, "absent", 3600)
+    assert (riders.demand[1], riders.after[1], riders.min_stay[1]) == (2, "r", 3600)
     assert (riders.anchor[1], riders.anchor.dtype) == (AT_PICKUP, np.int8)
     row = VEHICLE | SHIFT | {"id": "new", "lunch": "12:00-12:30", "max_km": 5}
     vehicles = with_vehicle(loaded, row).vehicles
