@@ -50,7 +50,8 @@ class KernelCache:
         if content is None:
             require_compiler()
             return None
-        rtsys.initialize(context)  # Numba would load its whole compiler, which takes half of a short run
+        if b"NRT_" in content:  # it calls Numba's runtime, which takes a moment to compile
+            rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: Any, result: Any) -> None:

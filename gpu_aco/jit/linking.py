@@ -88,6 +88,3 @@ class InnerFunction(CPUDispatcher):
         plain = map(types.unliteral, args)
         widened = [types.int64 if each in types.signed_domain else passed_as(each) for each in plain]
         return super().get_call_template(widened, kws)
-
-    def __call__(self, *args: Any) -> Any:
-        raise TypeError(f"{self.py_func.__name__} can only be called from compiled code")

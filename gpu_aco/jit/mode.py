@@ -34,7 +34,7 @@ def choose_mode() -> Mode:
             tuned.check_internals()
             if _release() > _NEWEST_TESTED and not _passes_probe():
                 raise RuntimeError("a test kernel failed")
-            return Mode("tuned", tuned.TunedKernel, tuned.inner)
+            return Mode("tuned", tuned.TunedKernel, tuned.Inner)
         except Exception as error:  # changed internals can raise anything
             logging.getLogger("gpu_aco").warning(
                 "gpu-aco cannot rely on the internals of Numba %s (%s). Plain Numba is used instead: "

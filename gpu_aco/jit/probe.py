@@ -21,14 +21,14 @@ def _clamp(value: float, most: float) -> float:
     return max(0.0, min(value, most))
 
 
-_inlined = tuned.inner(_clamp, inline=True)
+_inlined = tuned.Inner(_clamp, inline=True)
 
 
 def _value(table: _Table, row: int) -> float:
     return _inlined(table.rows[row].value, table.most)
 
 
-_called = tuned.inner(_value, inline=False)
+_called = tuned.Inner(_value, inline=False)
 
 
 @tuned.TunedKernel

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
@@ -37,7 +38,7 @@ class TunedKernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, targetoptions=dict(OPTIONS), pipeline_class=KernelCompiler)
         self._cache = KernelCache(function)
-        self._as_inner = inner(function, inline=False)
+        self._as_inner = Inner(function, inline=False)
 
     @property
     def _numba_type_(self) -> Any:
@@ -58,9 +59,23 @@ class TunedKernel(CPUDispatcher):
         return files.writable_folder(self._cache.source) is not None
 
 
-def inner(function: Callable[..., Any], inline: bool) -> InnerFunction:
-    options = {**OPTIONS, "no_cpython_wrapper": True, "forceinline": inline}
-    return InnerFunction(function, targetoptions=options, pipeline_class=InnerCompiler)
+class Inner:
+    """An inner function. Its dispatcher is slow to make, and a run that compiles nothing needs none."""
+
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        self.py_func = function
+        self.targetoptions = {**OPTIONS, "no_cpython_wrapper": True, "forceinline": inline}
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        return InnerFunction(self.py_func, targetoptions=self.targetoptions, pipeline_class=InnerCompiler)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
+
+    def __call__(self, *args: Any) -> Any:
+        raise TypeError(f"{self.py_func.__name__} can only be called from compiled code")
 
 
 def check_internals() -> None:
@@ -70,6 +85,6 @@ def check_internals() -> None:
             inspect.signature(getattr(owner, name)).bind(*[None] * count)
     for option in [*OPTIONS, "no_cpython_wrapper", "forceinline"]:
         getattr(CPUTargetOptions, option)
-    dispatcher = inner(check_internals, inline=False)
+    dispatcher = Inner(check_internals, inline=False).dispatcher
     for name in ("_cache", "_numba_type_"):
         getattr(dispatcher, name)
