@@ -46,9 +46,9 @@ class Timed(NamedTuple):
     score: Score
 
 
-def timed(routes: Routes, times: Floats | None = None) -> Timed:
+def timed(routes: Routes, times: Floats | None = None, threads: int = 1) -> Timed:
     """With the cheapest timetable, unless one is given."""
-    times = timetable(routes) if times is None else times
+    times = timetable(routes, threads=threads) if times is None else times
     return Timed(routes, times, _score(routes, totals(view_fleet(routes), times)))
 
 

@@ -17,11 +17,13 @@ import numpy as np
 
 from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Floats, Ints, Record, Records
+from gpu_aco.model.threads import in_order
 from gpu_aco.routes.clock import shifted
 from gpu_aco.routes.drives import ready_at_next
 from gpu_aco.routes.fleet import Fleet, view_fleet
 from gpu_aco.routes.records import take
 from gpu_aco.routes.retiming import retime
+from gpu_aco.routes.shares import unconnected_shares
 from gpu_aco.routes.state import (
     ARRIVE,
     BREAK,
@@ -78,21 +80,21 @@ class Aims(NamedTuple):
     firm: bool  # boardings keep to them at any cost; if not, they only decide between equal timetables
 
 
-def timetable(routes: Routes, aims: Aims | None = None) -> Floats:
+def timetable(routes: Routes, aims: Aims | None = None, threads: int = 1) -> Floats:
     """The time of each stop that is on a route, on the route clock."""
     if len((stays := stays_of(routes)).least):
         ends = np.array([stays.dropoffs, stays.pickups])
         tied = with_ties(routes, stays, np.where(are_made(routes, ends), NONE, ends), routes.stops["early"])
         more = len(tied.stops) - len(routes.stops)
         aims = aims and aims._replace(times=np.pad(aims.times, (0, more), constant_values=math.nan))
-        return timetable(tied, aims)[: len(routes.stops)]
+        return timetable(tied, aims, threads)[: len(routes.stops)]
     times = first_times(routes, None if aims is None else aims.times)
     if not len(routes.clock.periods):
-        return _optimised(routes.stops, times, aims)
+        return _optimised(routes.stops, times, aims, threads)
     # In traffic a duration's length on the route clock depends on when it starts. Each round takes it as it
     # is in the present timetable, and then moves the new times later until they keep every rule exactly.
     for _ in range(_TRAFFIC_ROUNDS):
-        valid = earliest_from(routes, _optimised(_linearised(routes, times), times.copy(), aims))
+        valid = earliest_from(routes, _optimised(_linearised(routes, times), times.copy(), aims, threads))
         if valid is not None and _shift(routes, valid, aims) <= _shift(routes, times, aims) + EPSILON:
             times = valid
     return times
@@ -143,12 +145,16 @@ def _linearise(fleet: Fleet, times: Floats, stops: Records) -> None:
             copy.max_lag = shifted(fleet.periods, times[stop.paired], stop.max_lag) - times[stop.paired]
 
 
-def _optimised(stops: Records, times: Floats, aims: Aims | None) -> Floats:
+def _optimised(stops: Records, times: Floats, aims: Aims | None, threads: int) -> Floats:
     nodes = np.zeros(len(stops), _FLOW_NODE)
     if aims is not None:
         pulls = (_FIRM_PULLS if aims.firm else _LOOSE_PULLS)[stops["role"]]
         nodes["aim"], nodes["pull"] = aims.times, pulls * ~np.isnan(aims.times)
-    _optimise(stops, _WEIGHTS, times, nodes, np.empty(len(stops), np.int64))
+
+    def optimise(ids: Ints) -> None:
+        _optimise(stops, ids, _WEIGHTS, times, nodes, np.empty_like(ids))
+
+    list(in_order(optimise, unconnected_shares(stops, threads), threads))
     return times
 
 
@@ -235,25 +241,23 @@ def _discharge(stops: Records, times: Floats, nodes: Records, group: Ints, visit
 
 
 @kernel
-def _optimise(stops: Records, weights: Ints, times: Floats, nodes: Records, group: Ints) -> None:
-    for index in range(len(stops)):
-        stop = stops[index]
-        if stop.vehicle != NONE:
-            leaning = stop.leaning * (_EARLY_DRIVER if stop.role == DEPART else _LOST_TIME)
-            node = nodes[index]
-            if node.pull and abs(node.aim - times[index]) > EPSILON:
-                node.pulled = node.pull if times[index] < node.aim else -node.pull
-            node.excess = leaning - weights[stop.role] + node.pulled
+def _optimise(stops: Records, ids: Ints, weights: Ints, times: Floats, nodes: Records, group: Ints) -> None:
+    for index in ids:
+        stop, node = stops[index], nodes[index]
+        leaning = stop.leaning * (_EARLY_DRIVER if stop.role == DEPART else _LOST_TIME)
+        if node.pull and abs(node.aim - times[index]) > EPSILON:
+            node.pulled = node.pull if times[index] < node.aim else -node.pull
+        node.excess = leaning - weights[stop.role] + node.pulled
     visit = 0
     for sign in (LATER, EARLIER):
-        for index in range(len(stops)):
+        for index in ids:
             for _ in range(_MOST_STEPS):
                 if sign * nodes[index].excess <= 0 or _room_in_window(stops, times, index, sign) <= EPSILON:
                     break
                 visit += 1
                 group[0] = index
                 _discharge(stops, times, nodes, group, visit, sign)
-    for index in range(len(stops)):  # rounding must not put a stop before the one that it follows
+    for index in ids:  # rounding must not put a stop before the one that it follows
         stop = stops[index]
-        while stop.vehicle != NONE and stop.next != NONE and times[stop.next] < times[stop.id]:
+        while stop.next != NONE and times[stop.next] < times[stop.id]:
             times[stop.next], stop = times[stop.id], stops[stop.next]

@@ -10,7 +10,7 @@ from gpu_aco.routes.state import DROPOFF, NONE, PICKUP, TRANSFER_IN, TRANSFER_OU
 from gpu_aco.routes.timetable import Aims, timetable
 from gpu_aco.search.setup import prepare_search
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
-from tests.random_instances import random_problem, relay_problem
+from tests.random_instances import random_problem, relay_problem, ruled_problem
 from tests.search.cases import on_a_line, rider, solved, vehicle
 
 AIMS = [(PICKUP, DROPOFF), (TRANSFER_OUT, TRANSFER_IN)]  # riders' lost time first, then waits at transfers
@@ -79,3 +79,12 @@ def test_pickups_keep_as_close_to_their_aims_as_the_routes_allow(seed):
     times = timetable(routes, Aims(aims, firm=True))
     assert np.abs(pickups @ (times - aims)).sum() == pytest.approx(least, abs=1e-4)
     assert (np.array(rows) @ times <= np.array(limits) + 1e-6).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_times_do_not_depend_on_how_the_stops_are_shared_out(seed, monkeypatch):
+    instance = relay_problem(seed) if seed % 2 else ruled_problem(seed, relay=True)
+    routes = prepare_search(instance, 0, 1, EarlierPlan(solved(instance, waves=1), False)).routes
+    on_route, whole = routes.stops["vehicle"] != NONE, timetable(routes)
+    monkeypatch.setattr("gpu_aco.routes.shares._STOPS", 4)
+    assert (timetable(routes, threads=3) == whole)[on_route].all()
