@@ -17,6 +17,7 @@ from gpu_aco.model.files import is_stdout
 from gpu_aco.model.plan import Plan
 from gpu_aco.outputs.account import account
 from gpu_aco.outputs.export import ensure_exportable, export
+from gpu_aco.plans.saving import save_draft
 from gpu_aco.search.params import SolveParams
 from gpu_aco.search.run import run as run_search
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
@@ -41,13 +42,16 @@ def run(options: Namespace) -> int:
     now = None if options.now is None else read_time(problem, options.now, "--now")
     earlier = EarlierPlan.of(from_plan, options.allow_changes, now)
     warm_up(params, deadline, printer)
+    failure = None
     with watching(deadline, printer.compiling):  # a first Ctrl-C must not cut the writing short either
         try:
-            plan, failure = run_search(problem, params, earlier, options.scheduler, deadline, printer), None
+            plan = run_search(
+                problem, params, earlier, options.scheduler, deadline, printer, as_draft=not exports
+            )
         except DeviceError as error:
             plan, failure = error.plan, error
         if options.output is not None:
-            plan.save(options.output)
+            save_draft(plan, options.output, params.thread_count)
         if exports:
             export(problem, plan, **exports)
 

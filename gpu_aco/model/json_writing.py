@@ -27,12 +27,19 @@ def json_list(values: Iterable[object]) -> Iterator[bytes]:
     yield b"]"
 
 
-def _lines(values: list[object]) -> bytes:
-    """Raises ValueError for a field that holds a number that is not finite."""
+def quick_lines(values: list[object]) -> bytes | None:
+    """Each value, and a newline. None if the text may be wrong, as it would be for a field that holds NaN."""
     with suppress(UnicodeEncodeError):
         text = msgspec.json.Encoder(enc_hook=_plain).encode_lines(values)
         if b'":null' not in text:
-            return text[:-1].replace(b"\n", b",\n")
+            return text
+    return None
+
+
+def _lines(values: list[object]) -> bytes:
+    """Raises ValueError for a field that holds a number that is not finite."""
+    if (text := quick_lines(values)) is not None:
+        return text[:-1].replace(b"\n", b",\n")
     # msgspec writes NaN as null, and refuses half of a surrogate pair. The slower standard library does not.
     plain = msgspec.to_builtins(values, enc_hook=_plain)
     return ",\n".join(json.dumps(each, allow_nan=False, separators=(",", ":")) for each in plain).encode()

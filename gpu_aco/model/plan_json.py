@@ -20,8 +20,11 @@ _NOWHERE = parts.Place()
 _Record = TypeVar("_Record", bound=tuple[object, ...])
 
 
-def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
-    """A plan as UTF-8, a piece at a time, with a line for each vehicle and rider."""
+def json_pieces(plan: parts.PlanFields, written: dict[str, Iterator[bytes]] | None = None) -> Iterator[bytes]:
+    """A plan as UTF-8, a piece at a time, with a line for each vehicle and rider.
+
+    `written` has the text of any of its lists that the caller writes, by name.
+    """
     places, promised = plan.places, plan.promised
 
     def route(name: str, stops: list[parts.Stop], distance: float, running_cost: float) -> schema.Route:
@@ -33,6 +36,10 @@ def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
     def journey(name: str, cost: float, legs: list[parts.Leg]) -> schema.Journey:
         return schema.Journey(name, cost, list(starmap(schema.Leg, legs)), promised.get(name))
 
+    def section(name: str, to_object: Callable[..., object], rows: Iterable[Any]) -> Iterator[bytes]:
+        yield f',\n"{name}":'.encode()
+        yield from (written or {}).get(name) or json_list(starmap(to_object, rows))
+
     summary = {name: value for name, value in vars(plan.summary).items() if value is not None}
     if plan.summary.harsh is not None:
         summary["harsh"] = list(starmap(schema.Harsh, plan.summary.harsh))
@@ -41,19 +48,14 @@ def json_pieces(plan: parts.PlanFields) -> Iterator[bytes]:
         yield b',\n"made_by":%b' % json_text(schema.MadeBy(*plan.made_by))
     yield b',\n"summary":%b' % json_text(summary)
     with collector_paused():
-        yield from _section("vehicles", route, plan.vehicles)
-        yield from _section("riders", journey, plan.riders)
-        yield from _section("unserved", schema.Omission, plan.unserved)
-        yield from _section("skipped_vehicles", schema.Omission, plan.skipped_vehicles)
-        yield from _section("progress", schema.Milestone, plan.progress)
-        yield from _section("notices", str, zip(plan.notices))
-        yield from _section("changes", schema.Change, plan.changes)
+        yield from section("vehicles", route, plan.vehicles)
+        yield from section("riders", journey, plan.riders)
+        yield from section("unserved", schema.Omission, plan.unserved)
+        yield from section("skipped_vehicles", schema.Omission, plan.skipped_vehicles)
+        yield from section("progress", schema.Milestone, plan.progress)
+        yield from section("notices", str, zip(plan.notices))
+        yield from section("changes", schema.Change, plan.changes)
     yield b"\n}\n"
-
-
-def _section(name: str, to_object: Callable[..., object], rows: Iterable[tuple[Any, ...]]) -> Iterator[bytes]:
-    yield f',\n"{name}":'.encode()
-    yield from json_list(starmap(to_object, rows))
 
 
 @collector_paused()

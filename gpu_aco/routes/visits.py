@@ -5,6 +5,8 @@ import numpy as np
 from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Records
 from gpu_aco.model.problem import OPEN_END
+from gpu_aco.model.threads import spread
+from gpu_aco.routes.records import joined, take
 from gpu_aco.routes.state import NONE, Routes
 from gpu_aco.routes.stops import departure_of, is_listed
 
@@ -12,18 +14,23 @@ from gpu_aco.routes.stops import departure_of, is_listed
 _VISIT = np.dtype(
     [(name, "i4") for name in ("stop", "vehicle", "node", "rider", "role")] + [("odometer", "f8")]
 )
+_VEHICLES = 4_096  # for one thread at a time
 
 
-def list_visits(routes: Routes) -> Records:
+def list_visits(routes: Routes, threads: int = 1) -> Records:
     """Vehicles at home have no stops."""
-    visits = np.empty(len(routes.stops), _VISIT)
-    return visits[: _walk(routes.stops, routes.vehicles, visits)]
+
+    def walk(part: slice) -> Records:
+        visits = np.empty(len(routes.stops), _VISIT)
+        return take(visits[: _walk(routes.stops, routes.vehicles, part.start, part.stop, visits)])
+
+    return joined(*spread(walk, len(routes.vehicles), _VEHICLES, threads))
 
 
 @kernel
-def _walk(stops: Records, vehicles: Records, visits: Records) -> int:
+def _walk(stops: Records, vehicles: Records, first: int, end: int, visits: Records) -> int:
     count = 0
-    for vehicle in range(len(vehicles)):
+    for vehicle in range(first, end):
         index, driven = NONE if vehicles[vehicle].at_home else departure_of(vehicle), 0.0
         while index != NONE:
             stop, visit = stops[index], visits[count]

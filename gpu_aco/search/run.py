@@ -17,7 +17,7 @@ from gpu_aco.execution.executor import Executor, LocalExecutor, Resources, Worke
 from gpu_aco.execution.progress import ProgressPrinter
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
-from gpu_aco.plans.build import make_plan
+from gpu_aco.plans.build import draft_plan, listed
 from gpu_aco.plans.groups import drop_partly_served
 from gpu_aco.plans.reasons import unserved
 from gpu_aco.roads.roads import Roads, build_roads
@@ -40,6 +40,7 @@ def run(
     deadline: Deadline,
     printer: ProgressPrinter,
     roads: Roads | None = None,
+    as_draft: bool = False,
 ) -> Plan:
     problem, params = as_searched(problem, params, earlier)
     threads = params.thread_count
@@ -79,7 +80,8 @@ def run(
         if earlier:
             plan = finish_going_on(search, start, earlier)
         else:
-            plan = make_plan(problem, search.frame, incumbent.best, unserved(search))
+            plan = draft_plan(problem, search.frame, incumbent.best, unserved(search), threads=threads)
+            plan = plan if as_draft else listed(plan)
     plan.notices.extend(deadline.overrun_notices())
     summary = replace(
         plan.summary,
