@@ -46,6 +46,7 @@ def test_a_break_is_on_the_clock_of_its_shift(cells, hours, origin):
     ("cells", "cause"),
     [
         (window("13:00", "12:00"), "the window is reversed: break_earliest '13:00' is after"),
+        ({"break_earliest": "13:00", "break_latest": "12:00", "break_minutes": 30}, "the window is reversed"),
         ({"break_start": "13:00", "break_end": "12:00"}, "the break ends before it starts"),
         (
             {"break_start": "12:00", "break_end": "12:15", "break_duration": "1 h"},
@@ -62,6 +63,11 @@ def test_a_break_is_on_the_clock_of_its_shift(cells, hours, origin):
 def test_an_impossible_rule_is_refused_with_its_row(cells, cause):
     message = refusal(one_each, DAY_SHIFT | cells)
     assert message.startswith("vehicles, row 1 (id 'v'): ") and cause in message
+
+
+def test_a_window_with_no_duration_is_ignored_unless_it_is_reversed():
+    assert "the window is reversed" in refusal(one_each, DAY_SHIFT | window("13:00", "12:00", None))
+    assert "means nothing without" in notices(one_each(NIGHT_SHIFT | window("23:30", "01:00", None)))
 
 
 def test_a_window_needs_a_duration_and_0_is_no_break():

@@ -1,6 +1,7 @@
 """Judges whether the cells of a column fit the meaning that its header suggests."""
 
 import difflib
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -13,7 +14,7 @@ from gpu_aco.io.tables.cells import PARSERS, tidy_id
 from gpu_aco.io.tables.numerals import DECIMAL, NO_VALUE, YES_NO, CellError
 from gpu_aco.io.tables.schema import FURTHER_ROOM, Schema
 from gpu_aco.io.tables.times import parse_moment
-from gpu_aco.model.clock import HOUR
+from gpu_aco.model.clock import DAY, HOUR
 
 _TICKS = {"x", "\N{CHECK MARK}", "\N{HEAVY CHECK MARK}", "required"}
 _LARGEST_COUNT = 20  # a larger number under `escort` is an id or a telephone number
@@ -155,6 +156,18 @@ def is_a_clock_time(text: str) -> bool:
     with suppress(CellError):
         seconds, form, *_ = parse_moment(text, DECIMAL)
         return form != "number" and (form != "24-hour" or text.count(":") == 1 or seconds >= _LONGEST_PAUSE)
+    return False
+
+
+def is_reversed(opens: list[str], closes: list[str]) -> bool:
+    """Whether some row's window closes before it opens, and not just past midnight."""
+    for pair in set(zip(opens, closes, strict=True)):
+        with suppress(CellError):
+            if all(pair):
+                start, end = (parse_moment(text, DECIMAL) for text in pair)
+                may_roll_over = start.form not in ("number", "timestamp")
+                if 0 < start.seconds - end.seconds <= (DAY / 2 if may_roll_over else math.inf):
+                    return True
     return False
 
 

@@ -58,6 +58,7 @@ def with_later_columns(
     ids = grid.columns[names.index("id")] if "id" in names else []
     fitter = fitting.Fitter(schema, ids, other_ids)
     kept = [column for column in found if column.is_strict or _fits(column, grid, fitter, findings)]
+    _insist_on_a_reversed_break(kept)
     meant = {_rule(column.name) for column in kept if column.is_strict or column.is_meant}
     kept = [c for c in kept if _rule(c.name) in meant or findings.reads_optional(_rule(c.name), c.title)]
     kept = [column for column in kept if _is_complete(column, kept, grid, findings)]
@@ -192,6 +193,14 @@ def _fits(column: _Column, grid: Grid, fitter: fitting.Fitter, findings: Finding
         findings.notice(f"{_ignored(column, grid)}, which holds no values")
     column.cells, column.is_meant = fit.cells, fit.is_meant
     return fit.is_used
+
+
+def _insist_on_a_reversed_break(kept: list[_Column]) -> None:
+    """Under our own names, it is an error whatever the duration is called, and with none."""
+    named = {column.name: column for column in kept if column.is_named}
+    opens, closes = named.get("break_earliest"), named.get("break_latest")
+    if opens and closes and fitting.is_reversed(opens.cells, closes.cells):
+        opens.is_strict = closes.is_strict = True
 
 
 def _is_complete(column: _Column, kept: list[_Column], grid: Grid, findings: Findings) -> bool:
