@@ -78,7 +78,9 @@ def _vehicles(scene: Scene) -> Iterator[_Entry]:
             "distance": show_distance(problem, trip.distance),
             "duration": show_roughly(problem, trip.route.stops[-1].time - trip.route.stops[0].time),
         }
-        if problem.vehicles.destination[row] != OPEN_END:
+        if problem.vehicles.destination[row] == OPEN_END:
+            entry["openEnd"] = True
+        if scene.replay.has_own_trip[row]:
             entry |= {"direct": direct, "directDistance": show_distance(problem, trip.direct_distance)}
         if stop_time := float(problem.vehicles.stop_time[row]):
             entry["stopTime"] = problem.clock.show_duration(stop_time)

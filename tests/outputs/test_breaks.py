@@ -80,3 +80,15 @@ def test_the_report_and_the_sheets_show_them(visit):
     ]
     assert "is not used" in visit(*with_a_break(), "#vehicle=spare&sheet").inner_text(".sheet")
     assert "Not used" in visit(*with_a_break(), "#vehicle=spare").inner_text("#details")
+
+
+@pytest.mark.parametrize(
+    ("minute", "words"), [(-30, "07:30, before you start"), (50, "08:50, after you finish")]
+)
+def test_a_sheet_says_when_the_break_is_outside_the_drive(visit, minute, words):
+    assert words in visit(*with_a_break("A", minute), "#vehicle=van&sheet").inner_text(".sheet")
+
+
+def test_a_van_that_returns_to_its_depot_is_shown_with_no_trip_of_its_own(visit):
+    page = visit(*with_a_break(), "#vehicle=van")
+    assert "own trip" not in page.inner_text("#details") + page.inner_text("#legend")

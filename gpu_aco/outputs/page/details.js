@@ -43,7 +43,7 @@ function vehicleDetails(vehicle) {
   const end = rest?.stopsBefore > vehicle.last - vehicle.first ? rest.last : vehicle.last;
   const alone = hasOwnTrip(vehicle)
     ? ["Alone (own trip): ", element("b", {}, vehicle.directDistance)]
-    : ["Has no destination of its own"];
+    : [`Has no ${vehicle.openEnd ? "destination" : "trip"} of its own`];
   const planned = [`Planned, with ${plural(aboard.size, "rider")}: `, element("b", {}, vehicle.distance)];
   return [
     ...heading,

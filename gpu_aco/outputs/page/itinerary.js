@@ -58,7 +58,7 @@ function driverWords(vehicle, stop, mention) {
   const { rest } = vehicle;
   if (stop === rest?.first) return [`Break of ${rest.duration}, until ${minuteOf(rest.last, rest.first)}`];
   if (stop === vehicle.first) return ["Start"];
-  if (stop === vehicle.last) return [hasOwnTrip(vehicle) ? "Arrive" : "The route ends here"];
+  if (stop === vehicle.last) return [vehicle.openEnd ? "The route ends here" : "Arrive"];
   const rider = data.riders[stops.rider[stop]];
   const who = [mention("rider", rider), rider.party ? ` (${rider.party})` : ""];
   const other = (words, at) =>

@@ -26,6 +26,13 @@ function riderSheet(rider) {
   return { title, lines, visits, layer: riderLayer(rider, { onSheet: true }) };
 }
 
+function breakWords({ rest, first, last }) {
+  const when = minuteOf(rest.first, first);
+  if (rest.stopsBefore === 0) return `Your break of ${rest.duration} is at ${when}, before you start.`;
+  if (rest.stopsBefore > last - first) return `Your break of ${rest.duration} is at ${when}, after you finish.`;
+  return `Take a break of ${rest.duration} at ${when}.`;
+}
+
 function vehicleSheet(vehicle) {
   const title = `Driver of vehicle ${vehicle.id}`;
   const staying = (...lines) => ({ title, visits: [], lines });
@@ -38,7 +45,7 @@ function vehicleSheet(vehicle) {
   const lines = [
     `Start at ${minuteOf(vehicle.first)} and finish at ${minuteOf(vehicle.last, vehicle.first)}, ` +
       `with ${riders ? plural(riders, "rider") : "no riders"}. Driving: ${vehicle.distance}.`,
-    ...(rest ? [`Take a break of ${rest.duration} at ${minuteOf(rest.first, vehicle.first)}.`] : []),
+    ...(rest ? [breakWords(vehicle)] : []),
     ...(vehicle.stopTime && riders ? [`The times allow ${vehicle.stopTime} at each stop for stopping.`] : []),
   ];
   return { title, lines, visits: vehicleVisits(vehicle), layer: vehicleLayer(vehicle, { onSheet: true }) };
