@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +11,7 @@ from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.edge_rows import starts_of
 from gpu_aco.model.network import Network
 from gpu_aco.model.problem import OPEN_END
+from gpu_aco.model.threads import spread
 from gpu_aco.roads.oracle import Oracle, travel
 
 _WORTH_A_THREAD = 50_000  # queries
@@ -63,13 +63,13 @@ class Roads(ABC):
         """The float32 time from each source (row) to each target (column)."""
         rows, columns = self._prepared(sources), self._prepared(targets)
         times = np.empty((len(rows), len(columns)), np.float32)
-        self._spread(
-            lambda part: self._fill_matrix(rows[part], columns, times[part]), len(rows), len(columns)
-        )
+        self._fill_matrix(rows, columns, times)
         return times
 
     def _fill_matrix(self, sources: Ints, targets: Ints, times: Floats) -> None:
-        _fill_times(self.oracle(), sources, targets, times)
+        self._spread(
+            lambda part: _fill_times(self.oracle(), sources[part], targets, times[part]), *times.shape
+        )
 
     def _direct_paths(self, a: ArrayLike, b: ArrayLike) -> tuple[Ints, Ints]:
         """The `paths` of roads that pass no node between their ends."""
@@ -94,12 +94,8 @@ class Roads(ABC):
 
     def _spread(self, work: Callable[[slice], None], count: int, queries_each: int = 1) -> None:
         """Do the work on slices that cover range(count), on several threads if there is enough of it."""
-        parts = min(self.threads, count, count * queries_each // _WORTH_A_THREAD)
-        if parts <= 1:
-            work(slice(0, count))
-            return
-        with ThreadPoolExecutor(parts) as pool:
-            list(pool.map(work, [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]))
+        parts = max(min(self.threads, count * queries_each // _WORTH_A_THREAD), 1)
+        spread(work, count, count // parts + 1, self.threads)
 
 
 @kernel

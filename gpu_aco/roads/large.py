@@ -45,7 +45,7 @@ class LabelledRoads(Roads):
         return unpack_paths(self._hierarchy, self._labels, *self._prepared_pairs(a, b))
 
     def _fill_matrix(self, sources: Ints, targets: Ints, times: Floats) -> None:
-        fill_matrix(self.oracle(), len(self._hierarchy.node), sources, targets, times)
+        fill_matrix(self._labels.entries, len(self._hierarchy.node), sources, targets, times, self.threads)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_lock", "_local")}

@@ -5,36 +5,44 @@ once for all the lanes together, in vector instructions.
 """
 
 import math
+from itertools import product
 
 import numpy as np
 
 from gpu_aco.jit.decorators import kernel
 from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.threads import in_order, slices
+from gpu_aco.roads.labels import Entries
 from gpu_aco.roads.links import IN, OUT
-from gpu_aco.roads.oracle import END, Oracle
+from gpu_aco.roads.oracle import END
 
-_LANES = 256
+_LANES, _SCANNED = 256, 2_048  # labels of the two sides, in a block
 
 
-def fill_matrix(oracle: Oracle, vertices: int, sources: Ints, targets: Ints, times: Floats) -> None:
+def fill_matrix(
+    labels: Entries, vertices: int, sources: Ints, targets: Ints, times: Floats, threads: int
+) -> None:
     """Write the time from each source (row) to each target (column)."""
     few, many, view = 2 * sources + OUT, 2 * targets + IN, times
     if len(sources) > len(targets):
         few, many, view = many, few, times.T
-    row, best = np.zeros(vertices, np.uint32), np.empty(min(_LANES, len(few)), np.float32)
-    block = np.empty((len(many), len(best)), np.float32)
-    table = np.empty((vertices + 1, len(best)), np.float32)  # only the rows that are used take up memory
-    for first in range(0, len(few), _LANES):
-        lanes = few[first : first + _LANES]
-        _fill_block(oracle.pivots, oracle.legs, lanes, many, row, table, best, block)
-        view[first : first + _LANES] = block[:, : len(lanes)].T
+
+    def fill(parts: tuple[slice, slice]) -> None:
+        lanes, scanned = few[parts[0]], many[parts[1]]
+        row, best = np.zeros(vertices, np.uint32), np.empty(len(lanes), np.float32)
+        block = np.empty((len(scanned), len(lanes)), np.float32)
+        table = np.empty((vertices + 1, len(lanes)), np.float32)  # only the rows that are used take up memory
+        _fill_block(labels.pivots, labels.legs, lanes, scanned, row, table, best, block)
+        view[parts] = block.T
+
+    list(in_order(fill, list(product(slices(len(few), _LANES), slices(len(many), _SCANNED))), threads))
 
 
 @kernel
 def _fill_block(
     pivots: Ints, legs: Records, few: Ints, many: Ints, row: Ints, table: Floats, best: Floats, block: Floats
 ) -> None:
-    """Fill block[many, few]. `row` is each pivot's row of the table, 0 for none, and is left all 0."""
+    """Fill block[many, few]. `row` is each pivot's row of the table, and comes as all 0."""
     rows, lanes = 0, len(best)
     for lane in range(len(few)):
         entry = pivots[few[lane]]
@@ -60,9 +68,3 @@ def _fill_block(
             entry += 1
         for lane in range(len(few)):
             block[i, lane] = 0.0 if few[lane] >> 1 == many[i] >> 1 else best[lane]
-
-    for lane in range(len(few)):
-        entry = pivots[few[lane]]
-        while pivots[entry] != END:
-            row[pivots[entry]] = 0
-            entry += 1

@@ -27,8 +27,10 @@ class Landmarks:
 
     def __init__(self, network: Network, roads: Roads, routes: Routes, seed: int) -> None:
         ends = [each[end] for each in (routes.vehicles, routes.riders) for end in ("origin", "destination")]
-        places = np.unique(np.concatenate([*ends, routes.stops["node"][routes.stops["vehicle"] != NONE]]))
-        places = places[places != OPEN_END]
+        in_use = np.zeros(len(network) + 1, np.bool_)  # the last is for OPEN_END
+        for nodes in (*ends, routes.stops["node"][routes.stops["vehicle"] != NONE]):
+            in_use[nodes] = True
+        places = np.flatnonzero(in_use[:-1])
         count = int(np.clip(_TABLE_BYTES // (8 * len(places) + 1), FEWEST_LANDMARKS, MOST_LANDMARKS))
         self.nodes: Ints = _choose(network, roads, routes, places, count, seed)  # of the landmarks
         self.is_hub: Bools = network.transfer[self.nodes]
