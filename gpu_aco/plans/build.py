@@ -51,12 +51,7 @@ def listed(plan: Plan) -> Plan:
 
 
 def draft_plan(
-    problem: Problem,
-    frame: Frame,
-    best: Timed,
-    unserved: list[Omission],
-    shown: Floats | None = None,
-    threads: int = 1,
+    problem: Problem, frame: Frame, best: Timed, unserved: list[Omission], shown: Floats | None = None
 ) -> Plan:
     """A plan whose vehicles and riders are `Columns`, so that it can be read and saved, but not edited.
 
@@ -64,13 +59,13 @@ def draft_plan(
     `shown` is each stop's time in the instance's terms, where a conversion must not change its last digit.
     """
     routes, rider_class = best.routes, problem.riders.rider_class
-    visits, names = list_visits(routes, threads), _Names(problem, frame)
+    visits, names = list_visits(routes), _Names(problem, frame)
     if shown is None:
-        shown = _shown(frame, best, threads)
+        shown = _shown(frame, best)
     first, last = np.flatnonzero(visits["role"] == DEPART), np.flatnonzero(visits["role"] == ARRIVE)
     starts, ends, carries = take(visits, first), take(visits, last), last > first + 1
     vehicles, beyond = _routes(routes, names, visits, first, ends, shown)
-    rides = _rides(routes, shown, threads)
+    rides = _rides(routes, shown)
     durations = _durations(frame, routes, rides, starts["stop"][carries], ends["stop"][carries], shown)
     summary = Summary(
         riders={str(number): int((rider_class == number).sum()) for number in (1, 2)},
@@ -121,14 +116,14 @@ class _Rides(NamedTuple):
     costs: Floats  # of each journey
 
 
-def _shown(frame: Frame, best: Timed, threads: int) -> Floats:
+def _shown(frame: Frame, best: Timed) -> Floats:
     routes, shown = best.routes, np.empty(len(best.times))
 
     def convert(part: slice) -> None:
         unused = routes.stops["vehicle"][part] == NONE
         shown[part] = np.where(unused, np.nan, frame.clock.to_instance(best.times[part]))
 
-    spread(convert, len(shown), _STOPS, threads)
+    spread(convert, len(shown), _STOPS, routes.threads)
     time_outer_breaks(routes, np.arange(len(routes.vehicles)), shown)
     return shown
 
@@ -162,7 +157,7 @@ def _breaks(routes: Routes, names: _Names, starts: Records, ends: Records, shown
     return dict(zip(names.vehicles[vehicles], breaks, strict=True))
 
 
-def _rides(routes: Routes, shown: Floats, threads: int) -> _Rides:
+def _rides(routes: Routes, shown: Floats) -> _Rides:
     vehicle, rider, node, role = (routes.stops[name] for name in ("vehicle", "rider", "node", "role"))
 
     def begun_in(part: slice) -> _Rides:
@@ -173,7 +168,9 @@ def _rides(routes: Routes, shown: Floats, threads: int) -> _Rides:
         ends = node[on], node[off], shown[on], shown[off], is_first, role[off] == DROPOFF
         return _Rides(riders, vehicle[on], *ends, costs)
 
-    return _Rides(*map(np.concatenate, zip(*spread(begun_in, len(shown), _STOPS, threads), strict=True)))
+    return _Rides(
+        *map(np.concatenate, zip(*spread(begun_in, len(shown), _STOPS, routes.threads), strict=True))
+    )
 
 
 def _journeys(names: _Names, rides: _Rides) -> Columns[Journey]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_aco.model.arrays import Bools, Floats, Records
 from gpu_aco.model.problem import Problem, in_seconds, time_price
+from gpu_aco.model.threads import spread
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.fleet import open_fleet
@@ -24,6 +25,7 @@ from gpu_aco.routes.vehicles import describe_vehicles, install, make_spare, time
 # A driver with no earliest departure may set out this many of the longest drives before the first given time.
 _HEAD_START_DRIVES = 64
 _SAMPLED_DRIVERS = 16
+_VEHICLES = 8_192  # for one thread at a time
 _TRANSFER_SECONDS, _TRANSFER_SHARE = 300.0, 0.2  # the default transfer penalty; the share is of a mean trip
 
 
@@ -65,16 +67,18 @@ def _build(problem: Problem, roads: Roads, options: BuildOptions, possible: Bool
     promise(riders, np.flatnonzero(riders["priority"] == PROMISED))
     prices = prices_of(problem, riders["direct_time"] * clock.slowest_factor)
     has_breaks = options.has_positions or bool((problem.vehicles.break_duration > 0).any())
-    routes = _allocated(
-        riders, len(vehicle_rows), options.has_positions, has_breaks, prices, clock, roads.metric
-    )
+    routes = _allocated(riders, len(vehicle_rows), options.has_positions, has_breaks, prices, clock, roads)
 
     head_start = options.head_start
     if len(unbound := rows[np.isinf(trips.vehicles["leaves"][rows])]):
         head_start = max(
             head_start, _head_start(trips.vehicles[unbound], riders, roads, frame), 1 - departure
         )
-    install(routes, np.arange(len(rows)), trips, rows, -head_start)
+
+    def install_some(part: slice) -> None:
+        install(routes, np.arange(part.start, part.stop), trips, rows[part], -head_start)
+
+    spread(install_some, len(rows), _VEHICLES, roads.threads)
     make_spare(routes, np.arange(len(rows), len(vehicle_rows)))
     note_owners(routes, np.arange(len(riders)))
     routes = replace(routes, uses=Uses.of(routes.vehicles, riders))
@@ -99,15 +103,18 @@ def _allocated(
     has_breaks: bool,
     prices: Prices,
     clock: RouteClock,
-    metric: bool,
+    roads: Roads,
 ) -> Routes:
     """With a block of stops for each rider. The vehicles' records hold anything."""
     first, sizes = (2 + has_positions + has_breaks) * vehicles, 2 * riders["max_legs"]
     riders["first_stop"] = first + np.cumsum(sizes) - sizes
-    stops, progress = blank_stops(0, first + int(sizes.sum())), np.zeros(vehicles * has_positions, PROGRESS)
+    stops = blank_stops(0, first + int(sizes.sum()), roads.threads)
+    records, progress = new_records(vehicles, VEHICLE), np.zeros(vehicles * has_positions, PROGRESS)
     stops["rider"][first:], progress["last_made"] = np.repeat(np.arange(len(riders)), sizes), NONE
     no_loads = np.empty((vehicles, 0))
-    return Routes(stops, new_records(vehicles, VEHICLE), riders, progress, no_loads, prices, clock, metric)
+    return Routes(
+        stops, records, riders, progress, no_loads, prices, clock, roads.metric, threads=roads.threads
+    )
 
 
 def _span(problem: Problem) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The riders' records."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from gpu_aco.model.problem import (
     BY_WINDOWS,
     NO_VEHICLE,
     Problem,
+    Riders,
     alighting_times,
     transfer_limits,
     wait_limits,
 )
+from gpu_aco.model.threads import spread
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.fleet import Fleet
@@ -39,48 +42,61 @@ from gpu_aco.routes.state import (
 )
 from gpu_aco.routes.stops import legs_begun
 
+_RIDERS = 16_384  # for one thread at a time
+
 
 def describe_riders(problem: Problem, roads: Roads, frame: Frame, rows: slice | Ints) -> Records:
     """These riders' own terms. Their stops, skills, load dimensions, links and stays are left blank."""
-    given, clock, settings = problem.riders, frame.clock, problem.settings
-    riders = np.zeros(len(given.origin[rows]), RIDER)
+    given = _only(problem.riders, rows)
+    direct = roads.pairs(given.origin, given.destination)[0] / frame.top_speed
+    riders = np.zeros(len(given), RIDER)
+
+    def describe(part: slice) -> None:
+        _describe(replace(problem, riders=_only(given, part)), frame.clock, direct[part], riders[part])
+
+    spread(describe, len(riders), _RIDERS, roads.threads)
+    if (given.own_vehicle != NO_VEHICLE).any():
+        riders["own_vehicle"] = frame.vehicle_of_row[given.own_vehicle]
+    return riders
+
+
+def _only(given: Riders, rows: slice | Ints) -> Riders:
+    """With blank ids."""
+    columns = {name: column[rows] for name, column in vars(given).items() if name != "id"}
+    return Riders(id=[""] * len(columns["origin"]), **columns)
+
+
+def _describe(problem: Problem, clock: RouteClock, direct: Floats, riders: Records) -> None:
+    given, settings = problem.riders, problem.settings
     riders["load_row"] = riders["own_vehicle"] = riders["next_linked"] = NONE
     riders["after"] = riders["first_follower"] = NONE
-    if (given.own_vehicle[rows] != NO_VEHICLE).any():
-        riders["own_vehicle"] = frame.vehicle_of_row[given.own_vehicle[rows]]
-    riders["origin"], riders["destination"] = given.origin[rows], given.destination[rows]
-    riders["demand"], riders["service"] = given.demand[rows], given.service_time[rows]
-    booked, max_wait = given.vehicle[rows] != NO_VEHICLE, wait_limits(problem)[rows]
-    riders["rider_class"], riders["has_car"] = given.rider_class[rows], given.own_vehicle[rows] != NO_VEHICLE
+    riders["origin"], riders["destination"] = given.origin, given.destination
+    riders["demand"], riders["service"] = given.demand, given.service_time
+    booked, max_wait = given.vehicle != NO_VEHICLE, wait_limits(problem)
+    riders["rider_class"], riders["has_car"] = given.rider_class, given.own_vehicle != NO_VEHICLE
     by_class = np.where(riders["rider_class"] == 1, CLASS_1, CLASS_2)
     riders["priority"] = np.where(booked, PROMISED, np.where(riders["has_car"], HAS_CAR, by_class))
-    riders["alone"], riders["min_stay"] = given.alone[rows], given.min_stay[rows]
-    riders["alight_service"] = alighting_times(problem)[rows]
-    direct = roads.pairs(given.origin[rows], given.destination[rows])[0] / frame.top_speed
-    max_ride = given.max_ride_time[rows]
+    riders["alone"], riders["min_stay"] = given.alone, given.min_stay
+    riders["alight_service"] = alighting_times(problem)
+    max_ride = given.max_ride_time
     if settings.max_ride_factor is not None:
         max_ride = np.where(np.isinf(max_ride), settings.max_ride_factor * direct, max_ride)
     riders["direct_time"] = direct / clock.slowest_factor
     riders["max_ride"], riders["max_wait"] = max_ride * clock.fastest_rate, max_wait * clock.fastest_rate
     riders["min_wait"] = riders["alight_service"] + settings.min_transfer_time
-    _set_windows(problem, clock, rows, max_ride, riders)
+    _set_windows(problem, clock, max_ride, riders)
 
     can_transfer = problem.network.transfer.any() & (riders["min_wait"] <= max_wait + EPSILON)
-    transfers = np.minimum(transfer_limits(problem)[rows], MAX_LEGS - 1)
+    transfers = np.minimum(transfer_limits(problem), MAX_LEGS - 1)
     riders["max_legs"] = np.where(can_transfer & ~booked, transfers + 1, 1)
-    return riders
 
 
-def _set_windows(
-    problem: Problem, clock: RouteClock, rows: slice | Ints, max_ride: Floats, riders: Records
-) -> None:
+def _set_windows(problem: Problem, clock: RouteClock, max_ride: Floats, riders: Records) -> None:
     """Each end of the journey also bounds the other. An impossible trip gets an empty window."""
     given, service = problem.riders, riders["service"]
     bounds = given.pickup_earliest, given.pickup_latest, given.dropoff_earliest, given.dropoff_latest
-    pickup_opens, pickup_closes, dropoff_opens, dropoff_closes = (
-        clock.from_instance(each[rows]) for each in bounds
-    )
-    anchor, has_earliest = given.anchor[rows], np.isfinite(pickup_opens) | np.isfinite(dropoff_opens)
+    pickup_opens, pickup_closes, dropoff_opens, dropoff_closes = map(clock.from_instance, bounds)
+    anchor, has_earliest = given.anchor, np.isfinite(pickup_opens) | np.isfinite(dropoff_opens)
     has_latest, by_windows = np.isfinite(pickup_closes) | np.isfinite(dropoff_closes), anchor == BY_WINDOWS
     minds_late = has_earliest & ((anchor == AT_PICKUP) | (by_windows & ~has_latest))
     minds_early = has_latest & ((anchor == AT_DROPOFF) | (by_windows & ~has_earliest))

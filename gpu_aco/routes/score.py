@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.model.arrays import Floats
+from gpu_aco.model.threads import spread
 from gpu_aco.routes.fleet import view_fleet
 from gpu_aco.routes.objective import Totals, driving_cost, fixed_cost, totals
 from gpu_aco.routes.state import Routes
 from gpu_aco.routes.timetable import timetable
+
+_STOPS = 65_536  # for one thread at a time
 
 
 class Score(NamedTuple):
@@ -46,15 +49,20 @@ class Timed(NamedTuple):
     score: Score
 
 
-def timed(routes: Routes, times: Floats | None = None, threads: int = 1) -> Timed:
+def timed(routes: Routes, times: Floats | None = None) -> Timed:
     """With the cheapest timetable, unless one is given."""
-    times = timetable(routes, threads=threads) if times is None else times
+    times = timetable(routes) if times is None else times
     return Timed(routes, times, _score(routes, totals(view_fleet(routes), times)))
 
 
 def estimated(routes: Routes) -> Score:
     """A score from the bounds on lost time, with no timetable. Its objective is what the search lowers."""
-    return _score(routes, totals(view_fleet(routes)))
+
+    def add_up(part: slice) -> Totals:
+        return totals(view_fleet(routes), ids=np.arange(part.start, part.stop))
+
+    sums = spread(add_up, len(routes.stops), _STOPS, routes.threads)
+    return _score(routes, Totals._make(map(sum, zip(*sums, strict=True))))
 
 
 def _score(routes: Routes, sums: Totals) -> Score:

@@ -17,7 +17,7 @@ import numpy as np
 
 from gpu_aco.model.arrays import Bools, Floats, Records
 from gpu_aco.routes.clock import RouteClock
-from gpu_aco.routes.records import CACHE_LINE, as_bytes, take
+from gpu_aco.routes.records import CACHE_LINE, as_bytes, copied
 
 NONE = -1  # in any field that holds an index
 NOT_LISTED = -2  # in a linked list, which NONE ends
@@ -203,9 +203,14 @@ class Routes:
     clock: RouteClock
     metric: bool
     uses: Uses = Uses()  # noqa: RUF009 (a named tuple cannot change)
+    threads: int = 1  # for work on the whole of the routes, such as a copy or a timetable
+
+    def __getstate__(self) -> dict[str, object]:
+        """Another process has no claim to this one's number of threads."""
+        return vars(self) | {"threads": 1}
 
     def copy(self) -> "Routes":
-        return replace(self, **{name: take(getattr(self, name)) for name in _EDITED})
+        return replace(self, **{name: copied(getattr(self, name), self.threads) for name in _EDITED})
 
     def restore(self, copy: "Routes") -> None:
         """Go back, in place, to a copy of these routes."""

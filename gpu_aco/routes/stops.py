@@ -12,7 +12,7 @@ from gpu_aco.jit.decorators import inline
 from gpu_aco.model.arrays import Bools, Ints, Record, Records
 from gpu_aco.model.edge_rows import runs
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.records import new_records
+from gpu_aco.routes.records import repeated
 from gpu_aco.routes.state import (
     BREAK,
     DEPART,
@@ -216,12 +216,11 @@ def legs_begun(riders: Records) -> Ints:
     return (riders["made"] + 1) // 2
 
 
-def blank_stops(first: int, count: int) -> Records:
+def blank_stops(first: int, count: int, threads: int = 1) -> Records:
     blank = np.zeros(1, STOP)
     for link in ("vehicle", "next", "previous", "paired", "rider"):
         blank[link] = NONE
     blank["slack"] = math.inf
-    stops = new_records(count, STOP)
-    stops.view(np.uint8).reshape(count, STOP.itemsize)[:] = blank.view(np.uint8)
+    stops = repeated(blank, count, threads)
     stops["id"] = np.arange(first, first + count)
     return stops

@@ -80,15 +80,15 @@ class Aims(NamedTuple):
     firm: bool  # boardings keep to them at any cost; if not, they only decide between equal timetables
 
 
-def timetable(routes: Routes, aims: Aims | None = None, threads: int = 1) -> Floats:
+def timetable(routes: Routes, aims: Aims | None = None) -> Floats:
     """The time of each stop that is on a route, on the route clock."""
     if len((stays := stays_of(routes)).least):
         ends = np.array([stays.dropoffs, stays.pickups])
         tied = with_ties(routes, stays, np.where(are_made(routes, ends), NONE, ends), routes.stops["early"])
         more = len(tied.stops) - len(routes.stops)
         aims = aims and aims._replace(times=np.pad(aims.times, (0, more), constant_values=math.nan))
-        return timetable(tied, aims, threads)[: len(routes.stops)]
-    times = first_times(routes, None if aims is None else aims.times)
+        return timetable(tied, aims)[: len(routes.stops)]
+    times, threads = first_times(routes, None if aims is None else aims.times), routes.threads
     if not len(routes.clock.periods):
         return _optimised(routes.stops, times, aims, threads)
     # In traffic a duration's length on the route clock depends on when it starts. Each round takes it as it

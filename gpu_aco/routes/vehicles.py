@@ -11,8 +11,8 @@ from gpu_aco.roads.base import Roads
 from gpu_aco.routes.break_edits import owing_breaks, place_breaks
 from gpu_aco.routes.clock import RouteClock
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.records import as_bytes, take
-from gpu_aco.routes.retiming import AFRESH, retime_for_good
+from gpu_aco.routes.records import as_bytes, repeated, take
+from gpu_aco.routes.retiming import AFRESH, retime_vehicles
 from gpu_aco.routes.state import (
     AFTER_ARRIVAL,
     ARRIVE,
@@ -29,6 +29,7 @@ from gpu_aco.routes.state import (
     Routes,
 )
 from gpu_aco.routes.stops import arrivals, blank_stops, departures, stops_ahead
+from gpu_aco.routes.undo import commit_edits
 
 
 class OwnTrips(NamedTuple):
@@ -67,7 +68,7 @@ def describe_vehicles(
         first_fit = np.minimum(clock.starts_within(opens, closes, no_service, drive, limit)[0], closes)
         opens = np.where((leaves < opens) & (opens <= closes), first_fit, opens)
 
-    trips = _blank(len(given))._replace(times=times)
+    trips = _blank(len(given), roads.threads)._replace(times=times)
     vehicles, depart, arrive, rest, _ = trips
     vehicles["origin"], vehicles["destination"] = given.origin, given.destination
     vehicles["pace"], vehicles["unit_cost"] = 1 / (given.speed * clock.slowest_factor), given.unit_cost
@@ -120,14 +121,15 @@ def install(routes: Routes, numbers: Ints, trips: OwnTrips, rows: Ints, earliest
 
 def time_own_trips(fleet: Fleet, numbers: Ints) -> Ints:
     """Give vehicles that were just installed their times and breaks. Returns those that have no schedule."""
-    retime_for_good(fleet, numbers, AFRESH)
+    retime_vehicles(fleet, numbers.astype(np.int64), AFRESH)
+    commit_edits(fleet)
     resting = owing_breaks(fleet, numbers)
     return resting[~place_breaks(fleet, resting)]
 
 
 def make_spare(routes: Routes, numbers: Ints) -> None:
     """Spare vehicles stay at home, and are due before they leave, so that nobody is matched with them."""
-    spare = _blank(1)
+    spare = _blank(1, threads=1)
     vehicle = spare.vehicles
     vehicle["pace"], vehicle["due"], vehicle["max_duration"], vehicle["at_home"] = 1.0, -1.0, math.inf, True
     install(routes, numbers, spare, np.zeros(len(numbers), np.int64), 0.0)
@@ -141,8 +143,9 @@ def stop_boarding(routes: Routes, vehicle: int) -> None:
     record["max_riders"], record["boardings_left"] = boardings, 0
 
 
-def _blank(count: int) -> OwnTrips:
-    vehicles, (depart, arrive, rest) = np.zeros(count, VEHICLE), (blank_stops(0, count) for _ in range(3))
-    vehicles["owner"], vehicles["break_stop"], vehicles["former_break_place"] = NONE, NONE, AFTER_ARRIVAL
-    depart["role"], arrive["role"], rest["role"] = DEPART, ARRIVE, BREAK
+def _blank(count: int, threads: int) -> OwnTrips:
+    vehicle, stops = np.zeros(1, VEHICLE), blank_stops(0, 3)
+    vehicle["owner"], vehicle["break_stop"], vehicle["former_break_place"] = NONE, NONE, AFTER_ARRIVAL
+    stops["role"] = DEPART, ARRIVE, BREAK
+    vehicles, depart, arrive, rest = (repeated(each, count, threads) for each in (vehicle, *stops[:, None]))
     return OwnTrips(vehicles, depart, arrive, rest, np.zeros(count))

@@ -17,14 +17,14 @@ _VISIT = np.dtype(
 _VEHICLES = 4_096  # for one thread at a time
 
 
-def list_visits(routes: Routes, threads: int = 1) -> Records:
+def list_visits(routes: Routes) -> Records:
     """Vehicles at home have no stops."""
 
     def walk(part: slice) -> Records:
         visits = np.empty(len(routes.stops), _VISIT)
         return take(visits[: _walk(routes.stops, routes.vehicles, part.start, part.stop, visits)])
 
-    return joined(*spread(walk, len(routes.vehicles), _VEHICLES, threads))
+    return joined(*spread(walk, len(routes.vehicles), _VEHICLES, routes.threads))
 
 
 @kernel

@@ -80,7 +80,7 @@ def run(
         if earlier:
             plan = finish_going_on(search, start, earlier)
         else:
-            plan = draft_plan(problem, search.frame, incumbent.best, unserved(search), threads=threads)
+            plan = draft_plan(problem, search.frame, incumbent.best, unserved(search))
             plan = plan if as_draft else listed(plan)
     plan.notices.extend(deadline.overrun_notices())
     summary = replace(

@@ -1,5 +1,6 @@
 """The plan's times, against a linear program over the same order of stops."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -87,4 +88,4 @@ def test_the_times_do_not_depend_on_how_the_stops_are_shared_out(seed, monkeypat
     routes = prepare_search(instance, 0, 1, EarlierPlan(solved(instance, waves=1), False)).routes
     on_route, whole = routes.stops["vehicle"] != NONE, timetable(routes)
     monkeypatch.setattr("gpu_aco.routes.shares._STOPS", 4)
-    assert (timetable(routes, threads=3) == whole)[on_route].all()
+    assert (timetable(replace(routes, threads=3)) == whole)[on_route].all()
