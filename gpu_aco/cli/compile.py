@@ -20,6 +20,7 @@ from gpu_aco.model.bulk import collector_paused
 from gpu_aco.model.errors import UnavailableError
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
+from gpu_aco.plans.texts import Texts, joined
 from gpu_aco.roads.roads import TABLE_NODES
 
 _VEHICLES = 130  # in a generated instance: enough to be divided into parts
@@ -58,6 +59,7 @@ def all_kernels() -> dict[str, Kernel]:
 @collector_paused()
 def use_every_kernel() -> None:
     """A kernel has one signature, so one call compiles it for every instance."""
+    joined([Texts.repeated(b"", 0)])  # only the command saves a draft
     with TemporaryDirectory() as folder:
         for problem in _problems():
             plan = _solve(problem)
