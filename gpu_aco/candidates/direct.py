@@ -3,26 +3,60 @@
 import math
 from typing import NamedTuple
 
-from gpu_aco.jit.decorators import inline, kernel, reference, unsigned
+import numpy as np
+
+from gpu_aco.jit.decorators import inline, kernel, reference
+from gpu_aco.jit.prefetch import prefetch
 from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
-from gpu_aco.roads.oracle import Oracle, travel
+from gpu_aco.roads.oracle import travel
 from gpu_aco.routes.drives import stop_time
 from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.rng import below
 from gpu_aco.routes.state import EPSILON, NONE
 from gpu_aco.routes.stops import whereabouts
 from gpu_aco.routes.suitability import suits
-from gpu_aco.spatial.index import ROUNDING, SpatialIndex, scattered_stride, visits_between
+from gpu_aco.spatial.index import SpatialIndex
+from gpu_aco.spatial.openings import AS_IF_EMPTY, Openings, has_opening
+from gpu_aco.spatial.rides import RIDE, Bounds, aim_at, has_time, zone_end
+from gpu_aco.spatial.rings import RINGS, Rings, fill_rings
+from gpu_aco.spatial.shortlist import Shortlist, draw_up
 
-_BLOCK = 32  # visits that are read in a row
 _ONLY_WITH_OTHERS = 1e300  # the detour of a vehicle that cannot take the rider alone
+_FIRST_WIDTH = 64  # of the rows in which all of a rider's vehicles are sought
 
 
-class Listing(NamedTuple):
-    """How far to look for each rider."""
+class Listed(NamedTuple):
+    vehicles: Ints  # a row for each rider: least detour first, then NONE
+    complete: Bools  # the row holds all that fit
 
-    visits: int  # at most, evenly spread over those of the index
-    enough: int  # vehicles that fit
-    phase: float  # the share of the visits at which to start
+
+def list_vehicles(
+    index: SpatialIndex, fleet: Fleet, rows: Ints, most: int, compared: int, openings: Openings = AS_IF_EMPTY
+) -> Listed:
+    """The best of the first `compared` vehicles that fit, in the index's order of detours.
+
+    The fleet's seed breaks ties. With `openings`, most vehicles that have no room are left out. It is
+    quickest with the riders in order of zone.
+    """
+    listed = Listed(np.empty((len(rows), most), np.int32), np.empty(len(rows), np.bool_))
+    scratch = Shortlist.empty(index, openings), Rings.empty(index), np.empty(len(rows), RIDE), np.empty(most)
+    _list_vehicles(index, fleet, np.ascontiguousarray(rows, np.int64), compared, listed, *scratch)
+    return listed
+
+
+def all_vehicles(
+    index: SpatialIndex, fleet: Fleet, rows: Ints, openings: Openings = AS_IF_EMPTY
+) -> tuple[Ints, Ints]:
+    """As `list_vehicles`, with no limit: the rider and the vehicle of each pair."""
+    pairs: list[tuple[Ints, Ints]] = [(rows[:0], np.empty(0, np.int32))]
+    most = _FIRST_WIDTH
+    while len(rows):
+        found, complete = list_vehicles(index, fleet, rows, most, most + 1, openings)
+        owners, columns = np.nonzero((found != NONE) & complete[:, None])
+        pairs.append((rows[owners], found[owners, columns]))
+        rows, most = rows[~complete], 8 * most
+    riders, vehicles = zip(*pairs, strict=True)
+    return np.concatenate(riders), np.concatenate(vehicles)
 
 
 @inline
@@ -88,66 +122,75 @@ def _keep_sorted(best: Ints, detours: Floats, count: int, vehicle: int, detour: 
         best[slot], detours[slot] = vehicle, detour
 
 
+@inline
+def _describe(fleet: Fleet, rider: Record, ride: Record) -> None:
+    ride.origin, ride.destination, ride.demand = rider.origin, rider.destination, rider.demand
+    ride.time = travel(fleet.oracle, rider.origin, rider.destination)[0]
+    ride.opens, ride.closes, ride.ends_by = rider.pickup_opens, rider.pickup_closes, rider.dropoff_closes
+    ride.service = rider.service + rider.alight_service
+
+
+@inline
+def _draw(
+    fleet: Fleet, shortlist: Shortlist, rings: Rings, first: int, wanted: int, ride: Bounds
+) -> tuple[int, int]:
+    """Go on through the rings from a place until so many vehicles pass the index's tests, or all are read.
+
+    It puts them in `shortlist.places`, and returns their number and the next place. Within a ring that holds
+    more than are wanted, the order is random.
+    """
+    places, times, count = rings.places, shortlist.times, 0
+    for end in rings.starts[1 : RINGS + 1]:
+        while first < end:
+            if end - first > wanted - count:
+                other = first + below(fleet, end - first)
+                places[first], places[other] = places[other], places[first]
+            trip, first = shortlist.trips[places[first]], first + 1
+            if has_time(trip, times, ride) and has_opening(shortlist.openings, times, trip, ride):
+                prefetch(fleet.vehicles, trip.vehicle)
+                shortlist.places[count], count = trip.vehicle, count + 1
+                if count == wanted:
+                    return count, first
+    return count, first
+
+
 @kernel
-def list_direct(
+def _list_vehicles(
     index: SpatialIndex,
     fleet: Fleet,
     rows: Ints,
-    listing: Listing,
-    found: Ints,
-    complete: Bools,
+    compared: int,
+    listed: Listed,
+    shortlist: Shortlist,
+    rings: Rings,
+    rides: Records,
     detours: Floats,
 ) -> None:
-    """Fill each rider's row of `found` with vehicles, least detour first, then NONE.
-
-    `complete` says whether those are all that fit. `detours` is scratch, as long as a row.
-    """
-    fleet = reference(fleet)
+    index, fleet, shortlist = reference(index), reference(fleet), reference(shortlist)
+    layers, first, end, first_layer = len(index.layers) - 1, 0, 0, 0
     for row in range(len(rows)):
-        rider, best, count = fleet.riders[rows[row]], found[row], 0
-        ride = travel(fleet.oracle, rider.origin, rider.destination)[0]
-        onward = index.times[0, index.location_of[rider.destination]]
-        opens, handling = rider.pickup_opens, rider.service + rider.alight_service - EPSILON
-        start, end = visits_between(index, rider.origin, opens, rider.pickup_closes)
-        blocks = (end - start + _BLOCK - 1) // _BLOCK
-        block, stride, done = int(listing.phase * blocks), scattered_stride(blocks), 0
-        while done < blocks and done * _BLOCK < listing.visits and count < listing.enough:
-            for place in range(start + block * _BLOCK, min(start + (block + 1) * _BLOCK, end)):
-                visit = index.visits[unsigned(place)]
-                route_end = index.route_ends[unsigned(visit.vehicle)]
-                drives = ride + (onward[unsigned(route_end.landmark)] if route_end.landmark != NONE else 0.0)
-                ends = max(opens, visit.early) + handling + drives * route_end.pace * (1 - 4 * ROUNDING)
-                if (visit.late >= opens) & (ends <= route_end.due):
-                    detour = _detour(fleet, fleet.vehicles[visit.vehicle], rider, ride)
+        _describe(fleet, fleet.riders[rows[row]], rides[row])
+    for row in range(len(rows)):
+        if row == end:
+            first, end, first_layer = row, zone_end(index, rides, row), below(fleet, layers)
+            draw_up(index, shortlist, rides[first:end])
+        rider, best = fleet.riders[rows[row]], listed.vehicles[row]
+        ride = aim_at(index, shortlist.times, rides[row : row + 1])
+        # A zone's riders start in different layers.
+        own_layer = first_layer + (row - first) * layers // (end - first)
+        count, wanted = 0, compared
+        for layer in range(own_layer, own_layer + layers):
+            fill_rings(shortlist, rings, layer % layers, ride)
+            place = 0
+            while wanted and place < rings.starts[RINGS]:
+                drawn, place = _draw(fleet, shortlist, rings, place, wanted, ride)
+                for vehicle in shortlist.places[:drawn]:
+                    detour = _detour(fleet, fleet.vehicles[vehicle], rider, rides[row].time)
                     if detour < math.inf:
-                        _keep_sorted(best, detours, count, visit.vehicle, detour)
-                        count += 1
-            block, done = (block + stride) % blocks, done + 1
+                        _keep_sorted(best, detours, count, vehicle, detour)
+                        count, wanted = count + 1, wanted - (detour < _ONLY_WITH_OTHERS)
+            if not wanted:
+                break
         for slot in range(count, len(best)):
             best[slot] = NONE
-        complete[row] = done == blocks and count <= len(best)
-
-
-@kernel
-def can_visit(
-    index: SpatialIndex, oracle: Oracle, vehicles: Records, nodes: Ints, windows: Records, answers: Bools
-) -> None:
-    """Whether any driver could stop at each node. `windows` has the fields opens, closes and service."""
-    oracle = reference(oracle)
-    for row in range(len(nodes)):
-        window = windows[row]
-        start, end = visits_between(index, nodes[row], window.opens, window.closes)
-        answers[row] = False
-        for place in range(end - 1, start - 1, -1):
-            if index.visits[place].late < window.opens:
-                continue
-            vehicle = vehicles[index.visits[place].vehicle]
-            if vehicle.at_home and vehicle.owner == NONE:  # a spare record
-                continue
-            time = max(
-                window.opens, vehicle.leaves + travel(oracle, vehicle.origin, nodes[row])[0] * vehicle.pace
-            )
-            home = time + window.service + travel(oracle, nodes[row], vehicle.destination)[0] * vehicle.pace
-            if time <= window.closes + EPSILON and home <= vehicle.due + EPSILON and home < math.inf:
-                answers[row] = True
-                break
+        listed.complete[row] = wanted > 0 and count <= len(best)

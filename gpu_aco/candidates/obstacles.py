@@ -1,21 +1,20 @@
 """The reasons for which no plan can serve a rider, so that no journey need be sought."""
 
 import math
+from dataclasses import replace
 from enum import IntEnum
 
 import numpy as np
 
-from gpu_aco.candidates.direct import can_visit
 from gpu_aco.candidates.state import SearchState
+from gpu_aco.candidates.visits import can_visit
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.problem import Problem, alighting_times
 from gpu_aco.roads.base import Roads
 from gpu_aco.roads.short_cuts import has_short_cuts
 from gpu_aco.routes.state import EPSILON, NONE, Routes
-from gpu_aco.spatial.index import SpatialIndex
+from gpu_aco.spatial.index import SpatialIndex, build_spatial_index
 from gpu_aco.spatial.landmarks import Landmarks
-
-_WINDOW = np.dtype([("opens", "f8"), ("closes", "f8"), ("service", "f8")])
 
 
 class Reason(IntEnum):
@@ -86,15 +85,17 @@ def out_of_reach(
     ):
         places = np.flatnonzero(reasons == 0)
         asked = rows[places]
-        windows = np.empty(len(places), _WINDOW)
-        reached = np.empty(len(places), np.bool_)
-        windows["opens"] = clock.from_instance(opens[asked])
-        windows["closes"] = clock.from_instance(closes[asked])
-        windows["service"] = service[asked]
-        can_visit(index, roads.oracle(), routes.vehicles, nodes[asked], windows, reached)
+        stops = (
+            nodes[asked],
+            clock.from_instance(opens[asked]),
+            clock.from_instance(closes[asked]),
+            service[asked],
+        )
+        reached = can_visit(index, roads.oracle(), routes.vehicles, *stops)
         if not reached.all() and has_short_cuts(problem.network):  # which the index's bounds leave out
             least = landmarks.least_times(problem.network, roads) or roads.oracle()
-            can_visit(index._replace(metric=False), least, routes.vehicles, nodes[asked], windows, reached)
+            by_time = build_spatial_index(replace(routes, metric=False), landmarks) if index.metric else index
+            reached = can_visit(by_time, least, routes.vehicles, *stops)
         reasons[places[~reached]] = reason
     return reasons
 

@@ -22,6 +22,8 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.texts import Texts, joined
 from gpu_aco.roads.roads import TABLE_NODES
+from gpu_aco.search.setup import prepare_search
+from gpu_aco.spatial.openings import find_openings
 
 _VEHICLES = 130  # in a generated instance: enough to be divided into parts
 
@@ -60,6 +62,8 @@ def all_kernels() -> dict[str, Kernel]:
 def use_every_kernel() -> None:
     """A kernel has one signature, so one call compiles it for every instance."""
     joined([Texts.repeated(b"", 0)])  # only the command saves a draft
+    search = prepare_search(gpu_aco.read(EXAMPLE), seed=0, threads=1)
+    find_openings(search.shared.index, search.routes)  # only a large fleet has lists that are cut short
     with TemporaryDirectory() as folder:
         for problem in _problems():
             plan = _solve(problem)

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_aco.candidates.direct import Listing
-from gpu_aco.candidates.direct_lists import vehicles_for
+from gpu_aco.candidates.direct import list_vehicles
 from gpu_aco.candidates.obstacles import Reason, out_of_reach, own_obstacles
 from gpu_aco.live.rows import only
 from gpu_aco.live.state import LiveState
@@ -62,8 +61,8 @@ def _obstacles(state: LiveState, problem: Problem, roads: Roads) -> tuple[Routes
 
 def _why_none_fits(state: LiveState, routes: Routes, roads: Roads) -> Reason:
     """Others are the cause if some vehicle that has riders could, from where it is, give a direct ride."""
-    fleet, everyone = view_fleet(routes, roads.oracle()), Listing(2**31, _LOOKED_AT, 0.0)
-    found = vehicles_for(state.index, fleet, np.zeros(1, np.int64), _LOOKED_AT, everyone)[0][0]
+    fleet = view_fleet(routes, roads.oracle())
+    found = list_vehicles(state.index, fleet, np.zeros(1, np.int64), _LOOKED_AT, _LOOKED_AT).vehicles[0]
     return (
         Reason.crowded_out if _has_riders_ahead(routes, found[found != NONE]).any() else Reason.no_connection
     )

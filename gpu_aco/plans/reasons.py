@@ -4,19 +4,23 @@ import math
 
 import numpy as np
 
+from gpu_aco.candidates.direct import all_vehicles
 from gpu_aco.candidates.obstacles import Reason, mark_out_of_reach, most_seats
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.model.arrays import Bools, Ints, Record
 from gpu_aco.model.bulk import records
 from gpu_aco.model.plan import Omission
 from gpu_aco.model.problem import NO_VEHICLE, Problem
+from gpu_aco.model.threads import spread
 from gpu_aco.roads.short_cuts import has_short_cuts
 from gpu_aco.routes.booking import try_each
-from gpu_aco.routes.fleet import open_fleet
+from gpu_aco.routes.fleet import open_fleet, view_fleet
 from gpu_aco.routes.frame import Frame
 from gpu_aco.routes.groups import with_linked
 from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.spatial.index import zones_of
 
+_RIDERS = 4_096  # for one thread at a time
 _DETAILS = {
     Reason.drives: "drives their own vehicle",
     Reason.same_place: "the origin is the destination",
@@ -36,12 +40,14 @@ def unserved(search: SearchState) -> list[Omission]:
     rows = np.flatnonzero(~routes.served)
     known = _has_a_journey(search, rows)
     marked = search.listed & ~search.candidates.known
-    mark_out_of_reach(search, rows[(search.obstacle[rows] == 0) & ~marked[rows] & ~known[rows]])
+    asked = rows[(search.obstacle[rows] == 0) & ~marked[rows] & ~known[rows]]
+    asked = asked[np.argsort(zones_of(search.shared.index, routes.riders["origin"][asked]), kind="stable")]
+    spread(lambda part: mark_out_of_reach(search, asked[part]), len(asked), _RIDERS, routes.threads)
     linked = rows[(routes.riders["next_linked"][rows] != NONE) & known[rows]]
     unsearched = ~search.listed | (search.may_transfer & ~search.transfers_searched & ~known)
     found = {
         Reason.drives: routes.riders["own_vehicle"] != NONE,
-        Reason.linked_unserved: _fits(search, routes, linked)
+        Reason.linked_unserved: _fits(search, routes, *search.candidates.of(linked))
         | (
             known
             & (routes.riders["next_linked"] != NONE)
@@ -69,18 +75,21 @@ def omissions(problem: Problem, frame: Frame, routes: Routes, rows: Ints, reason
 
 
 def _has_a_journey(search: SearchState, rows: Ints) -> Bools:
-    """Whose candidates include one that fits the empty routes. The search's quick tests err toward yes."""
-    empty = search.empty
-    if empty.metric and not len(empty.clock.periods) and not (len(empty.progress) or empty.uses.breaks):
-        return search.candidates.known
-    return _fits(search, empty, rows)
+    """Who has a candidate, or any direct ride, that fits the empty routes. Quick tests err toward yes."""
+    empty, candidates = search.empty, search.candidates
+    if not (len(empty.clock.periods) or len(empty.progress) or empty.uses.breaks):
+        return candidates.known if empty.metric else _fits(search, empty, *candidates.of(rows))
+    fits = _fits(search, empty, *candidates.of(rows))
+    cut_short = rows[(search.listed & ~search.complete & ~fits)[rows]]
+    fleet = view_fleet(empty, search.shared.roads.oracle())
+    riders, vehicles = all_vehicles(search.shared.index, fleet, cut_short)
+    return fits | _fits(search, empty, riders, vehicles[:, None])
 
 
-def _fits(search: SearchState, routes: Routes, rows: Ints) -> Bools:
-    """Which of these riders could be booked on these routes, on one of their candidates."""
+def _fits(search: SearchState, routes: Routes, riders: Ints, itineraries: Ints) -> Bools:
+    """Which riders could be booked on these routes, on one of these itineraries."""
     fits = np.zeros(len(routes.riders), np.bool_)
-    if len(rows):
-        riders, itineraries = search.candidates.of(rows)
+    if len(riders):
         added = try_each(open_fleet(routes.copy(), search.shared.roads.oracle()), riders, itineraries)
         fits[riders[np.isfinite(added)]] = True
     return fits

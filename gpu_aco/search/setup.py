@@ -58,7 +58,7 @@ def prepare_search(
 def search_from(problem: Problem, start: Start, seed: int, threads: int) -> SearchState:
     random, roads, routes = np.random.default_rng(seed), start.roads, start.routes
     landmarks = Landmarks(problem.network, roads, routes, int(random.integers(2**31)))
-    index = build_spatial_index(routes, landmarks, threads)
+    index = build_spatial_index(routes, landmarks, threads, problem.network.stops_open_short_cuts)
     if start.matched and halfway_riders(routes):
         complete_journeys(problem, start, JourneyFinder(landmarks, index, routes.vehicles))
     candidates = CandidateLists.empty(routes)

@@ -1,104 +1,105 @@
-"""The index by place and time: which drivers could come by each landmark's zone, and when.
+"""The index of the fleet: each driver's own trip, from zone to zone and in time.
 
-A zone is the riders' places nearest to one landmark. Its list errs toward holding too many drivers, so a
-search of it misses none, unless the fleet is so large that the lists have to be capped.
+A zone is the places nearest to one landmark. By the triangle inequality, the landmarks' times bound when a
+driver could be at any place. The index holds one record a vehicle, and shortlist.py searches it.
+
+A large fleet is dealt into layers, each a fair sample of it. A search that finds enough in one layer reads no
+other. So its cost does not grow with the fleet, and like riders do not all list the same few vehicles.
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.jit.decorators import inline, kernel
-from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.jit.decorators import by_reference, inline, kernel
+from gpu_aco.model.arrays import Floats, Ints, Record, Records
+from gpu_aco.model.edge_rows import starts_of
 from gpu_aco.model.problem import OPEN_END
-from gpu_aco.routes.records import as_bytes
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.model.threads import spread
+from gpu_aco.routes.state import EPSILON, Routes
 from gpu_aco.spatial.landmarks import Landmarks
 
 ROUNDING = 1e-6  # the relative error allowed for times in float32
-_MOST_VISITS = 12_000_000
-_WORTH_A_THREAD = 2_000  # vehicles
-_LONGEST = 1e37  # a budget for any drive that has a road
+_LAYER_VEHICLES = 131_072  # at most
+_ROWS = 16_384  # for one thread at a time
 
-ZONE = np.dtype(
+# A drive, as if it went from landmark to landmark. Its times allow for the ways to and from its true ends.
+DRIVE = np.dtype(
     [
-        ("start", "i8"),  # the zone's visits, in order of `early`
-        ("end", "i8"),
-        ("radius", "f4"),  # the longest time from a place in the zone to its landmark and back, at speed 1
-    ],
-    align=True,
+        ("leaves", "f4"),
+        ("due", "f4"),
+        ("free", "f4"),  # seats
+        ("source", "u2"),
+        ("target", "u2"),  # for OPEN_END, the number of landmarks
+    ]
 )
-# The times between which a vehicle could be in the zone. `overdue` is the latest `late` so far in the list.
-VISIT = np.dtype([("vehicle", "i4"), ("early", "f4"), ("late", "f4"), ("overdue", "f4")])
+TRIP = np.dtype(
+    [
+        *DRIVE.descr,
+        ("pace", "f4"),  # at least; 0 where the landmarks bound nothing
+        ("direct", "f4"),  # from the source to the target, at speed 1
+        ("vehicle", "i4"),
+        ("place", "i4"),  # in SpatialIndex.trips
+    ]
+)
+# The part of a trip that is read for every zone. `longest` is the time that it has for driving, at speed 1.
+BUDGET = np.dtype([("longest", "f4"), ("source", "u2"), ("target", "u2")])
 
 
-# A vehicle can end its trip in time only if it could be at this landmark by `due`; NONE: wherever it is.
-ROUTE_END = np.dtype([("landmark", "i4"), ("due", "f4"), ("pace", "f4")])
-
-
+@by_reference
 class SpatialIndex(NamedTuple):
-    """The last zone holds every vehicle. It serves places that lie in no other."""
-
-    zones: Records  # ZONE
-    visits: Records  # VISIT
+    trips: Records  # TRIP, in order of layer
+    budgets: Records  # BUDGET, of each trip
+    layers: Ints  # where each starts in `trips`, and where the last ends
+    margins: Floats  # (2, locations): see `_margins`
     location_of: Ints  # these three are those of Landmarks
     nearest: Ints
     times: Floats
-    route_ends: Records  # (vehicles,) ROUTE_END
-    metric: bool  # as Roads.metric. If not, the landmarks bound nothing, and only the last zone is used
+    metric: bool  # as Roads.metric. If not, the landmarks' times only guide a search, and bound nothing
 
 
-def build_spatial_index(routes: Routes, landmarks: Landmarks, threads: int = 1) -> SpatialIndex:
-    vehicles, count = routes.vehicles, len(landmarks.nodes)
-    places = landmarks.location_of[np.concatenate([routes.riders["origin"], routes.riders["destination"]])]
-    zone = landmarks.nearest[places]
-    around = landmarks.times[0, places, zone] + landmarks.times[1, places, zone]
-    zones = np.zeros(count + 1, ZONE)
-    np.maximum.at(zones["radius"], zone, np.where(np.isfinite(around), around, 0))
-
-    most = min(count, max(_MOST_VISITS // max(len(vehicles), 1), 16)) * routes.metric
-    where = landmarks.location_of, landmarks.nearest, landmarks.times
-    index = SpatialIndex(zones, np.empty(0, VISIT), *where, _route_ends(routes, landmarks), routes.metric)
-    threads = min(threads, 1 + len(vehicles) // _WORTH_A_THREAD)
-    shares, budgets = np.array_split(vehicles, threads), np.empty(len(vehicles))
-    cursors, radii = np.zeros((threads, count + 1), np.int64), zones["radius"][:count].copy()
-
-    def list_share(share: int) -> None:
-        _list_visits(index, shares[share], radii, most, budgets, cursors[share], np.empty(count, np.float32))
-
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(list_share, range(threads)))  # with no room for visits, this counts them
-        zones["end"] = np.cumsum(cursors.sum(axis=0))
-        zones["start"][1:] = zones["end"][:-1]
-        cursors[:] = zones["start"] + np.cumsum(cursors, axis=0) - cursors
-        index = index._replace(visits=np.empty(zones["end"][-1], VISIT))
-        list(pool.map(list_share, range(threads)))
-        list(pool.map(partial(_sort_zones, index.visits), np.array_split(zones, threads)))
+def build_spatial_index(
+    routes: Routes, landmarks: Landmarks, threads: int = 1, short_cuts: bool = False
+) -> SpatialIndex:
+    """`short_cuts` is as Network.stops_open_short_cuts."""
+    vehicles = len(routes.vehicles)
+    count = max(math.ceil(vehicles / _LAYER_VEHICLES), 1)
+    layers = [np.arange(layer, vehicles, count) for layer in range(count)]
+    index = SpatialIndex(
+        np.empty(vehicles, TRIP),
+        np.empty(vehicles, BUDGET),
+        starts_of(np.array([len(layer) for layer in layers])),
+        _margins(landmarks, short_cuts, threads) if routes.metric else np.zeros((2, landmarks.locations)),
+        landmarks.location_of,
+        landmarks.nearest,
+        landmarks.times,
+        routes.metric,
+    )
+    index.trips["vehicle"] = np.concatenate(layers)
+    spread(
+        lambda part: _describe_trips(index, routes.vehicles, part.start, part.stop), vehicles, _ROWS, threads
+    )
     return index
 
 
-def _sort_zones(visits: Records, zones: Records) -> None:
-    for start, end in zip(zones["start"].tolist(), zones["end"].tolist(), strict=True):
-        if start < end:
-            # Whole numbers that hold the time's bits above the place sort stably, and fastest.
-            run, bits = visits[start:end], visits["early"][start:end].view(np.int32).astype(np.int64)
-            keys = np.where(bits < 0, -(bits & 0x7FFFFFFF), bits) << 32 | np.arange(end - start)
-            as_bytes(run)[:] = as_bytes(run).take(np.sort(keys) & 0xFFFFFFFF)
-            run["overdue"] = np.maximum.accumulate(run["late"])
+def _margins(landmarks: Landmarks, short_cuts: bool, threads: int) -> Floats:
+    """By how much a drive from (0) or to (1) each location can be quicker than that of its landmark.
 
+    Where a stop opens a short cut, the triangle inequality fails, and the drives to all landmarks measure it.
+    """
+    times, nearest, locations = landmarks.times, landmarks.nearest, np.arange(landmarks.locations)
+    margins = times[::-1, locations, nearest[locations]].astype(np.float64, order="C")
 
-def _route_ends(routes: Routes, landmarks: Landmarks) -> Records:
-    vehicles, ends = routes.vehicles, np.empty(len(routes.vehicles), ROUTE_END)
-    location = landmarks.location_of[vehicles["destination"]]
-    beyond = landmarks.times[0, location, landmarks.nearest[location]]
-    bounded = np.isfinite(beyond) & (vehicles["destination"] != OPEN_END) & routes.metric
-    due = vehicles["due"] + np.where(bounded, beyond, 0) * vehicles["pace"] * (1 + ROUNDING)
-    ends["landmark"], ends["pace"] = np.where(bounded, landmarks.nearest[location], NONE), vehicles["pace"]
-    ends["due"] = due + ROUNDING * np.abs(due)
-    return ends
+    @np.errstate(invalid="ignore")  # neither has a road
+    def widen(part: slice) -> None:
+        gains = np.fmax.reduce(times[:, nearest[part]] * (1 + ROUNDING) - times[:, part], axis=2)
+        margins[:, part] = np.fmax(margins[:, part], gains)
+
+    if short_cuts:
+        spread(widen, len(locations), _ROWS // 16, threads)
+        margins[:, landmarks.location_of[OPEN_END]] = 0.0
+    return margins
 
 
 def with_locations(index: SpatialIndex, landmarks: Landmarks) -> SpatialIndex:
@@ -106,88 +107,43 @@ def with_locations(index: SpatialIndex, landmarks: Landmarks) -> SpatialIndex:
     return index._replace(location_of=landmarks.location_of, nearest=landmarks.nearest, times=landmarks.times)
 
 
+def zones_of(index: SpatialIndex, nodes: Ints) -> Ints:
+    return index.nearest[index.location_of[nodes]].astype(np.uint16)
+
+
 @kernel
-def _list_visits(
+def _describe_trips(index: SpatialIndex, vehicles: Records, start: int, end: int) -> None:
+    for place in range(start, end):
+        trip, budget = index.trips[place], index.budgets[place]
+        vehicle = vehicles[trip.vehicle]
+        describe_own_trip(index, trip, vehicle)
+        trip.place, trip.pace = place, vehicle.pace * (1 - 4 * ROUNDING) * index.metric
+        budget.source, budget.target = trip.source, trip.target
+        budget.longest = (trip.due - trip.leaves) / trip.pace if trip.pace else math.inf
+        direct = index.times[0, trip.source, trip.target] if vehicle.destination != OPEN_END else 0.0
+        trip.direct = direct if direct < math.inf else 0.0
+
+
+@inline
+def describe_own_trip(index: SpatialIndex, drive: Record, vehicle: Record) -> None:
+    start, end = (vehicle.origin, vehicle.leaves), (vehicle.destination, vehicle.due)
+    describe_drive(index, drive, start, end, vehicle.pace, vehicle.seats)
+
+
+@inline
+def describe_drive(
     index: SpatialIndex,
-    vehicles: Records,
-    radii: Floats,
-    most: int,
-    budgets: Floats,
-    cursors: Ints,
-    drives: Floats,
+    drive: Record,
+    start: tuple[int, float],
+    end: tuple[int, float],
+    pace: float,
+    free: float,
 ) -> None:
-    """Write up to `most` visits for each vehicle, and one in the last zone, at each zone's cursor.
-
-    While `index.visits` is empty, it only moves the cursors, and notes each vehicle's budget for driving.
-    """
-    counting, last = len(index.visits) == 0, len(radii)
-    for row in range(len(vehicles)):
-        vehicle, room = vehicles[row], most
-        there = index.times[0, index.location_of[vehicle.origin]]
-        back = index.times[1, index.location_of[vehicle.destination]]
-        for zone in range(last):
-            drives[zone] = there[zone] + back[zone] - radii[zone]
-        if counting:
-            budget = (vehicle.due - vehicle.leaves) / vehicle.pace * (1 + 4 * ROUNDING)
-            budgets[vehicle.id] = _fitting_budget(drives, min(budget, _LONGEST), most) if most else 0.0
-        budget = budgets[vehicle.id]
-        for zone in range(last + 1):
-            if zone < last and not (drives[zone] <= budget and room):
-                continue
-            if not counting:
-                visit, early, late = index.visits[cursors[zone]], vehicle.leaves, vehicle.due
-                if zone < last:
-                    early += max(there[zone] - radii[zone], 0) * vehicle.pace * (1 - ROUNDING)
-                    late -= max(back[zone] - radii[zone], 0) * vehicle.pace * (1 - ROUNDING)
-                visit.vehicle = vehicle.id
-                visit.early, visit.late = early - ROUNDING * abs(early), late + ROUNDING * abs(late)
-            room, cursors[zone] = room - 1, cursors[zone] + 1
-
-
-@inline
-def _fitting_budget(drives: Floats, budget: float, most: int) -> float:
-    """Lower a budget until about `most` of the drives, at most, are within it."""
-    shortest = longest = -math.inf
-    for attempt in range(24):
-        limit, within = np.float32(budget), 0
-        for zone in range(len(drives)):
-            within += drives[zone] <= limit
-        if within <= most:
-            break
-        if attempt == 0:
-            shortest = math.inf
-            for drive in drives:
-                shortest, longest = min(shortest, drive), max(longest, drive if drive <= limit else longest)
-            budget = longest
-        budget = shortest + 0.8 * (budget - shortest)
-    return budget
-
-
-@inline
-def visits_between(index: SpatialIndex, node: int, opens: float, closes: float) -> tuple[int, int]:
-    """The range of visits outside which no vehicle can be at a node within a window."""
-    location = index.location_of[node]
-    landmark = index.nearest[location]
-    inside = (
-        index.times[0, location, landmark] + index.times[1, location, landmark]
-        <= index.zones[landmark].radius
-    )
-    zone = index.zones[landmark if inside and index.metric else len(index.zones) - 1]
-    low, high = zone.start, zone.end
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if index.visits[middle].overdue < opens else (low, middle)
-    start, high = low, zone.end
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if index.visits[middle].early <= closes else (low, middle)
-    return start, low
-
-
-@inline
-def scattered_stride(count: int) -> int:
-    """A step that goes through all of range(count), modulo count, spreading evenly from the start."""
-    stride = int(0.618 * count) + 1
-    while math.gcd(stride, count) > 1:
-        stride += 1
-    return stride % max(count, 1)
+    """From a node at its earliest time, to a node at its latest. All rounding widens the drive."""
+    first, last = index.location_of[start[0]], index.location_of[end[0]]
+    source, target = index.nearest[first], index.nearest[last]
+    before, beyond = index.margins[0, first] * pace, index.margins[1, last] * pace
+    drive.source, drive.target = source, target if end[0] != OPEN_END else index.times.shape[2]
+    drive.leaves = start[1] - before - ROUNDING * (abs(start[1]) + before) - 4 * EPSILON
+    drive.due = end[1] + beyond + ROUNDING * (abs(end[1]) + beyond) + 4 * EPSILON
+    drive.free = free + ROUNDING * abs(free) + EPSILON

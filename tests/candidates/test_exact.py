@@ -1,12 +1,10 @@
-"""The index's searches, against trying everything."""
+"""The exact search, against trying everything."""
 
 from itertools import permutations
 
 import numpy as np
 import pytest
 
-from gpu_aco.candidates.direct import Listing
-from gpu_aco.candidates.direct_lists import vehicles_for
 from gpu_aco.candidates.exact import ExactSearch, list_hubs
 from gpu_aco.routes.booking import price_each, unbook
 from gpu_aco.routes.fleet import open_fleet
@@ -61,15 +59,3 @@ def test_the_exact_search_on_relays(limit):
 
 def test_the_exact_search_on_random_maps():
     assert sum(len(compare(random_problem(seed, booked=False, vehicles=(4, 6)))) for seed in range(25)) > 20
-
-
-def test_the_direct_list_holds_just_the_vehicles_that_fit():
-    for seed in range(40):
-        search = prepare_search(random_problem(seed, booked=False, vehicles=(6, 9)), 0, 1)
-        fleet = open_fleet(search.routes, search.shared.roads.oracle())
-        vehicles, count = np.arange(len(fleet.vehicles)), len(fleet.riders)
-        found, _ = vehicles_for(search.shared.index, fleet, np.arange(count), 16, Listing(99, 99, 0.3))
-        for rider in np.flatnonzero(search.obstacle == 0):
-            assert set(found[rider]) - {NONE} == set(
-                vehicles[prices(fleet, rider, vehicles[:, None]) < np.inf]
-            )
