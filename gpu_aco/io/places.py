@@ -28,7 +28,7 @@ _by_point: WeakKeyDictionary[Network, tuple[dict[_Point, int], Floats]] = WeakKe
 
 class _Located(NamedTuple):
     table: Table
-    given: GivenEnds
+    given: GivenEnds  # with no ids, which only a snapping needs
     nodes: Ints
 
 
@@ -58,9 +58,8 @@ class Places:
         else:
             network = self._snapper.network()
         if not self._live and (self._snapper is not None or network.earlier is not None):
-            network = replace(
-                network, snapping=Snapping(self._network, [each.given for each in self._located])
-            )
+            ends = [replace(given, id=ids(table, "id")) for table, given, _ in self._located]
+            network = replace(network, snapping=Snapping(self._network, ends))
         if network.has_private_roads:
             from gpu_aco.io.maps.private_places import notice_private_places  # loads SciPy
 
@@ -96,7 +95,7 @@ class Places:
         kind: TripKind = "vehicles" if "depart_earliest" in table.schema else "riders"
         if kind == "riders":
             nodes = self._leave_no_stopping(table, end, named, nodes)
-        self._located.append(_Located(table, GivenEnds(kind, end, ids(table, "id"), named, points), nodes))
+        self._located.append(_Located(table, GivenEnds(kind, end, [], named, points), nodes))
         return nodes
 
     def _check_agreement(self, table: Table, end: str, nodes: Ints, points: Floats) -> None:

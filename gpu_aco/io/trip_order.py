@@ -5,21 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_aco.io.findings import counted, quote, quote_some
-from gpu_aco.io.tables.cells import look_up, unknown_id
+from gpu_aco.io.tables.cells import look_up, numbers, unknown_id
 from gpu_aco.io.tables.table import Table
+from gpu_aco.model.arrays import Floats
 from gpu_aco.model.problem import NO_VEHICLE, Riders
 
 _MOST_PAIRS_NAMED = 5
 
 
-def check_own_rows(table: Table, riders: Riders) -> None:
-    """What a row's `after` and `min_stay` show without the other rows. A stay after nothing becomes 0."""
-    if (is_unused := (riders.min_stay > 0) & ~table.filled("after")).any():
+def read_min_stays(table: Table) -> Floats:
+    """A stay after nothing becomes 0."""
+    stays = numbers(table, "min_stay")
+    if (is_unused := (stays > 0) & ~table.filled("after")).any():
         table.findings.notice(
             f"{table.where(int(is_unused.argmax()))}, and any rider like it: ignored min_stay, which needs"
             " after, the id of the trip that this one follows"
         )
-        riders.min_stay[is_unused] = 0
+    return np.where(is_unused, 0.0, stays)
+
+
+def check_own_rows(table: Table, riders: Riders) -> None:
+    """What a row's `after` shows without the other rows."""
     if table.has("after"):
         table.reject(
             table.filled("after") & (riders.after == np.array(riders.id, object)),

@@ -86,7 +86,7 @@ def read_riders(
         alight_service_time=numbers(table, "alight_service_time"),
         alone=numbers(table, "alone").astype(bool),
         after=rules.read_keys(table, "after"),
-        min_stay=numbers(table, "min_stay"),
+        min_stay=trip_order.read_min_stays(table),
         anchor=_or_setting(numbers(table, "anchor"), settings.anchor).astype(np.int8),
         **windows,
     )
@@ -106,9 +106,9 @@ def check_one_owner_each(table: Table, riders: Riders) -> None:
     owner: dict[int, int] = {}
     for row in np.flatnonzero(riders.own_vehicle != NO_VEHICLE).tolist():
         owner.setdefault(int(riders.own_vehicle[row]), row)
-    own = riders.own_vehicle[earlier:].tolist()
+    own = riders.own_vehicle[earlier:]
     table.reject(
-        [i for i, vehicle in enumerate(own) if vehicle != NO_VEHICLE and owner[vehicle] != earlier + i],
+        [i for i in np.flatnonzero(own != NO_VEHICLE).tolist() if owner[own[i]] != earlier + i],
         lambda i: (
             f"{table.cell('own_vehicle', i)} is also that of rider {quote(riders.id[owner[own[i]]])}."
             " A vehicle is one trip of one driver: give each trip a vehicle of its own"

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpu_aco.io.tables import midnight
 from gpu_aco.io.tables.cells import bounded, parse_distinct, plain_numbers
+from gpu_aco.io.tables.columns import texts_of
 from gpu_aco.io.tables.schema import RIDERS, VEHICLES, names_of
 from gpu_aco.io.tables.table import Table
 from gpu_aco.io.tables.times import Moment, parse_moment
@@ -125,9 +126,8 @@ def _read_column(table: Table, name: str) -> Times:
     values, written = plain_numbers(table, name), {}
     if values is None:
         parsed = parse_distinct(table, name, parse_moment)
-        values = np.array(
-            [parsed[cell].seconds if cell in parsed else math.nan for cell in table.cells(name)]
-        )
+        texts, rows = texts_of(table.cells(name))
+        values = np.array([parsed[text].seconds if text in parsed else math.nan for text in texts])[rows]
         written = {text: moment for text, moment in parsed.items() if moment.form != "number"}
     return Times(table, name, bounded(table, name, values), written)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from gpu_aco.io import limits
 from gpu_aco.io.findings import quote
+from gpu_aco.io.tables.columns import texts_of
 from gpu_aco.io.tables.names import name_key
 from gpu_aco.io.tables.numerals import DECIMAL, YES_NO, CellError, Marks, parse_number
 from gpu_aco.io.tables.schema import ANCHORS
@@ -44,7 +45,8 @@ def numbers(table: Table, name: str) -> Floats:
     if values is None:
         parse = PARSERS[column.kind]
         parsed = parse_distinct(table, name, partial(_parse_share, parse) if column.percent else parse)
-        values = np.array([parsed.get(cell, math.nan) for cell in table.cells(name)])
+        texts, rows = texts_of(table.cells(name))
+        values = np.array([parsed.get(text, math.nan) for text in texts])[rows]
     return np.where(np.isnan(bounded(table, name, values)), column.default, values)
 
 
@@ -60,7 +62,7 @@ def time_or_share(table: Table, name: str) -> tuple[Floats, Floats]:
 
 def plain_numbers(table: Table, name: str) -> Floats | None:
     """The quick way through a column of ordinary numbers and blanks (as NaN). None if it has more."""
-    cells = table.cells(name)
+    cells, rows = texts_of(table.cells(name))
     if not table.marks.point and "." in "".join(cells):
         return None
     blanks = 0 if all(cells) else cells.count("")
@@ -70,14 +72,14 @@ def plain_numbers(table: Table, name: str) -> Floats | None:
         )
     except ValueError:
         return None
-    return values if np.count_nonzero(np.isnan(values)) == blanks else None
+    return values[rows] if np.count_nonzero(np.isnan(values)) == blanks else None
 
 
 def parse_distinct(table: Table, name: str, parse: Callable[[str, Marks], Value]) -> dict[str, Value]:
     """The value of each distinct text in a column. Those that have none are recorded as faults."""
     cells = table.cells(name)
     parsed, causes = {}, {}
-    for text in filter(None, dict.fromkeys(cells)):
+    for text in filter(None, dict.fromkeys(texts_of(cells)[0])):
         try:
             parsed[text] = parse(text, table.marks)
         except CellError as error:
@@ -107,7 +109,7 @@ def bounded(table: Table, name: str, values: Floats) -> Floats:
 def ids(table: Table, name: str) -> list[str]:
     """A column of ids. They stay text, but 7.0 is 7, and an accent is one character however it was typed."""
     cells = table.cells(name)
-    distinct = cells if name == "id" else set(cells)
+    distinct = cells if name == "id" else set(texts_of(cells)[0])
     if max(map(len, distinct), default=0) > limits.ID_LENGTH:
         long = [i for i, cell in enumerate(cells) if len(cell) > limits.ID_LENGTH]
         table.reject(long, lambda _: f"{name} is over the limit of {limits.ID_LENGTH:,} characters")
@@ -127,7 +129,8 @@ def unique_ids(table: Table) -> list[str]:
 
 def look_up(keys: list[str], index: Mapping[str, int]) -> Ints:
     """The position of each key in an index; -1 if it is not there."""
-    return np.fromiter(map(index.get, keys, repeat(-1)), np.int32, len(keys))
+    texts, rows = texts_of(keys)
+    return np.fromiter(map(index.get, texts, repeat(-1)), np.int32, len(texts))[rows]
 
 
 def unknown_id(table: Table, name: str, row: int, index: Mapping[str, int], noun: str) -> str:

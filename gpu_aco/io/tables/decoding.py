@@ -63,7 +63,7 @@ def read_text(path: Path, limit: int, findings: Findings) -> str:
             raise InputError(f"{name} is not valid {encoding} at byte {error.start:,}") from error
         text = _decode_legacy(name, data, findings)
     text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def read_lines(path: Path, limit: int, findings: Findings) -> Iterator[str]:

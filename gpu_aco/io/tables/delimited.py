@@ -4,11 +4,11 @@ import csv
 import io
 import re
 from collections.abc import Collection
-from itertools import repeat
 from pathlib import Path
 
 from gpu_aco.io import limits
 from gpu_aco.io.findings import Findings
+from gpu_aco.io.tables.columns import cell_ends, split_columns
 from gpu_aco.io.tables.decoding import read_text
 from gpu_aco.io.tables.grid import Grid, grid_from_rows
 from gpu_aco.io.tables.names import HEADER_SEARCH_ROWS, find_header
@@ -18,7 +18,7 @@ from gpu_aco.model.text import printable
 SUFFIXES = (".csv", ".tsv", ".txt")
 SEPARATORS = ",;\t|"
 _SAMPLE = 100_000  # characters
-_NOT_BARE = '" \t\v\f\x1c\x1d\x1e\x1f'  # the quote, and whatever in ASCII counts as padding
+_NOT_BARE = '" \t\v\f\x1c\x1d\x1e\x1f\0'  # the quote, NUL, and whatever in ASCII counts as padding
 
 
 def read_grid(path: Path, known: Collection[str], findings: Findings) -> Grid:
@@ -65,18 +65,16 @@ def _bare_grid(name: str, text: str, known: Collection[str], first_row: int) -> 
     """The quick way through a file that a program wrote: a header, then even rows of bare ASCII cells."""
     if not text.isascii() or any(character in text for character in _NOT_BARE):
         return None
-    lines = text.rstrip("\n").split("\n")
-    commas = lines[0].count(",")
-    if set(map(str.count, lines, repeat(","))) != {commas} or "," * commas in lines:
+    text = text.rstrip("\n") + "\n"
+    if (ends := cell_ends(text)) is None:
         return None
-    width = commas + 1
-    limits.enforce_shape(name, len(lines), width)
-    top, score = find_header([line.split(",") for line in lines[:HEADER_SEARCH_ROWS]], known)
+    limits.enforce_shape(name, *ends.shape)
+    first_lines = [line.split(",") for line in text[: ends[:HEADER_SEARCH_ROWS].max()].split("\n")]
+    top, score = find_header(first_lines, known)
     if top or not score:
         return None
-    cells = ",".join(lines).split(",")
-    columns = [cells[width + i :: width] for i in range(width)]
-    return Grid(name, cells[:width], columns, range(first_row + 1, first_row + len(lines)), ",", bare=True)
+    rows = range(first_row + 1, first_row + len(ends))
+    return Grid(name, first_lines[0], split_columns(text, ends), rows, ",", bare=True)
 
 
 def _rows(name: str, text: str, separator: str) -> list[list[str]]:

@@ -9,6 +9,7 @@ from itertools import chain, compress
 import numpy as np
 
 from gpu_aco.io.findings import SCREENFUL, Findings, quote, quote_some
+from gpu_aco.io.tables.columns import texts_of
 from gpu_aco.io.tables.grid import Grid
 from gpu_aco.io.tables.names import further_kind, match, name_key
 from gpu_aco.io.tables.numerals import Marks, infer_marks
@@ -52,7 +53,8 @@ class Table:
         """Which cells of a column are not blank."""
         if column not in self.columns:
             return np.zeros(len(self), bool)
-        return np.fromiter(map(bool, self.cells(column)), bool, len(self))
+        texts, rows = texts_of(self.cells(column))
+        return np.fromiter(map(bool, texts), bool, len(texts))[rows]
 
     @cached_property
     def marks(self) -> Marks:
@@ -144,7 +146,7 @@ class Table:
         self.columns[name] = [first or second for first, second in pairs]
 
     def _require(self, name: str) -> None:
-        if not all(self.columns[name]):
+        if not all(texts_of(self.columns[name])[0]):
             self.reject(~self.filled(name), lambda _: f"{name} is blank")
 
     def _judge_unknown(self, unknown: dict[str, list[str]], noun: str) -> set[str | None]:
