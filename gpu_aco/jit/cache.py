@@ -61,14 +61,14 @@ class KernelCache:
 
 
 def _reduced(result: Any) -> tuple[Any, ...]:
-    """Of the LLVM code that Numba keeps for linking, only the names. The rest is slow to load.
+    """Of the LLVM code that Numba keeps for linking, only the public names. The rest is slow to load.
 
     Such a library must never be linked into another, so `TunedKernel` does not give it to compiled callers.
     """
     (name, kind, (machine_code, bitcode)), *rest = result._reduce()
     module, names = llvm.parse_bitcode(bitcode), ir.Module()
     for symbol in (*module.functions, *module.global_variables):
-        if symbol.name and not symbol.is_declaration:
+        if symbol.name and not symbol.is_declaration and symbol.linkage.name not in ("internal", "private"):
             ir.GlobalVariable(names, ir.IntType(8), symbol.name).initializer = ir.IntType(8)(0)
     return (name, kind, (machine_code, llvm.parse_assembly(str(names)).as_bitcode())), *rest
 
