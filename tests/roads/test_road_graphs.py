@@ -160,6 +160,13 @@ def test_nodes_can_be_prepared_bit_by_bit_from_threads_and_after_pickling(kind):
     assert_exact(pickle.loads(pickle.dumps(found)), 256, rows)
 
 
+def test_a_matrix_is_exact_when_it_is_filled_in_many_blocks(kind, monkeypatch):
+    for name, size in (("many._LANES", 7), ("many._SCANNED", 11), ("base._WORTH_A_THREAD", 5)):
+        monkeypatch.setattr(f"gpu_aco.roads.{name}", size)
+    rows = random_rows(np.random.default_rng(3), 50)
+    assert_exact(build_roads(network_of(50, rows), threads=3), 50, rows)
+
+
 def test_contraction_is_exact_when_its_scratch_space_overflows(monkeypatch):
     monkeypatch.setattr(roads, "TABLE_NODES", -1)
     monkeypatch.setattr(hierarchy, "_SCRATCH", 3)
