@@ -18,8 +18,8 @@ _LIFT, _PUT, _PLACE, _PLACE_FOR_GOOD = range(4)
 
 def owing_breaks(routes: Routes | Fleet, vehicles: Ints) -> Ints:
     """Those among these vehicles that have a break to come."""
-    vehicles = np.unique(vehicles[vehicles != NONE]).astype(np.int64)
-    return vehicles[routes.vehicles["break_place"][vehicles] != NOT_OWED]
+    vehicles = vehicles[vehicles != NONE]
+    return np.unique(vehicles[routes.vehicles["break_place"][vehicles] != NOT_OWED]).astype(np.int64)
 
 
 def lift_breaks(fleet: Fleet, vehicles: Ints) -> None:
