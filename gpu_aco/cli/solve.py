@@ -31,8 +31,9 @@ def run(options: Namespace) -> int:
     params = SolveParams(
         **{each.name: given[each.name] for each in fields(SolveParams) if each.name in given}
     )
-    deadline, printer = Deadline(options.time_limit, options.started), ProgressPrinter(options.quiet)
     exports = {name: path for name in ("journeys", "stops", "geojson") if (path := given[name]) is not None}
+    deadline = Deadline(options.time_limit, options.started, len(exports))
+    printer = ProgressPrinter(options.quiet)
 
     from_plan = None if options.from_plan is None else Plan.load(options.from_plan)
     problem = read_instance(options, from_plan)

@@ -13,7 +13,8 @@ from gpu_aco.jit.events import around_compiling
 from gpu_aco.model.arrays import Bools
 from gpu_aco.model.bulk import collector_paused
 
-_SECONDS_PER_ROW = 2.4e-5  # to build and write the plan of one rider or vehicle
+# What follows the search, for each rider or vehicle. The first is the last pass, the draft and its file.
+_SECONDS_PER_ROW = {"draft": 6e-6, "objects": 4e-6, "going on": 5e-5, "export": 1.5e-5}
 _GRACE_SECONDS, _LISTING_SHARE = 0.5, 0.6
 _ALARM_SECONDS = 0.02  # between two looks at the clock
 
@@ -21,7 +22,9 @@ _ALARM_SECONDS = 0.02  # between two looks at the clock
 class Deadline:
     """Time spent compiling does not count. Sent to another process, it keeps the time that was left."""
 
-    def __init__(self, limit: float | None, started: float | None = None) -> None:
+    def __init__(self, limit: float | None, started: float | None = None, exports: int = 0) -> None:
+        """`exports` is the number of files, other than the plan, that must be written within the limit."""
+        self._exports = exports
         self.limit = math.inf if limit is None else limit
         self.started = time.monotonic() if started is None else started
         self._reserve = self.set_up = 0.0  # seconds
@@ -30,9 +33,11 @@ class Deadline:
         self._pauses = 0  # that are under way
         self._paused_at = self._paused_for = 0.0
 
-    def keep_back(self, rows: int) -> None:
+    def keep_back(self, rows: int, *, as_draft: bool, going_on: bool) -> None:
         """Leave time to finish a round, and to build and write a plan of this many riders and vehicles."""
-        self._reserve = min(_SECONDS_PER_ROW * rows, self.limit / 3)
+        counts = {"draft": 1, "objects": not as_draft, "going on": going_on, "export": self._exports}
+        seconds = sum(_SECONDS_PER_ROW[step] * count for step, count in counts.items())
+        self._reserve = min(seconds * rows, self.limit / 3)
 
     @property
     def used(self) -> float:

@@ -56,7 +56,9 @@ def run(
         roads = roads or build_roads(problem.network, problem.settings.road_factor, threads)
         search, start = start_search(problem, params, roads, earlier, deadline)
         problem = search.problem
-        deadline.keep_back((len(problem.vehicles) + len(problem.riders)) * (2 if earlier else 1))
+        deadline.keep_back(
+            len(problem.vehicles) + len(problem.riders), as_draft=as_draft, going_on=bool(earlier)
+        )
 
         pool = stack.enter_context(ThreadPoolExecutor(threads))
         executor: Executor = LocalExecutor(WorkerContext(search.shared, backend, threads), pool)

@@ -35,3 +35,15 @@ def test_a_first_pass_gets_no_longer_than_set_up_took(monkeypatch, limit, set_up
     with deadline.first_pass():
         assert deadline.left == pytest.approx(left)
     assert deadline.left == pytest.approx(limit - set_up)
+
+
+def test_more_is_kept_back_for_more_finishing_and_never_over_a_third(monkeypatch):
+    monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: 0.0))
+
+    def left(rows=1_000, exports=0, as_draft=True, going_on=False):
+        deadline = Deadline(30, exports=exports)
+        deadline.keep_back(rows, as_draft=as_draft, going_on=going_on)
+        return deadline.left
+
+    assert 30 > left() > max(left(exports=1), left(as_draft=False), left(going_on=True))
+    assert left(rows=10**9) == 20
