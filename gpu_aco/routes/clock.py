@@ -130,6 +130,15 @@ def shifted(periods: Records, reading: float, duration: float) -> float:
     return _converted(periods, _converted(periods, reading, True) + duration, False)
 
 
+@inner
+def until_change(periods: Records, reading: float) -> float:
+    """The real time from a reading to the next change of traffic; inf if there is none."""
+    for period in range(1, len(periods)):
+        if periods[period].reading > reading:
+            return periods[period].start - _converted(periods, reading, True)
+    return math.inf
+
+
 @inline
 def elapsed(periods: Records, start: float, end: float) -> float:
     """The real time between two readings."""

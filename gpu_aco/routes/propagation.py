@@ -7,7 +7,8 @@ lags, until no time changes. So all the slack of both vehicles stays open to lat
 import math
 
 from gpu_aco.jit.decorators import inline, inner
-from gpu_aco.routes.clock import shifted
+from gpu_aco.model.arrays import Record
+from gpu_aco.routes.clock import shifted, until_change
 from gpu_aco.routes.drives import latest_start, ready_at_next
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.pending import enqueue, note_retimed
@@ -17,21 +18,38 @@ from gpu_aco.routes.stops import is_for_rider
 from gpu_aco.routes.undo import save
 
 # Vehicles that wait for each other in a cycle delay each other without end. An edit that crosses more time
-# lags than this is taken to have made such a cycle.
+# lags than this is taken to have made such a cycle, unless a change of traffic may end it.
 MAX_CROSSINGS = 400
+
+
+@inner
+def _after_steady_traffic(fleet: Fleet, stop: Record) -> float:
+    """Where a ride or route that starts here is too long, its times rise in equal steps until one of its ends
+    meets a change of traffic. This is the start at which that happens; inf if it never does."""
+    if stop.paired == NONE or fleet.stops[stop.paired].early <= stop.early:
+        return math.inf
+    periods = fleet.periods
+    wait = min(until_change(periods, stop.early), until_change(periods, fleet.stops[stop.paired].early))
+    return shifted(periods, stop.early, wait)
 
 
 @inline
 def _spread_forward(fleet: Fleet, crossings: int) -> bool:
     """Recompute earliest times from each queued stop on, while they change. False if a stop is missed."""
     stops, state, done, delayed = fleet.stops, fleet.state[0], 0, False
-    limit = min(state.queued + crossings, len(fleet.queue) - len(stops))
+    room = len(fleet.queue) - len(stops)
+    limit = min(state.queued + crossings, room)
     while done < state.queued:
-        if state.queued > limit:
-            return not delayed  # times that only fell are still a valid schedule, if not quite the earliest
         stop, reached, done = stops[fleet.queue[done]], -math.inf, done + 1
         if stop.previous != NONE:
             reached = ready_at_next(fleet, stops[stop.previous], stops[stop.previous].early)
+        if state.queued > limit:
+            if not delayed:
+                return True  # times that only fell are still a valid schedule, if not quite the earliest
+            reached = max(reached, _after_steady_traffic(fleet, stop))
+            limit = min(state.queued + crossings, room)
+            if reached == math.inf or state.queued > limit:
+                return False
         while True:
             early = max(reached, stop.opens)
             if stop.paired != NONE:

@@ -16,6 +16,7 @@ from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from tests.random_instances import random_problem, random_tables, ruled_problem
 from tests.search.brute_force import BruteForce
 from tests.search.cases import contents, reasons, solved
+from tests.search.test_optimality import tiny_problem
 
 
 @pytest.fixture(params=["small", "as at a large size"])
@@ -118,6 +119,14 @@ def test_no_connection_is_not_said_of_a_rider_with_a_direct_ride(any_size):
 
 def test_nor_beside_closed_nodes():
     assert count_true_no_connections((seed, with_closed_nodes(seed)) for seed in range(60)) > 10
+
+
+def test_nor_if_the_ride_fits_only_in_later_and_faster_traffic():
+    ruled = [
+        (seed, ruled_problem(seed, vehicles=(3, 9), riders=(6, 14)))
+        for seed in (112, 266, 298, 346, 374, 605, 676)
+    ]
+    count_true_no_connections([(476, tiny_problem(476)), *ruled])
 
 
 def test_the_plan_is_the_same_on_any_number_of_threads(any_size, monkeypatch):
