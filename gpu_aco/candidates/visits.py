@@ -25,22 +25,23 @@ def can_visit(
     closes: Floats,
     service: Floats,
 ) -> Bools:
+    """To the index, a stop is a ride of no length."""
     order = np.lexsort([opens, zones_of(index, nodes)])
-    stops, answers = np.zeros(len(nodes), RIDE), np.empty(len(nodes), np.bool_)
-    stops["origin"] = stops["destination"] = nodes[order]
-    stops["opens"], stops["closes"], stops["service"] = opens[order], closes[order], service[order]
-    stops["ends_by"], stops["demand"] = math.inf, -math.inf
-    _can_visit(index, oracle, vehicles, stops, Shortlist.empty(index, AS_IF_EMPTY), answers)
+    rides, answers = np.zeros(len(nodes), RIDE), np.empty(len(nodes), np.bool_)
+    rides["origin"] = rides["destination"] = nodes[order]
+    rides["opens"], rides["closes"], rides["service"] = opens[order], closes[order], service[order]
+    rides["ends_by"], rides["demand"] = math.inf, -math.inf
+    _can_visit(index, oracle, vehicles, rides, Shortlist.empty(index, AS_IF_EMPTY), answers)
     return answers[np.argsort(order)]
 
 
 @inline
-def _can_stop(oracle: Oracle, vehicle: Record, stop: Record) -> bool:
+def _can_stop(oracle: Oracle, vehicle: Record, ride: Record) -> bool:
     if vehicle.at_home and vehicle.owner == NONE:  # a spare record
         return False
-    time = max(stop.opens, vehicle.leaves + travel(oracle, vehicle.origin, stop.origin)[0] * vehicle.pace)
-    home = time + stop.service + travel(oracle, stop.origin, vehicle.destination)[0] * vehicle.pace
-    return time <= stop.closes + EPSILON and home <= vehicle.due + EPSILON and home < math.inf
+    time = max(ride.opens, vehicle.leaves + travel(oracle, vehicle.origin, ride.origin)[0] * vehicle.pace)
+    home = time + ride.service + travel(oracle, ride.origin, vehicle.destination)[0] * vehicle.pace
+    return time <= ride.closes + EPSILON and home <= vehicle.due + EPSILON and home < math.inf
 
 
 @kernel
@@ -48,21 +49,21 @@ def _can_visit(
     index: SpatialIndex,
     oracle: Oracle,
     vehicles: Records,
-    stops: Records,
+    rides: Records,
     shortlist: Shortlist,
     answers: Bools,
 ) -> None:
     """Most stops soon meet a driver, so a zone gets a shortlist only after one has met none."""
     index, oracle, shortlist = reference(index), reference(oracle), reference(shortlist)
     trips, end, is_short = index.trips, 0, False
-    for row in range(len(stops)):
+    for row in range(len(rides)):
         if row == end:
-            trips, end, is_short = index.trips, zone_end(index, stops[: row + _TOGETHER], row), False
+            trips, end, is_short = index.trips, zone_end(index, rides[: row + _TOGETHER], row), False
         elif not (is_short or answers[row - 1]):
-            trips, is_short = shortlist.trips[: draw_up(index, shortlist, stops[row:end])], True
-        bounds, answers[row] = aim_at(index, shortlist.times, stops[row : row + 1]), False
+            trips, is_short = shortlist.trips[: draw_up(index, shortlist, rides[row:end])], True
+        bounds, answers[row] = aim_at(index, shortlist.times, rides[row : row + 1]), False
         for place in range(len(trips)):
-            trip, stop = trips[unsigned(place)], stops[row]
-            if has_time(trip, shortlist.times, bounds) and _can_stop(oracle, vehicles[trip.vehicle], stop):
+            trip, ride = trips[unsigned(place)], rides[row]
+            if has_time(trip, shortlist.times, bounds) and _can_stop(oracle, vehicles[trip.vehicle], ride):
                 answers[row] = True
                 break
