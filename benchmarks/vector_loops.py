@@ -13,8 +13,8 @@ from collections.abc import Iterator
 
 # A loop is known by the instructions that it has on 256-bit registers, and by those that it lacks.
 _LOOPS = {
-    "weigh the hubs of a segment": ("choose_hubs", {"vmulps", "vcmpleps"}, set()),
-    "count the hubs under a threshold": ("choose_hubs", {"vpcmpgtd"}, {"vmulps", "vpor", "vpminsd"}),
+    "test the groups of hubs for a segment": ("_survey_part", {"vmulps", "vcmpleps"}, set()),
+    "count the hubs under a threshold": ("_survey_part", {"vpcmpgtd"}, {"vmulps", "vpor", "vpminsd"}),
     "test a block of segments": ("find_nests", {"vmulps", "vcmpleps"}, set()),
     "choose a nest": ("run_colonies", {"vpmovsxwd", "vpmaxsd"}, {"vcvttps2dq"}),
     "weigh the rides of a leg": ("run_colonies", {"vcvttps2dq", "vpsllvd"}, set()),
@@ -41,13 +41,13 @@ def main() -> int:
     from cpu_fallback.backend import NumpyBackend
     from cpu_fallback.colonies import run_colonies
     from cpu_fallback.nests import find_nests
-    from gpu_aco.colony.points import choose_hubs
+    from gpu_aco.colony.graph_build import _survey_part
     from gpu_aco.colony.sample_search import sample_search
 
     sample_search(NumpyBackend())
     loops = {
         kernel.__name__: list(innermost_loops(kernel.inspect_asm(kernel.signatures[0])))
-        for kernel in (choose_hubs, find_nests, run_colonies)
+        for kernel in (_survey_part, find_nests, run_colonies)
     }
     print("| loop | instructions | on 256-bit vectors |\n|---|--:|--:|")
     missing = 0

@@ -9,6 +9,7 @@ from cpu_fallback.moves import (
     choose_boarding,
     choose_ride,
     choose_trail,
+    fetch_rides,
     first_hub_slot,
     trip_after,
     vehicle_slot,
@@ -120,7 +121,7 @@ def _leave_nests(
     counter: int,
 ) -> None:
     """Put one direction's ants in nests. With no ants at the destination, every nest there lays trails."""
-    first, weights = direction * space.nest_heuristic.shape[1], space.nest_weight
+    first, weights, fresh = direction * space.nest_heuristic.shape[1], space.nest_weight, 0
     for nest in range(whole_vectors(count)):
         weights[nest] = REFUSED
         if nest < count:
@@ -139,7 +140,11 @@ def _leave_nests(
                 nest = signed(best) & (MOST_COLUMNS - 1)
             space.nest_of[direction, ant] = first + nest if nest < count else NONE
         if nest < count and space.legs[first + nest].edges == UNWEIGHED:
-            _lay_trails(graph, rules, space, request, direction, first + nest)
+            space.legs[first + nest].edges, space.fresh[fresh] = 0, first + nest
+            fresh += 1
+            fetch_rides(graph, space.legs[first + nest].segment, direction)
+    for row in space.fresh[:fresh]:
+        _lay_trails(graph, rules, space, request, direction, row)
 
 
 @inline

@@ -20,10 +20,12 @@ from gpu_aco.colony.points import bucket
 from gpu_aco.colony.requests import SLICES
 from gpu_aco.colony.sampling import COLUMN_BITS, MOST_COLUMNS, REFUSED
 from gpu_aco.jit.decorators import inline, signed, unsigned
+from gpu_aco.jit.prefetch import prefetch
 from gpu_aco.model.arrays import Ints, Record
 from gpu_aco.routes.state import NONE
 
 _COLUMN = MOST_COLUMNS - 1
+_LINE = 16  # numbers in a cache line
 _HALF = np.float32(0.5)
 
 
@@ -57,6 +59,19 @@ def _slice_bit(place: np.float32) -> np.uint32:
     return np.uint32(
         np.uint32(1) << np.uint32(np.int32(min(max(place, ZERO), np.float32(SLICES - 1))) & (SLICES - 1))
     )
+
+
+@inline
+def fetch_rides(graph: TransferGraph, number: int, direction: int) -> None:
+    """Start to load what `weigh_rides` reads for a leg that begins in this segment."""
+    points, first = graph.points, graph.segments[number].first_point
+    for step in range(1, 4):
+        prefetch(graph.segments, number + step * (1 - 2 * direction))
+    prefetch(points.hub, first)
+    prefetch(points.detour, first)
+    prefetch(points.clock[direction], first)
+    for side in range(2):
+        prefetch(points.earliest[side], first)
 
 
 @inline
@@ -210,6 +225,12 @@ def choose_boarding(
     )
     first, count = window(first, end, rules.edges, bits)
 
+    for row in range(first, first + count, _LINE):
+        prefetch(boardings.segment, row)
+        prefetch(boardings.detour, row)
+        prefetch(boardings.free, row)
+        for side in range(2):
+            prefetch(boardings.earliest[side], row)
     vehicle, heading = boardings.vehicle[first:], boardings.heading[direction, first:]
     remaining, gathered, scores = space.remaining, space.gathered, space.scores
     for column in range(whole_vectors(count)):
@@ -234,6 +255,7 @@ def choose_boarding(
     while best > _COLUMN:
         row = first + (signed(best) & _COLUMN)
         segment = graph.segments[boardings.segment[row]]
+        fetch_rides(graph, boardings.segment[row], direction)
         if suits(segment, request) and not _among(space.vehicles, changes, segment.vehicle):
             return row
         scores[best & _COLUMN] = NO_SCORE

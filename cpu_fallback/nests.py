@@ -7,7 +7,8 @@ from gpu_aco.colony.graph import BLOCK, TransferGraph
 from gpu_aco.colony.points import BITS, lowest_bit
 from gpu_aco.colony.state import MOST_BLOCKS, SCAN_STREAM, Nests
 from gpu_aco.jit.decorators import inline, kernel, signed, unsigned
-from gpu_aco.model.arrays import Floats, Record, Records
+from gpu_aco.jit.prefetch import prefetch
+from gpu_aco.model.arrays import Floats, Ints, Record, Records
 
 
 @inline
@@ -84,9 +85,30 @@ def _try_nest(
         nests.size[rider, direction] += 1
 
 
+@inline
+def _try_nests(
+    graph: TransferGraph, request: Record, nests: Nests, rider: int, direction: int, rows: Ints, home: Floats
+) -> None:
+    """Each pass fetches from memory what the next one reads."""
+    for row in rows:
+        prefetch(graph.segments, graph.segment_index.segment[row])
+    for row in rows:
+        segment = graph.segments[graph.segment_index.segment[row]]
+        for side in range(2):
+            prefetch(graph.times[side, segment.location[side]], request.first_landmark[direction])
+    for row in rows:
+        if nests.size[rider, direction] < nests.segment.shape[2]:
+            _try_nest(graph, request, nests, rider, direction, row, home)
+
+
 @kernel
-def find_nests(graph: TransferGraph, requests: Records, nests: Nests, home: Floats, block_rows: int) -> None:
-    """`home` is (2, landmarks) scratch. `block_rows` is BLOCK: a constant would not be vectorised."""
+def find_nests(
+    graph: TransferGraph, requests: Records, nests: Nests, home: Floats, rows: Ints, block_rows: int
+) -> None:
+    """`home` is (2, landmarks) scratch, and `rows` (width + BLOCK,).
+
+    `block_rows` is BLOCK: a constant would not be vectorised.
+    """
     earliest, width = graph.segment_index.block_earliest, nests.segment.shape[2]
     blocks = earliest.shape[1]
     for rider in range(len(requests)):
@@ -98,15 +120,16 @@ def find_nests(graph: TransferGraph, requests: Records, nests: Nests, home: Floa
                 for landmark in range(len(times)):
                     clipped[landmark] = share * min(times[landmark], graph.far)
             opens, closes = request.opens[direction], request.closes[direction]
-            block = draw(draw(request.key, SCAN_STREAM), direction) * blocks >> 32
-            for _ in range(min(blocks, MOST_BLOCKS)):
-                if earliest[direction, block] <= closes and opens + earliest[1 - direction, block] <= ZERO:
+            block, count = draw(draw(request.key, SCAN_STREAM), direction) * blocks >> 32, 0
+            for left in range(min(blocks, MOST_BLOCKS) - 1, -1, -1):
+                if (earliest[direction, block] <= closes) & (opens + earliest[1 - direction, block] <= ZERO):
                     near = _near(graph, request, direction, block * BLOCK, block_rows, home)
-                    while near and nests.size[rider, direction] < width:
-                        _try_nest(
-                            graph, request, nests, rider, direction, block * BLOCK + lowest_bit(near), home
-                        )
-                        near &= near - 1
+                    while near:
+                        rows[unsigned(count)] = block * BLOCK + lowest_bit(near)
+                        count, near = count + 1, near & (near - 1)
+                if not left or nests.size[rider, direction] + count >= width:
+                    _try_nests(graph, request, nests, rider, direction, rows[:count], home)
+                    count = 0
                     if nests.size[rider, direction] == width:
                         break
                 block = block + 1 if block + 1 < blocks else 0

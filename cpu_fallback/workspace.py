@@ -40,6 +40,7 @@ class Workspace(NamedTuple):
     nest_heuristic: Ints  # (2, nests)
     nest_weight: Ints  # (nests,) with this iteration's pheromone
     nest_of: Ints  # (2, ants)
+    fresh: Ints  # (nests,) the legs of those that ants leave for the first time
     pheromone: Ints  # (VEHICLE_SLOTS + 2 x landmarks,) vehicles, then each direction's hubs
     gain: Ints  # like pheromone: this iteration's deposits, as fixed-point shares
     gained: Ints  # the slots that have some
@@ -73,6 +74,7 @@ def make_workspace(graph: TransferGraph, rules: Rules) -> Workspace:
         nest_heuristic=ints(2, nests),
         nest_weight=ints(nests + VECTOR),
         nest_of=ints(2, rules.ants),
+        fresh=ints(nests),
         pheromone=ints(slots),
         gain=ints(slots),
         gained=ints(slots + 1),

@@ -1,5 +1,6 @@
 """Runs the colonies of some riders on a frozen view of the routes, and collects their proposals."""
 
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,12 +11,14 @@ from gpu_aco.candidates.colony_shares import search_on_worker, search_share
 from gpu_aco.candidates.pheromone_store import PheromoneStore
 from gpu_aco.candidates.state import SearchState
 from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
+from gpu_aco.colony.hubs import least_by_group
 from gpu_aco.colony.params import ColonyParams
 from gpu_aco.colony.requests import describe_requests
 from gpu_aco.colony.segments import measure_span
 from gpu_aco.execution.executor import LocalExecutor, Resources
-from gpu_aco.model.arrays import Ints
-from gpu_aco.routes.orders import booked_itineraries, itinerary_width, transferring_riders
+from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.threads import Map
+from gpu_aco.routes.orders import itinerary_width
 from gpu_aco.routes.records import take
 from gpu_aco.routes.state import NONE, Routes
 
@@ -40,6 +43,8 @@ class ColonySearch:
         self._store, self._random = PheromoneStore(search.routes.riders), np.random.default_rng(search.seed())
         nodes = np.flatnonzero(search.landmarks.location_of != NONE)
         self._node_of = nodes[np.argsort(search.landmarks.location_of[nodes])]
+        self._width = itinerary_width(search.routes)
+        self.spread: Map = resources.spread
 
     def propose(self, view: Routes, rows: Ints) -> Proposals:
         """The riders come in the order of their rows."""
@@ -50,35 +55,37 @@ class ColonySearch:
             search.transfers_searched[result.batch.rows] = True
             search.ant_moves += result.moves
             search.backends.add(result.backend)
-        found = Proposals.joined(
-            [Proposals(each.riders, each.itineraries) for each in results], itinerary_width(view)
-        )
+        found = Proposals.joined([Proposals(each.riders, each.itineraries) for each in results], self._width)
         order = np.argsort(found.riders, kind="stable")
         return Proposals(found.riders[order], found.itineraries[order])
 
-    def learn(self, routes: Routes) -> None:
-        riders = transferring_riders(routes)
-        self._store.note_booked(riders, booked_itineraries(routes, riders)[:, ::2])
+    def learn(self, booked: Ints) -> None:
+        self._store.note_booked(booked)
+
+    @cached_property
+    def _by_group(self) -> Floats:
+        return least_by_group(self._search.landmarks.times, self.spread)
 
     def _prepare(self, view: Routes, rows: Ints) -> tuple[Wave, Batch]:
         search, params, seed = self._search, self._params, int(self._random.integers(2**31))
         landmarks, metric, horizon = search.landmarks, search.shared.roads.metric, search.frame.horizon
         span, riders = measure_span(view, landmarks, horizon), take(view.riders, rows)
+
+        def describe() -> Batch:
+            requests = describe_requests(riders, rows, landmarks, span, metric, params.least_share, seed)
+            self._store.fill_in(requests, rows)
+            return Batch(rows, requests, self._store.table[requests["store_row"]])
+
+        batch = self._resources.pool.submit(describe)
         inputs = GraphInputs(view.stops, view.vehicles, landmarks, horizon, span, metric, riders)
-        graph = build_transfer_graph(inputs, params, seed, self._resources.pool.map)._replace(
-            times=np.empty(0, np.float32)
-        )
-        requests = describe_requests(riders, rows, landmarks, span, metric, params.least_share, seed)
-        self._store.fill_in(requests, rows)
-        wave = Wave(
-            graph, params, span.margin, self._node_of, itinerary_width(view) // 2, self._resources.deadline
-        )
-        return wave, Batch(rows, requests, self._store.table[requests["store_row"]])
+        graph = build_transfer_graph(inputs, params, seed, self.spread, self._by_group)
+        graph, deadline = graph._replace(times=np.empty(0, np.float32)), self._resources.deadline
+        return Wave(graph, params, span.margin, self._node_of, self._width // 2, deadline), batch.result()
 
     def _run(self, wave: Wave, whole: Batch) -> list[BatchResult]:
         executor = self._resources.executor
         if isinstance(executor, LocalExecutor):
-            outcomes = [search_share(executor.context, wave, whole, self._resources.pool.map)]
+            outcomes = [search_share(executor.context, wave, whole, self.spread)]
         else:
             ends = np.cumsum([0, *executor.shares]) * len(whole.rows) // sum(executor.shares)
             shares = [whole.only(slice(start, end)) for start, end in pairwise(ends) if start < end]

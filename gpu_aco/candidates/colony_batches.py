@@ -18,7 +18,7 @@ from gpu_aco.colony.true_drives import time_drives
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import WorkerContext
 from gpu_aco.model.arrays import Ints, Records
-from gpu_aco.routes.records import take
+from gpu_aco.routes.records import as_bytes, joined
 from gpu_aco.routes.state import NONE
 
 
@@ -50,19 +50,31 @@ class BatchResult(NamedTuple):
     backend: str
 
 
+class _Searched(NamedTuple):
+    batch: Batch  # with the pheromone that is left
+    best: BestPaths
+
+
 def search_in_batches(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:
+    """One result for all the riders who were searched for in time, if any were."""
     backend = in_form(context.backend, wave.params)
     graph = backend.to_device(wave.graph)._replace(times=context.device_times)
     context = replace(context, backend=backend)
     rules = backend.to_device(tabulate(wave.params))
     batches = [share.only(part) for part in backend.split(len(share.rows), graph, rules)]
     found = backend.map(partial(_search_or_halve, context, wave, graph, rules), batches, spread)
-    return [result for results in found for result in results]
+    if not (searched := [result for results in found for result in results]):
+        return []
+    rows, requests, pheromone = zip(*(each.batch for each in searched), strict=True)
+    batch = Batch(np.concatenate(rows), joined(*requests), np.concatenate(pheromone))
+    best = BestPaths._make(map(np.concatenate, zip(*(each.best for each in searched), strict=True)))
+    riders, itineraries = _ranked(best, context.shared.landmark_nodes)
+    return [BatchResult(batch, batch.rows[riders], itineraries, int(best.moves.sum()), backend.name)]
 
 
 def _search_or_halve(
     context: WorkerContext, wave: Wave, graph: TransferGraph, rules: Rules, whole: Batch
-) -> list[BatchResult]:
+) -> list[_Searched]:
     results, batches = [], [whole]
     while batches and not wave.deadline.passed():
         batch = batches.pop()
@@ -80,17 +92,15 @@ def _search_or_halve(
 
 def _search_batch(
     context: WorkerContext, wave: Wave, graph: TransferGraph, rules: Rules, batch: Batch
-) -> BatchResult:
-    backend, requests = context.backend, take(batch.requests)
+) -> _Searched:
+    backend, requests = context.backend, as_bytes(batch.requests).copy().view(batch.requests.dtype)
     requests["store_row"], store = np.arange(len(requests)), backend.to_device(batch.pheromone.copy())
     on_device = backend.to_device(requests)
     nests = _screened_nests(context, wave, graph, requests, on_device)
     best = backend.to_host(
         backend.run_colonies(graph, rules, on_device, nests, store, wave.max_transfers, wave.deadline.passed)
     )
-    batch = batch._replace(pheromone=backend.to_host(store))
-    riders, itineraries = _ranked(best, context.shared.landmark_nodes)
-    return BatchResult(batch, batch.rows[riders], itineraries, int(best.moves.sum()), backend.name)
+    return _Searched(batch._replace(pheromone=backend.to_host(store)), best)
 
 
 def _screened_nests(

@@ -26,5 +26,8 @@ class PheromoneStore:
         requests["store_row"], requests["booked"] = self._row[riders], NONE
         requests["booked"][:, : self._booked.shape[1]] = self._booked[riders]
 
-    def note_booked(self, riders: Ints, vehicles: Ints) -> None:
-        self._booked[riders] = vehicles
+    def note_booked(self, booked: Ints) -> None:
+        """Each rider's vehicles. Only journeys with transfers count."""
+        if booked.shape[1] > 1:
+            riders = np.flatnonzero(booked[:, 1] != NONE)
+            self._booked[riders] = booked[riders]

@@ -11,22 +11,26 @@ from gpu_aco.colony.params import ColonyParams
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources, WorkerContext
 from gpu_aco.model.arrays import Ints
+from gpu_aco.model.threads import Map
 from gpu_aco.routes.fleet import view_fleet
 from gpu_aco.routes.orders import itinerary_width
 from gpu_aco.routes.state import Routes
 
 
 class TransferSearch(Protocol):
+    spread: Map  # over this process's threads
+
     def propose(self, view: Routes, rows: Ints) -> Proposals:
         """Journeys for these riders, on these routes."""
 
-    def learn(self, routes: Routes) -> None:
-        """See which journeys stayed booked."""
+    def learn(self, booked: Ints) -> None:
+        """See which journeys stayed booked: each rider's vehicles, and then NONE."""
 
 
 class ExactTransferSearch:
     def __init__(self, search: SearchState, params: ColonyParams, resources: Resources) -> None:
         self._search, self._most, self._resources = search, params.proposals, resources
+        self.spread: Map = resources.spread
 
     def propose(self, view: Routes, rows: Ints) -> Proposals:
         search, executor = self._search, self._resources.executor
@@ -38,7 +42,7 @@ class ExactTransferSearch:
             found += proposals
         return Proposals.joined(found, itinerary_width(view))
 
-    def learn(self, routes: Routes) -> None:
+    def learn(self, booked: Ints) -> None:
         """It has no memory."""
 
 

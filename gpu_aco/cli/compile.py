@@ -25,6 +25,7 @@ from gpu_aco.roads.roads import TABLE_NODES
 from gpu_aco.search.setup import prepare_search
 from gpu_aco.spatial.openings import find_openings
 
+_WAVES = 5  # enough for one to have a relaxed view
 _VEHICLES = 130  # in a generated instance: enough to be divided into parts
 
 
@@ -66,7 +67,7 @@ def use_every_kernel() -> None:
     find_openings(search.shared.index, search.routes)  # only a large fleet has lists that are cut short
     with TemporaryDirectory() as folder:
         for problem in _problems():
-            plan = _solve(problem)
+            plan = _solve(problem, waves=_WAVES)
             gpu_aco.check(problem, plan)
             gpu_aco.report(problem, plan, Path(folder, "report.html"))
             _solve(problem, from_plan=plan, now=plan.riders[0].legs[0].board)
@@ -107,8 +108,8 @@ def _on_a_matrix() -> Problem:
     return gpu_aco.from_tables(vehicles, riders, matrix=matrix, traffic=[{"start": 30, "factor": 0.5}])
 
 
-def _solve(problem: Problem, **options: Any) -> Plan:
-    plan: Plan = gpu_aco.solve(problem, waves=2, backend="numpy", quiet=True, **options)
+def _solve(problem: Problem, waves: int = 2, **options: Any) -> Plan:
+    plan: Plan = gpu_aco.solve(problem, waves=waves, backend="numpy", quiet=True, **options)
     if plan.summary.interrupted:
         raise KeyboardInterrupt
     return plan

@@ -1,6 +1,6 @@
 """What the colony asks of a backend."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeVar
 
@@ -8,8 +8,7 @@ from gpu_aco.colony.flat import Array as Array
 from gpu_aco.colony.graph import TransferGraph
 from gpu_aco.colony.params import Rules
 from gpu_aco.colony.state import BestPaths, Nests
-
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
+from gpu_aco.model.threads import Map as Map
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -1,21 +1,21 @@
-"""Reads the route records into segments, and indexes those by time. Nothing else here reads the routes."""
+"""Reads the route records into segments. Nothing else here reads the routes."""
 
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gpu_aco.colony.graph import BACKWARD, BLOCK, CLOSED, FORWARD, SegmentIndex
+from gpu_aco.colony.graph import BACKWARD, CLOSED, FORWARD
 from gpu_aco.colony.params import ONE
-from gpu_aco.jit.decorators import inline, kernel
-from gpu_aco.model.arrays import Bools, Floats, Ints, Records
+from gpu_aco.jit.decorators import inline, inner, kernel
+from gpu_aco.model.arrays import Bools, Floats, Ints, Record, Records
 from gpu_aco.model.problem import OPEN_END
 from gpu_aco.routes.state import NONE, Routes
-from gpu_aco.routes.stops import route_ends
+from gpu_aco.routes.stops import arrival_of, departure_of
 from gpu_aco.spatial.index import ROUNDING
 from gpu_aco.spatial.landmarks import Landmarks
 
 _OPEN_END_DRIVES = 64  # with no deadline, the day ends this many of the longest drives after the last time
-_START_SLICES, _END_SLICES = 8, 256  # of the day, by which the index sorts segments
+ABREAST = 64  # routes that are walked together, so that their stops are fetched from memory at once
 
 
 class Locations(Protocol):
@@ -37,9 +37,9 @@ class TimeSpan(NamedTuple):
 
 
 def measure_span(routes: Routes, landmarks: Landmarks, horizon: float) -> TimeSpan:
-    ends = route_ends(routes.stops, len(routes.vehicles))
-    end = max(horizon, *(float(np.abs(each["early"]).max()) for each in ends), 1.0)
-    if any(np.isinf(each["late"]).any() for each in ends):
+    last_time, has_no_deadline = _scan_ends(routes.stops, len(routes.vehicles))
+    end = max(horizon, last_time, 1.0)
+    if has_no_deadline:
         trips = routes.riders["direct_time"] + routes.riders["min_wait"]
         drive = landmarks.longest_drive * float(routes.vehicles["pace"].max())
         end += _OPEN_END_DRIVES * float(trips[np.isfinite(trips)].max(initial=drive))
@@ -47,17 +47,57 @@ def measure_span(routes: Routes, landmarks: Landmarks, horizon: float) -> TimeSp
 
 
 @kernel
-def count_segments(stops: Records, vehicles: Records, first_vehicle: int, end_vehicle: int) -> int:
-    count = 0
-    for vehicle in range(first_vehicle, end_vehicle):
-        stop = stops[vehicles[vehicle].start]
-        while stop.next != NONE:
-            stop = stops[stop.next]
-            count += 1
-    return count
+def _scan_ends(stops: Records, vehicles: int) -> tuple[float, bool]:
+    """The largest earliest time of a departure or an arrival, and whether one has no latest time."""
+    last_time, has_no_deadline = 0.0, False
+    for vehicle in range(vehicles):
+        for index in (departure_of(vehicle), arrival_of(vehicle)):
+            last_time = max(last_time, abs(stops[index].early))
+            has_no_deadline |= abs(stops[index].late) == np.inf
+    return last_time, has_no_deadline
+
+
+@inline
+def _spare_capacity(vehicle: Record, stop: Record) -> np.float32:
+    return np.float32(max(stop.free, 0.0) if vehicle.boardings_left > 0 else CLOSED)
+
+
+@inner
+def _walk_abreast(
+    stops: Records, vehicles: Records, first: int, end: int, unusable: float, at: Ints
+) -> tuple[int, int]:
+    """Count the segments of up to ABREAST vehicles, and the usable ones. That caches their stops."""
+    count, usable, walking = 0, 0, end - first
+    for lane in range(walking):
+        at[0, lane], at[1, lane] = vehicles[first + lane].start, first + lane
+    while walking:
+        lanes, walking = walking, 0
+        for lane in range(lanes):
+            stop, vehicle = stops[at[0, lane]], vehicles[at[1, lane]]
+            at[0, walking], at[1, walking] = stop.next, at[1, lane]
+            walking += stop.next != NONE
+            usable += (stop.next != NONE) & (_spare_capacity(vehicle, stop) > unusable)
+        count += walking
+    return count, usable
 
 
 @kernel
+def count_segments(
+    stops: Records, vehicles: Records, bounds: Ints, unusable: float, at: Ints, counts: Ints
+) -> None:
+    """Between each two bounds on vehicles: the segments, and those with more spare capacity than `unusable`.
+
+    `at` is (2, ABREAST) scratch.
+    """
+    for part in range(len(counts)):
+        for first in range(bounds[part], bounds[part + 1], ABREAST):
+            end = min(first + ABREAST, bounds[part + 1])
+            count, usable = _walk_abreast(stops, vehicles, first, end, unusable, at)
+            counts[part, 0] += count
+            counts[part, 1] += usable
+
+
+@inner
 def list_segments(
     stops: Records,
     vehicles: Records,
@@ -66,17 +106,20 @@ def list_segments(
     location_of: Ints,
     nearest: Ints,
     span: TimeSpan,
+    at: Ints,
     segments: Records,
 ) -> None:
     """Fill in the segments of a range of vehicles, but for their points."""
     count = 0
     for number in range(first_vehicle, end_vehicle):
+        if (number - first_vehicle) % ABREAST == 0:
+            _walk_abreast(stops, vehicles, number, min(number + ABREAST, end_vehicle), 0.0, at)
         vehicle, stop, clock, first = vehicles[number], stops[vehicles[number].start], 0.0, count
         seats = max(vehicle.seats, 1e-9)
         while stop.next != NONE:
             segment, following = segments[count], stops[stop.next]
             segment.vehicle, segment.offers, segment.pace = number, vehicle.offers, vehicle.pace
-            segment.free = max(stop.free, 0.0) if vehicle.boardings_left > 0 else CLOSED
+            segment.free = _spare_capacity(vehicle, stop)
             segment.drive, segment.open_end = stop.drive, following.node == OPEN_END
             segment.location[FORWARD] = location_of[stop.node]
             segment.location[BACKWARD] = location_of[following.node]
@@ -108,27 +151,3 @@ def _set_headings(segments: Records, first: int, end: int, nearest: Ints) -> Non
 def landmark_of(landmarks: Locations, locations: Ints) -> Ints:
     """A landmark stands for itself, even where another is no time away."""
     return np.where(locations < len(landmarks.nodes), locations, landmarks.nearest[locations])
-
-
-def index_segments(
-    segments: Records, first: int, usable: Ints, landmarks: Locations, horizon: float, far: np.float32
-) -> SegmentIndex:
-    """Index the `usable` ones of some consecutive segments, of which the first has the number `first`."""
-
-    def slices(times: Floats, count: int) -> Ints:
-        return (times * (count / (horizon or 1.0))).clip(0, count - 1).astype(np.uint16)
-
-    earliest = segments["earliest"][usable].T
-    keys = slices(earliest[FORWARD], _START_SLICES) * _END_SLICES + slices(-earliest[BACKWARD], _END_SLICES)
-    rows = usable[np.argsort(keys, kind="stable")]
-    rows = np.concatenate([rows, rows[-1:].repeat(-len(rows) % BLOCK)])
-    earliest = segments["earliest"][rows].T
-    location = segments["location"][rows].T
-    pace = segments["pace"][rows]
-    landmark = landmark_of(landmarks, location)
-    apart = np.minimum(landmarks.times[[[BACKWARD], [FORWARD]], location, landmark], far)
-    apart[BACKWARD, segments["open_end"][rows] == 1] = 2 * far  # so every place is on the way
-    shifted = earliest - apart * pace
-    shifted[:, len(usable) :] = np.inf
-    blocks = earliest.reshape(2, -1, BLOCK).min(axis=2)
-    return SegmentIndex((rows + first).astype(np.int32), landmark, shifted, pace, blocks)

@@ -65,6 +65,11 @@ class Resources(NamedTuple):
     repeatable: bool = True  # the plan must not depend on the size of the executor
     on_device_fault: Callable[[str], None] = _raise_fault
 
+    def spread(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+        """As `map`, on this process's threads. A single task stays on the caller's."""
+        tasks = list(tasks)
+        return list(map(work, tasks) if len(tasks) == 1 else self.pool.map(work, tasks))
+
 
 class LocalExecutor:
     def __init__(self, context: WorkerContext, pool: ThreadPoolExecutor) -> None:

@@ -27,7 +27,7 @@ def unconnected_shares(stops: Records, threads: int) -> list[Ints]:
 
 
 @inline
-def _leader(leaders: Ints, vehicle: int) -> int:
+def leader_of(leaders: Ints, vehicle: int) -> int:
     """The first of the vehicles known to be joined to this one."""
     while leaders[vehicle] != vehicle:
         leaders[vehicle] = leaders[leaders[vehicle]]
@@ -40,7 +40,7 @@ def _divide(vehicles: Ints, paired: Ints, leaders: Ints, ends: Ints, ids: Ints) 
     """Sort the stops into `ids`, share by share. All but the last of `ends` are where the shares end."""
     for index in range(len(vehicles)):
         if paired[index] != NONE and vehicles[index] != NONE and vehicles[paired[index]] != NONE:
-            one, other = _leader(leaders, vehicles[index]), _leader(leaders, vehicles[paired[index]])
+            one, other = leader_of(leaders, vehicles[index]), leader_of(leaders, vehicles[paired[index]])
             leaders[max(one, other)] = min(one, other)
     for vehicle in range(len(leaders)):  # from here on, `leaders` holds each vehicle's share
         leads = leaders[vehicle] == vehicle

@@ -9,6 +9,7 @@ import pytest
 from cpu_fallback.backend import NumpyBackend
 from gpu_aco.candidates.ants import ColonySearch
 from gpu_aco.colony.graph_build import build_transfer_graph
+from gpu_aco.colony.hubs import least_by_group
 from gpu_aco.colony.params import JOINT
 from gpu_aco.colony.state import TRANSFERS_SHIFT, UNFILLED
 from gpu_aco.execution.executor import local_resources
@@ -100,3 +101,12 @@ def test_a_colony_stops_when_it_has_enough_or_is_halted(backend, monkeypatch):
     assert run(backend, case.but(iterations=5, enough=1)).best.moves == moves
     assert run(backend, case.but(iterations=5, enough=99)).best.moves > moves
     assert run(backend, case.but(iterations=10**8, enough=99), halt=lambda: True).best.moves == moves
+
+
+@pytest.mark.parametrize("metric", [True, False])
+def test_the_least_times_to_groups_rule_out_no_hub_in_reach(metric):
+    search = city()
+    inputs = graph_inputs(search, np.flatnonzero(search.may_transfer))._replace(metric=metric)
+    no_bounds = np.zeros_like(least_by_group(search.landmarks.times))
+    graphs = [build_transfer_graph(inputs, JOINT, 1, map, by_group) for by_group in (None, no_bounds)]
+    np.testing.assert_equal(*map(tuple, graphs))
