@@ -4,8 +4,9 @@ import numpy as np
 
 from cpu_fallback.sampling import ZERO, draw
 from gpu_aco.colony.graph import BLOCK, TransferGraph
-from gpu_aco.colony.points import BITS, lowest_bit
+from gpu_aco.colony.points import BITS
 from gpu_aco.colony.state import MOST_BLOCKS, SCAN_STREAM, Nests
+from gpu_aco.jit.bits import lowest_bit
 from gpu_aco.jit.decorators import inline, kernel, signed, unsigned
 from gpu_aco.jit.prefetch import prefetch
 from gpu_aco.model.arrays import Floats, Ints, Record, Records

@@ -1,26 +1,23 @@
 """Runs the colonies of some riders on a frozen view of the routes, and collects their proposals."""
 
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave
-from gpu_aco.candidates.colony_shares import search_on_worker, search_share
+from gpu_aco.candidates.colony_batches import Batch, BatchResult
+from gpu_aco.candidates.colony_shares import View, search_on_worker, search_share
 from gpu_aco.candidates.pheromone_store import PheromoneStore
 from gpu_aco.candidates.state import SearchState
-from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
-from gpu_aco.colony.hubs import least_by_group
 from gpu_aco.colony.params import ColonyParams
 from gpu_aco.colony.requests import describe_requests
 from gpu_aco.colony.segments import measure_span
 from gpu_aco.execution.executor import LocalExecutor, Resources
-from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.arrays import Ints
 from gpu_aco.model.threads import Map
 from gpu_aco.routes.orders import itinerary_width
 from gpu_aco.routes.records import take
-from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.state import Routes
 
 
 class Proposals(NamedTuple):
@@ -41,8 +38,6 @@ class ColonySearch:
     def __init__(self, search: SearchState, params: ColonyParams, resources: Resources) -> None:
         self._search, self._params, self._resources = search, params, resources
         self._store, self._random = PheromoneStore(search.routes.riders), np.random.default_rng(search.seed())
-        nodes = np.flatnonzero(search.landmarks.location_of != NONE)
-        self._node_of = nodes[np.argsort(search.landmarks.location_of[nodes])]
         self._width = itinerary_width(search.routes)
         self.spread: Map = resources.spread
 
@@ -62,34 +57,24 @@ class ColonySearch:
     def learn(self, booked: Ints) -> None:
         self._store.note_booked(booked)
 
-    @cached_property
-    def _by_group(self) -> Floats:
-        return least_by_group(self._search.landmarks.times, self.spread)
-
-    def _prepare(self, view: Routes, rows: Ints) -> tuple[Wave, Batch]:
+    def _prepare(self, routes: Routes, rows: Ints) -> tuple[View, Batch]:
         search, params, seed = self._search, self._params, int(self._random.integers(2**31))
         landmarks, metric, horizon = search.landmarks, search.shared.roads.metric, search.frame.horizon
-        span, riders = measure_span(view, landmarks, horizon), take(view.riders, rows)
+        span, riders = measure_span(routes, landmarks, horizon), take(routes.riders, rows)
+        requests = describe_requests(riders, rows, landmarks, span, metric, params.least_share, seed)
+        self._store.fill_in(requests, rows)
+        limits = self._width // 2, self._resources.deadline
+        view = View(routes.stops, routes.vehicles, riders, horizon, span, params, seed, *limits)
+        return view, Batch(rows, requests, self._store.table[requests["store_row"]])
 
-        def describe() -> Batch:
-            requests = describe_requests(riders, rows, landmarks, span, metric, params.least_share, seed)
-            self._store.fill_in(requests, rows)
-            return Batch(rows, requests, self._store.table[requests["store_row"]])
-
-        batch = self._resources.pool.submit(describe)
-        inputs = GraphInputs(view.stops, view.vehicles, landmarks, horizon, span, metric, riders)
-        graph = build_transfer_graph(inputs, params, seed, self.spread, self._by_group)
-        graph, deadline = graph._replace(times=np.empty(0, np.float32)), self._resources.deadline
-        return Wave(graph, params, span.margin, self._node_of, self._width // 2, deadline), batch.result()
-
-    def _run(self, wave: Wave, whole: Batch) -> list[BatchResult]:
+    def _run(self, view: View, whole: Batch) -> list[BatchResult]:
         executor = self._resources.executor
         if isinstance(executor, LocalExecutor):
-            outcomes = [search_share(executor.context, wave, whole, self.spread)]
+            outcomes = [search_share(executor.context, view, whole, self.spread)]
         else:
             ends = np.cumsum([0, *executor.shares]) * len(whole.rows) // sum(executor.shares)
             shares = [whole.only(slice(start, end)) for start, end in pairwise(ends) if start < end]
-            outcomes = list(executor.map(search_on_worker, wave, shares))
+            outcomes = list(executor.map(search_on_worker, view, shares))
         for outcome in outcomes:
             if outcome.fault:
                 self._resources.on_device_fault(outcome.fault)

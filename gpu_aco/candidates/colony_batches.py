@@ -25,7 +25,7 @@ from gpu_aco.routes.state import NONE
 class Wave(NamedTuple):
     """What all batches share."""
 
-    graph: TransferGraph  # without its table of times, which every worker has
+    graph: TransferGraph  # without its table of times, which goes to a device only once
     params: ColonyParams
     margin: float  # as in TimeSpan
     node_of: Ints  # each location's node
@@ -68,7 +68,7 @@ def search_in_batches(context: WorkerContext, wave: Wave, share: Batch, spread: 
     rows, requests, pheromone = zip(*(each.batch for each in searched), strict=True)
     batch = Batch(np.concatenate(rows), joined(*requests), np.concatenate(pheromone))
     best = BestPaths._make(map(np.concatenate, zip(*(each.best for each in searched), strict=True)))
-    riders, itineraries = _ranked(best, context.shared.landmark_nodes)
+    riders, itineraries = _ranked(best, context.shared.landmarks.nodes)
     return [BatchResult(batch, batch.rows[riders], itineraries, int(best.moves.sum()), backend.name)]
 
 
@@ -108,7 +108,7 @@ def _screened_nests(
 ) -> Nests:
     """The start and end sets. They come to the host only if the roads themselves must be asked."""
     backend, roads, params = context.backend, context.shared.roads, wave.params
-    landmarks, has_radius = len(context.shared.landmark_nodes), math.isfinite(params.radius)
+    landmarks, has_radius = len(context.shared.landmarks.nodes), math.isfinite(params.radius)
     nests = backend.find_nests(graph, on_device, params.nests * (SCREENED_PER_NEST if has_radius else 1))
     bounded = roads.metric and (requests["home"] >= landmarks).any()
     if not (bounded or has_radius):

@@ -1,4 +1,4 @@
-"""Gives one process's share of a wave's colonies to its GPU or its CPU."""
+"""Builds a process's transfer graph, and gives its share of a wave's colonies to its GPU or its CPU."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -10,11 +10,30 @@ import numpy as np
 
 from gpu_aco.candidates.colony_batches import Batch, BatchResult, Wave, search_in_batches
 from gpu_aco.colony.backend import Map
+from gpu_aco.colony.graph_build import GraphInputs, build_transfer_graph
+from gpu_aco.colony.params import ColonyParams
+from gpu_aco.colony.segments import TimeSpan
 from gpu_aco.execution.auto import AutoBackend
 from gpu_aco.execution.backends import fault_of
+from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import WorkerContext
+from gpu_aco.model.arrays import Records
 
 _TIMED_PER_THREAD = 256  # riders on whom the CPU is timed, at least, if they are no more than half
+
+
+class View(NamedTuple):
+    """What a wave is made from. The routes change little from one to the next, unlike the graph."""
+
+    stops: Records
+    vehicles: Records
+    riders: Records  # of all the shares
+    horizon: float
+    span: TimeSpan
+    params: ColonyParams
+    seed: int
+    max_transfers: int
+    deadline: Deadline
 
 
 class Outcome(NamedTuple):
@@ -22,15 +41,15 @@ class Outcome(NamedTuple):
     fault: str | None = None  # of the device
 
 
-def search_on_worker(context: WorkerContext, wave: Wave, share: Batch) -> Outcome:
+def search_on_worker(context: WorkerContext, view: View, share: Batch) -> Outcome:
     """A worker gets one task for all its threads, so its device gets the graph once, and large batches."""
     with ThreadPoolExecutor(context.threads) as pool:
-        return search_share(context, wave, share, pool.map)
+        return search_share(context, view, share, pool.map)
 
 
-def search_share(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> Outcome:
+def search_share(context: WorkerContext, view: View, share: Batch, spread: Map) -> Outcome:
     """A search changes nothing that it is given, so the CPU can start again where a device has failed."""
-    backend = context.backend
+    backend, wave = context.backend, _wave_on(context, view, spread)
     search = _search_on_the_faster if isinstance(backend, AutoBackend) else search_in_batches
     try:
         return Outcome(search(context, wave, share, spread))
@@ -41,6 +60,14 @@ def search_share(context: WorkerContext, wave: Wave, share: Batch, spread: Map) 
         return Outcome([], fault)
     backend.failed = True
     return Outcome(search(context, wave, share, spread), fault)
+
+
+def _wave_on(context: WorkerContext, view: View, spread: Map) -> Wave:
+    landmarks, metric = context.shared.landmarks, context.shared.roads.metric
+    inputs = GraphInputs(view.stops, view.vehicles, landmarks, view.horizon, view.span, metric, view.riders)
+    graph = build_transfer_graph(inputs, view.params, view.seed, spread, context.times_by_group)
+    graph = graph._replace(times=np.empty(0, np.float32))
+    return Wave(graph, view.params, view.span.margin, context.node_of, view.max_transfers, view.deadline)
 
 
 def _search_on_the_faster(context: WorkerContext, wave: Wave, share: Batch, spread: Map) -> list[BatchResult]:

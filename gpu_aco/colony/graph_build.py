@@ -72,7 +72,7 @@ def build_transfer_graph(
     segments, at_hub = np.empty(starts[1, -1] + 1, SEGMENT), np.zeros((parts, hubs), np.int32)
     segments[0] = segments[-1] = 0
     segments["vehicle"][[0, -1]] = NONE
-    by_group = least_by_group(landmarks.times, spread) if by_group is None else by_group
+    by_group = least_by_group(landmarks.times) if by_group is None else by_group
     landmark_at = landmark_of(landmarks, np.arange(len(landmarks.nearest), dtype=np.int32))
     places = landmarks.location_of, landmarks.nearest, landmark_at, landmarks.times, by_group
     survey = _Survey(stops, vehicles, *places, unusable, day, starts, segments, at_hub)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco.colony.graph import BACKWARD, BLOCK, FORWARD
-from gpu_aco.colony.points import BITS, lowest_bit
+from gpu_aco.colony.points import BITS
+from gpu_aco.jit.bits import lowest_bit
 from gpu_aco.jit.decorators import inline, inner, kernel, signed, unsigned
 from gpu_aco.jit.prefetch import prefetch
 from gpu_aco.model.arrays import Floats, Ints, Record, Records
-from gpu_aco.model.threads import Map, slices
+from gpu_aco.model.threads import spread
 from gpu_aco.spatial.index import ROUNDING
 
 _GROUP = 16  # consecutive landmarks: a cache line of times
@@ -37,11 +38,11 @@ class HubChoice(NamedTuple):
     margin: float
 
 
-def least_by_group(times: Floats, spread: Map = map) -> Floats:
+def least_by_group(times: Floats, threads: int = 1) -> Floats:
     """(2, locations, groups): the least of a location's times to, or from, each group of landmarks."""
     rows = times.reshape(-1, times.shape[2])
     least = np.empty((len(rows), -(-times.shape[2] // _GROUP)), np.float32)
-    list(spread(lambda part: _least_by_group(rows[part], least[part]), slices(len(rows), _ROWS_AT_ONCE)))
+    spread(lambda part: _least_by_group(rows[part], least[part]), len(rows), _ROWS_AT_ONCE, threads)
     return least.reshape(2, -1, least.shape[1])
 
 

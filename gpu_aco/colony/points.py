@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_aco.colony.graph import BACKWARD, BLOCK, BUCKETS, FORWARD, Boardings, TransferPoints
-from gpu_aco.jit.decorators import inline, kernel, signed, unsigned
+from gpu_aco.jit.decorators import inline, kernel, unsigned
 from gpu_aco.model.arrays import Ints, Records
 from gpu_aco.routes.state import NONE
 
@@ -11,12 +11,6 @@ from gpu_aco.routes.state import NONE
 VISIT = np.dtype([("hub", "i4"), ("inbound", "f4"), ("outbound", "f4")])
 
 BITS = np.uint32(1) << np.arange(BLOCK, dtype=np.uint32)  # Numba would shift in 64 bits, at half the speed
-
-
-@inline
-def lowest_bit(mask: int) -> int:
-    """The position of the lowest bit that is set, read from the exponent of a float."""
-    return signed(np.float32(mask & -mask).view(np.int32) >> 23) - 127
 
 
 @kernel

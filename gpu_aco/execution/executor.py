@@ -7,13 +7,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+import numpy as np
+
 from gpu_aco.colony.backend import Backend
 from gpu_aco.colony.flat import Array
+from gpu_aco.colony.hubs import least_by_group
 from gpu_aco.execution.deadline import Deadline
-from gpu_aco.model.arrays import Ints
+from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import UnavailableError
 from gpu_aco.roads.roads import Roads
+from gpu_aco.routes.state import NONE
 from gpu_aco.spatial.index import SpatialIndex
+from gpu_aco.spatial.landmarks import Landmarks
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -25,7 +30,7 @@ class SharedData:
 
     roads: Roads
     index: SpatialIndex
-    landmark_nodes: Ints
+    landmarks: Landmarks
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +44,18 @@ class WorkerContext:
     @cached_property
     def device_times(self) -> Array:
         """The landmarks' table, the largest array that the ants read. It is copied to the device once."""
-        return self.backend.to_device(self.shared.index.times)
+        return self.backend.to_device(self.shared.landmarks.times)
+
+    @cached_property
+    def times_by_group(self) -> Floats:
+        return least_by_group(self.shared.landmarks.times, self.threads)
+
+    @cached_property
+    def node_of(self) -> Ints:
+        """Each location's node."""
+        location_of = self.shared.landmarks.location_of
+        nodes = np.flatnonzero(location_of != NONE)
+        return nodes[np.argsort(location_of[nodes])]
 
 
 class Executor(Protocol):
@@ -49,7 +65,11 @@ class Executor(Protocol):
     def map(
         self, work: Callable[[WorkerContext, Any, Task], Result], common: Any, tasks: Iterable[Task]
     ) -> Iterator[Result]:
-        """Call work(context, common, task) for each task, at once where possible. Results come in order."""
+        """Call work(context, common, task) for each task, at once where possible. Results come in order.
+
+        Tasks may edit different parts of the contiguous arrays in `common`. The caller sees those edits once
+        it has all the results.
+        """
 
 
 def _raise_fault(fault: str) -> None:

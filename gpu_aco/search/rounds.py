@@ -133,7 +133,7 @@ def _improve_part(context: WorkerContext, shared: _Round, number: int) -> tuple[
         return False, None
     part = new_part(routes, shared.lists, shared.partition, number)
     _search(fleet, part, shared, _no_snapshot(fleet))
-    return True, PartRecords.of(routes, shared.partition, number) if shared.is_copy else None
+    return True, None
 
 
 def _improve_whole(context: WorkerContext, shared: _Round, number: int) -> tuple[_Ranked, _Ranked]:

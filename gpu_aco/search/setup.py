@@ -69,7 +69,7 @@ def search_from(problem: Problem, start: Start, seed: int, threads: int) -> Sear
         problem,
         start.frame,
         landmarks,
-        SharedData(roads, index, landmarks.nodes),
+        SharedData(roads, index, landmarks),
         start.empty,
         routes,
         candidates,

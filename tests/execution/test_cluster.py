@@ -18,6 +18,7 @@ import gpu_aco
 from gpu_aco.cli.main import main
 from gpu_aco.execution import connection
 from gpu_aco.execution.cluster import ClusterExecutor
+from gpu_aco.execution.deltas import Sender
 from gpu_aco.io.writing import write_instance
 from tests.execution.clusters import (
     ENVIRONMENT,
@@ -246,6 +247,21 @@ def test_a_worker_that_joins_later_gets_work(shared_cluster):
     done = shared_cluster.tasks_done()
     assert len(done) == 2
     assert min(done.values()) >= 2
+
+
+def test_workers_get_the_whole_state_only_at_first_and_after_losing_it(cluster, monkeypatch, caplog):
+    in_full, sent = Sender.in_full, []
+    monkeypatch.setattr(Sender, "in_full", lambda self, last: sent.append(last.number) or in_full(self, last))
+
+    def forget(dask_worker):
+        for value in dask_worker.data.values():
+            if hasattr(value, "receiver"):
+                value.receiver = type(value.receiver)()
+
+    lose = once_in_wave_1(lambda: cluster.client.run(forget, workers=list(cluster.client.nthreads())[:1]))
+    assert solve(client=cluster.client, on_progress=lose) == on_threads()
+    assert len(sent) == 2 and sent[0] == 1
+    assert "does their work" not in caplog.text
 
 
 def test_a_stalled_cluster_does_not_outlast_the_time_limit(cluster):

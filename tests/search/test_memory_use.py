@@ -6,14 +6,14 @@ from operator import attrgetter
 import pytest
 
 import gpu_aco
-from gpu_aco.candidates import ants
+from gpu_aco.candidates import colony_shares
 from gpu_aco.model.bulk import collector_paused
 from gpu_aco.search import waves
 
 
 @pytest.mark.parametrize(
     ("module", "name", "array"),
-    [(ants, "build_transfer_graph", "segments"), (waves, "improve", "last.stops")],
+    [(colony_shares, "build_transfer_graph", "segments"), (waves, "improve", "last.stops")],
 )
 def test_old_graphs_and_routes_are_freed(monkeypatch, module, name, array):
     problem, made, original = gpu_aco.generate(150), [], getattr(module, name)
