@@ -23,11 +23,12 @@ from gpu_aco.spatial.shortlist import Shortlist, draw_up
 
 _ONLY_WITH_OTHERS = 1e300  # the detour of a vehicle that cannot take the rider alone
 _FIRST_WIDTH = 64  # of the rows in which all of a rider's vehicles are sought
+_MOST_TESTED = 512  # with openings, a rider who has tested so many vehicles begins no further layer
 
 
 class Listed(NamedTuple):
     vehicles: Ints  # a row for each rider: least detour first, then NONE
-    complete: Bools  # the row holds all that fit
+    complete: Bools  # the row holds all that fit, in the layers that were read
 
 
 def list_vehicles(
@@ -35,8 +36,8 @@ def list_vehicles(
 ) -> Listed:
     """The best of the first `compared` vehicles that fit, in the index's order of detours.
 
-    The fleet's seed breaks ties. With `openings`, most vehicles that have no room are left out. It is
-    quickest with the riders in order of zone.
+    The fleet's seed breaks ties. With `openings`, most vehicles that have no room are left out, and so may be
+    some layers. It is quickest with the riders in order of zone.
     """
     listed = Listed(np.empty((len(rows), most), np.int32), np.empty(len(rows), np.bool_))
     scratch = Shortlist.empty(index, openings), Rings.empty(index), np.empty(len(rows), RIDE), np.empty(most)
@@ -178,7 +179,7 @@ def _list_vehicles(
         ride = aim_at(index, shortlist.times, rides[row : row + 1])
         # A zone's riders start in different layers.
         own_layer = first_layer + (row - first) * layers // (end - first)
-        count, wanted = 0, compared
+        count, wanted, tested = 0, compared, 0
         for layer in range(own_layer, own_layer + layers):
             fill_rings(shortlist, rings, layer % layers, ride)
             place = 0
@@ -189,7 +190,8 @@ def _list_vehicles(
                     if detour < math.inf:
                         _keep_sorted(best, detours, count, vehicle, detour)
                         count, wanted = count + 1, wanted - (detour < _ONLY_WITH_OTHERS)
-            if not wanted:
+            tested += place
+            if not wanted or (tested >= _MOST_TESTED and len(shortlist.openings.starts)):
                 break
         for slot in range(count, len(best)):
             best[slot] = NONE

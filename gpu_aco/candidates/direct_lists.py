@@ -20,7 +20,7 @@ from gpu_aco.spatial.openings import find_openings
 Result = TypeVar("Result")
 
 _COMPARED = 1.5  # vehicles that are compared for each place in a list
-_MOST_UNPRICED = 100_000  # rides
+_MOST_UNPRICED, _MOST_PAIRS = 100_000, 20_000_000  # rides, and the pairs among which all are sought
 _VEHICLES_PER_RIDER = 4_000  # a shortlist takes as long as one rider's search, for every so many
 _TASKS, _LEAST_TASK, _MOST_TASK = 48, 512, 16_384  # tasks aimed at, and the size of one in riders' searches
 
@@ -101,7 +101,7 @@ def direct_rides(
         owners, vehicles = zip(*_run(search, routes, tasks, work, resources), strict=True)
         return np.concatenate(owners), np.concatenate(vehicles)[:, None]
 
-    if search.candidates.lengths["direct"][riders].sum() <= _MOST_UNPRICED:
+    if len(riders) * len(routes.vehicles) <= _MOST_PAIRS:
         found = rides(every_ride)
         if len(found[0]) <= _MOST_UNPRICED:
             return found

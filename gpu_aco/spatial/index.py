@@ -3,8 +3,8 @@
 A zone is the places nearest to one landmark. By the triangle inequality, the landmarks' times bound when a
 driver could be at any place. The index holds one record a vehicle, and shortlist.py searches it.
 
-A large fleet is dealt into layers, each a fair sample of it. A search that finds enough in one layer reads no
-other. So its cost does not grow with the fleet, and like riders do not all list the same few vehicles.
+A large fleet is dealt into layers, each a random sample of it. A search that finds enough in one layer reads
+no other. So its cost does not grow with the fleet, and like riders do not all list the same few vehicles.
 """
 
 import math
@@ -21,7 +21,7 @@ from gpu_aco.routes.state import EPSILON, Routes
 from gpu_aco.spatial.landmarks import Landmarks
 
 ROUNDING = 1e-6  # the relative error allowed for times in float32
-_LAYER_VEHICLES = 131_072  # at most
+_LAYER_VEHICLES = 131_072  # at most, on average
 _ROWS = 16_384  # for one thread at a time
 
 # A drive, as if it went from landmark to landmark. Its times allow for the ways to and from its true ends.
@@ -65,18 +65,18 @@ def build_spatial_index(
     """`short_cuts` is as Network.stops_open_short_cuts."""
     vehicles = len(routes.vehicles)
     count = max(math.ceil(vehicles / _LAYER_VEHICLES), 1)
-    layers = [np.arange(layer, vehicles, count) for layer in range(count)]
+    layer_of = np.random.default_rng(0).integers(count, size=vehicles, dtype=np.uint16)
     index = SpatialIndex(
         np.empty(vehicles, TRIP),
         np.empty(vehicles, BUDGET),
-        starts_of(np.array([len(layer) for layer in layers])),
+        starts_of(np.bincount(layer_of, minlength=count)),
         _margins(landmarks, short_cuts, threads) if routes.metric else np.zeros((2, landmarks.locations)),
         landmarks.location_of,
         landmarks.nearest,
         landmarks.times,
         routes.metric,
     )
-    index.trips["vehicle"] = np.concatenate(layers)
+    index.trips["vehicle"] = np.argsort(layer_of, kind="stable")
     spread(
         lambda part: _describe_trips(index, routes.vehicles, part.start, part.stop), vehicles, _ROWS, threads
     )
