@@ -1,5 +1,6 @@
 """The NumPy backend."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
@@ -15,7 +16,8 @@ from gpu_aco.colony.params import Rules
 from gpu_aco.colony.state import BestPaths, Nests
 from gpu_aco.model.arrays import Ints, Records
 
-_FEWEST_RIDERS, _MOST_RIDERS = 8, 256  # in a batch: enough to hide Python's share; few enough for the cache
+_FEWEST_RIDERS, _MOST_RIDERS = 32, 512  # in a batch: enough to hide Python's share, and to even out threads
+_BATCHES_PER_THREAD = 4
 _BATCH_BYTES, _ALL_BATCHES_BYTES = 512 << 20, 4096 << 20  # only the array form comes near these
 _WALKS_PER_CALL = 50_000  # between two looks at the clock
 
@@ -45,13 +47,11 @@ class NumpyBackend:
         return min(_BATCH_BYTES, _ALL_BATCHES_BYTES // self.threads)
 
     def split(self, riders: int, graph: TransferGraph, rules: Rules) -> list[slice]:
-        """The batches get smaller towards the end, so that the threads finish together."""
-        batches, start, shares = [], 0, 2 * self.threads - 1
-        while start < riders:
-            end = start + min(max((riders - start) // shares, _FEWEST_RIDERS), _MOST_RIDERS)
-            batches.append(slice(start, min(end, riders)))
-            start = end
-        return batches
+        """Equal batches, as many for each thread."""
+        wanted = min(riders // (_FEWEST_RIDERS * self.threads), _BATCHES_PER_THREAD * (self.threads > 1))
+        each = max(wanted, math.ceil(riders / (_MOST_RIDERS * self.threads)))
+        batches = min(each * self.threads if riders >= _FEWEST_RIDERS else 1, riders)
+        return [slice(riders * one // batches, riders * (one + 1) // batches) for one in range(batches)]
 
     def map(self, work: Callable[[Item], Result], batches: Sequence[Item], spread: Map) -> list[Result]:
         return list(spread(work, batches))

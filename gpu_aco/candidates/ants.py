@@ -33,7 +33,7 @@ class Proposals(NamedTuple):
 
 
 class ColonySearch:
-    """One thread at a time may call it. It waits for the pool, so that must be none of the pool's."""
+    """One thread at a time may call it."""
 
     def __init__(self, search: SearchState, params: ColonyParams, resources: Resources) -> None:
         self._search, self._params, self._resources = search, params, resources

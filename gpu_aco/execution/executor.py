@@ -84,11 +84,23 @@ class Resources(NamedTuple):
     deadline: Deadline
     repeatable: bool = True  # the plan must not depend on the size of the executor
     on_device_fault: Callable[[str], None] = _raise_fault
+    threads: int = 1  # of the pool
 
     def spread(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
-        """As `map`, on this process's threads. A single task stays on the caller's."""
-        tasks = list(tasks)
-        return list(map(work, tasks) if len(tasks) == 1 else self.pool.map(work, tasks))
+        """As `map`, on the caller's thread and on those of the pool that are free meanwhile."""
+        waiting, results = enumerate(tasks := list(tasks)), dict[int, Result]()
+
+        def take_tasks() -> None:
+            for number, task in waiting:
+                results[number] = work(task)
+
+        helpers = [self.pool.submit(take_tasks) for _ in range(min(self.threads, len(tasks)) - 1)]
+        try:
+            take_tasks()
+        finally:
+            for helper in [helper for helper in helpers if not helper.cancel()]:
+                helper.result()
+        return [results[number] for number in range(len(tasks))]
 
 
 class LocalExecutor:
@@ -109,4 +121,4 @@ def local_resources(
     """The threads of this process, with no time limit unless one is given."""
     with ThreadPoolExecutor(threads) as pool:
         executor = LocalExecutor(WorkerContext(shared, backend, threads), pool)
-        yield Resources(executor, pool, deadline or Deadline(None))
+        yield Resources(executor, pool, deadline or Deadline(None), threads=threads)

@@ -66,7 +66,7 @@ def run(
             executor = ClusterExecutor(client, search.shared, choose, executor, deadline)
         repeatable = params.waves is not None or params.time_limit is None
         faults = DeviceFaults(params.backend, deadline)
-        resources = Resources(executor, pool, deadline, repeatable, faults.report)
+        resources = Resources(executor, pool, deadline, repeatable, faults.report, threads)
 
         kind = ExactTransferSearch if params.search == "exact" else ColonySearch
         transfer_search = kind(search, colony_params_for(search, params), resources)
