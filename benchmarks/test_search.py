@@ -12,13 +12,13 @@ import pytest
 import gpu_aco
 from cpu_fallback.backend import NumpyBackend
 from gpu_aco.candidates.direct_lists import list_first
-from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import local_resources
 from gpu_aco.io.writing import write_instance
 from gpu_aco.routes.score import estimated
 from gpu_aco.routes.state import CLASS_2
 from gpu_aco.search.effort import wave_effort
-from gpu_aco.search.rounds import improve, insert_unserved
+from gpu_aco.search.newcomers import insert_unserved
+from gpu_aco.search.rounds import improve
 from gpu_aco.search.setup import prepare_search
 
 
@@ -45,7 +45,7 @@ def search(problem):
     search = prepare_search(problem, seed=0, threads=2)
     with local_resources(search.shared, NumpyBackend(), 2) as resources:
         list_first(search, CLASS_2, resources)
-    search.routes = insert_unserved(search, search.routes, CLASS_2, Deadline(None), seed=0)
+        insert_unserved(search, search.routes, CLASS_2, resources, seed=0)
     return search
 
 
@@ -64,7 +64,12 @@ def test_ruin_and_recreate(benchmark, search, threads):
 
 @pytest.mark.benchmark(group="host")
 def test_cheapest_insertion(benchmark, search):
-    assert timed(benchmark, insert_unserved, search, search.empty, CLASS_2, Deadline(None), 0).served.any()
+    def insert(resources):
+        insert_unserved(search, routes := search.empty.copy(), CLASS_2, resources, 0)
+        return routes
+
+    with local_resources(search.shared, NumpyBackend(), 2) as resources:
+        assert timed(benchmark, insert, resources).served.any()
 
 
 @pytest.mark.benchmark(group="files")

@@ -37,6 +37,7 @@ from gpu_aco.search.part import new_part
 from gpu_aco.search.partition import whole_fleet
 from gpu_aco.search.ruin_recreate import ruin_and_recreate
 from gpu_aco.search.setup import prepare_search
+from gpu_aco.search.trials import Job, Mode
 from gpu_aco.search.tuning import Tuning
 
 EXAMPLE = Path(__file__).parent / "examples" / "paper"
@@ -70,7 +71,7 @@ def compile_editing() -> None:
     routes, _ = build_routes(problem, roads)
     fleet, lists = open_fleet(routes, roads.oracle()), CandidateLists.empty(routes)
     part = new_part(routes, lists, whole_fleet(routes, lists, routes.served), 0)
-    ruin_and_recreate(fleet, part, Tuning(), Snapshot(routes.stops, routes.vehicles), nobody, 0, 0.0)
+    ruin_and_recreate(fleet, part, Tuning(), Snapshot(routes.stops, routes.vehicles), Job.new(Mode.PRICE))
     unbook(fleet, nobody)
 
 

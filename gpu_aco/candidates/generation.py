@@ -15,7 +15,7 @@ from gpu_aco.routes.state import CLASS_2, HAS_CAR, NONE, Routes
 from gpu_aco.routes.views import booked_vehicles, without_riders
 
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
-_SERVED_NUMBER, _SERVED_SHARE = 160, 0.01  # of the served riders, who get colonies too, to have a way out
+_SERVED_NUMBER, _SERVED_SHARE = 160, 0.05  # of the served riders, who get colonies too, to have a way out
 _LEFT_OUT = 0.15  # the share of class 2 that a relaxed view leaves out
 _PLAIN_WAVES = 3  # these see the routes as they are. After them, every other wave has a relaxed view
 _PRICED_AT_ONCE, _MOST_TASKS = 256, 64

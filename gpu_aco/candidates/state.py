@@ -9,6 +9,7 @@ from gpu_aco.execution.executor import SharedData
 from gpu_aco.model.arrays import Bools, Ints
 from gpu_aco.model.problem import Problem
 from gpu_aco.routes.frame import Frame
+from gpu_aco.routes.replicas import Replicas
 from gpu_aco.routes.state import PROMISED, Routes
 from gpu_aco.spatial.landmarks import Landmarks
 
@@ -30,6 +31,7 @@ class SearchState:
     transfers_searched: Bools  # transfers have been looked for
     random: np.random.Generator
     ant_moves: int = 0
+    replicas: Replicas = field(default_factory=Replicas)
     backends: set[str] = field(default_factory=set)  # on which the ants have run
 
     @property

@@ -51,7 +51,7 @@ def _edit(fleet: Fleet, action: int, index: int, itinerary: Ints, follows: Ints)
     if action == Action.BOOK_IN_ORDER:
         place_in_order(fleet, rider, itinerary, follows)
         return attach(fleet, index, itinerary)
-    return book(fleet, index, itinerary)
+    return book(fleet, index, itinerary, math.inf)
 
 
 @kernel

@@ -38,3 +38,8 @@ def partly_served(routes: Routes) -> Ints:
     """The served riders who are linked to an unserved one."""
     served = routes.served
     return np.flatnonzero(served & with_linked(routes.riders, ~served))
+
+
+def up_to_priority(riders: Records, priority: int) -> Bools:
+    """The riders up to a priority, and those who are linked to them."""
+    return with_linked(riders, riders["priority"] <= priority)

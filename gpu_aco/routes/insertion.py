@@ -50,9 +50,9 @@ def price(fleet: Fleet, rider: int, itinerary: Ints, bound: float) -> float:
 
 
 @inner
-def book(fleet: Fleet, rider: int, itinerary: Ints) -> bool:
-    """Book an itinerary at its cheapest insertion that holds."""
-    start, end = _list_journeys(fleet, rider, itinerary, math.inf)
+def book(fleet: Fleet, rider: int, itinerary: Ints, bound: float) -> bool:
+    """Book an itinerary at its cheapest insertion that holds, of those priced below `bound`."""
+    start, end = _list_journeys(fleet, rider, itinerary, bound)
     first_stop = first_open_stop(fleet.riders[rider])
     for _ in range(start, end):
         slot = start

@@ -85,6 +85,10 @@ class Snapshot(NamedTuple):
     vehicles: Records
 
 
+def no_snapshot(fleet: Fleet) -> Snapshot:
+    return Snapshot(fleet.stops[:0], fleet.vehicles[:0])
+
+
 @inline
 def take_snapshot(fleet: Fleet, snapshot: Snapshot) -> None:
     for index in range(len(snapshot.stops)):

@@ -10,13 +10,13 @@ from gpu_aco.routes.state import CLASS_1, EVERYONE
 from gpu_aco.search import tuning
 from gpu_aco.search.tuning import Tuning
 
-_STEP_WORK = 250  # of a step on short routes, in the unit of FLEET_STATE's `work`
+STEP_WORK = 250  # of a step on short routes, in the unit of FLEET_STATE's `work`
 _FEWEST_STEPS = 400
 _PER_RIDER = 0.5  # steps in a round
 _PER_UNSERVED, _PER_UNSERVED_CLASS_1 = 2.0, 20.0
 _LONG_ROUTE = 8.0  # stops for riders, on average
 _LONG_ROUND = 8  # times the steps: such a round has little else to do, so it may as well be long
-_HOT, _COLD = 0.1, 0.02  # temperatures, as shares of a served rider's mean cost + penalty
+_HOT, _COLD = 0.03, 0.005  # temperatures, as shares of a served rider's mean cost + penalty
 _HOT_CLASS_1 = 20.0  # only the number served counts at that stage
 _HOT_SMALL, _COLD_SMALL = 0.4, 0.02  # for long routes, or few riders
 _FEW_RIDERS = 100
@@ -32,29 +32,28 @@ class Effort(NamedTuple):
     work: int  # in all
     temperature: float
     tuning: Tuning
-    fewer_parts: bool = False  # worth it while the ants use the other workers, and for class 1 alone
+    short_routes: bool  # so that two steps seldom touch the same vehicle
 
 
 def class_1_effort(search: SearchState, best: Score) -> Effort:
     work = _work(search, CLASS_1, _PER_UNSERVED_CLASS_1)
-    shape = tuning.LONG_ROUTES if _has_long_routes(search) else tuning.CLASS_1_ALONE
-    return Effort(CLASS_1, work, _HOT_CLASS_1 * _mean_cost(search, best), shape, fewer_parts=True)
+    is_long = _has_long_routes(search)
+    shape = tuning.LONG_ROUTES if is_long else tuning.CLASS_1_ALONE
+    return Effort(CLASS_1, work, _HOT_CLASS_1 * _mean_cost(search, best), shape, not is_long)
 
 
 def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:
     """`cooled` runs from 0 to 1."""
     work, shape, last_share = _work(search, EVERYONE, _PER_UNSERVED), tuning.SHORT_ROUTES, _LAST_SHARE
     hot, cold = (_HOT_SMALL, _COLD_SMALL) if len(search.routes.riders) <= _FEW_RIDERS else (_HOT, _COLD)
-    if _has_long_routes(search):
+    if is_long := _has_long_routes(search):
         work, shape, last_share = _LONG_ROUND * work, tuning.LONG_ROUTES, _LAST_SHARE_LONG
         hot, cold = _HOT_SMALL, _COLD_SMALL
     temperature = hot * (cold / hot) ** cooled * _mean_cost(search, best)
     if cooled > 1 - last_share:
         work *= _LAST_ROUND
         shape = shape._replace(by_absences=False, unserved_seeds=min(shape.unserved_seeds, 0.3))
-    return Effort(
-        EVERYONE, work, temperature, _for_fleet_costs(search, shape), bool(search.may_transfer.any())
-    )
+    return Effort(EVERYONE, work, temperature, _for_fleet_costs(search, shape), not is_long)
 
 
 def _for_fleet_costs(search: SearchState, shape: Tuning) -> Tuning:
@@ -67,7 +66,7 @@ def _for_fleet_costs(search: SearchState, shape: Tuning) -> Tuning:
 def _work(search: SearchState, priority: int, per_unserved: float) -> int:
     riders = search.candidates.known & (search.routes.riders["priority"] <= priority)
     unserved = np.count_nonzero(riders & ~search.routes.served)
-    return round(_STEP_WORK * (_FEWEST_STEPS + _PER_RIDER * riders.sum() + per_unserved * unserved))
+    return round(STEP_WORK * (_FEWEST_STEPS + _PER_RIDER * riders.sum() + per_unserved * unserved))
 
 
 def _has_long_routes(search: SearchState) -> bool:

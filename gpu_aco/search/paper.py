@@ -20,7 +20,7 @@ from gpu_aco.routes.groups import group_of
 from gpu_aco.routes.orders import booked_itineraries
 from gpu_aco.routes.state import CLASS_1, CLASS_2, EVERYONE, HAS_CAR, NONE, Routes
 from gpu_aco.search.incumbent import Incumbent
-from gpu_aco.search.rounds import insert_unserved
+from gpu_aco.search.newcomers import insert_unserved
 
 _SAMPLED_NODES, _SAMPLED_PAIRS = 512, 4096
 _MILESTONES = 100
@@ -61,8 +61,9 @@ def paper_radius(roads: Roads, seed: int) -> float:
 
 def _book_class_1(search: SearchState, resources: Resources) -> Routes:
     """Class-2 riders of an initial plan that may be changed step aside, if more of class 1 then fit."""
-    deadline, priority = resources.deadline, search.routes.riders["priority"]
-    routes = insert_unserved(search, search.routes, CLASS_1, deadline, search.seed())
+    priority = search.routes.riders["priority"]
+    routes = search.routes.copy()
+    insert_unserved(search, routes, CLASS_1, resources, search.seed())
     movable = np.flatnonzero(
         routes.served
         & (priority >= CLASS_2)
@@ -73,7 +74,7 @@ def _book_class_1(search: SearchState, resources: Resources) -> Routes:
         return routes
     cleared, oracle = routes.copy(), search.shared.roads.oracle()
     unbook(open_fleet(cleared, oracle), movable)
-    cleared = insert_unserved(search, cleared, CLASS_1, deadline, search.seed())
+    insert_unserved(search, cleared, CLASS_1, resources, search.seed())
     if (cleared.served == routes.served)[priority == CLASS_1].all():
         return routes
     book_each(open_fleet(cleared, oracle), movable, booked_itineraries(routes, movable))

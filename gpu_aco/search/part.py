@@ -1,6 +1,6 @@
 """What ruin and recreate knows of one part: its riders, who is unserved, and the step in hand."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from gpu_aco.jit.decorators import by_reference, inline, inner
 from gpu_aco.model.arrays import Ints, Record, Records
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.parts import Partition
-from gpu_aco.routes.records import new_records
+from gpu_aco.routes.records import new_records, take
 from gpu_aco.routes.rng import below
 from gpu_aco.routes.state import MAX_LEGS, NONE, Routes
 from gpu_aco.routes.stops import count_legs, is_booked
@@ -28,6 +28,7 @@ PART_STATE = np.dtype(
         ("added", RIDER_LIST),  # riders who were unserved when the step began, and have been booked
         ("joint_count", "i8"),
         ("started", "?"),  # the unserved riders have been listed
+        ("trying", "?"),  # steps are undone, and other threads may be reading the bank and the uses
         ("unserved_count", "i8"),
         ("use_count", "i8"),
         ("gain", "i8"),  # riders served since the round began, weighted by priority
@@ -63,26 +64,25 @@ class Part(NamedTuple):
 def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number: int) -> Part:
     """Nobody is listed as unserved yet."""
     riders = np.flatnonzero(partition.of_rider == number)
-    bank, state = np.zeros(len(routes.riders), BANK_ENTRY), new_records(1, PART_STATE)
-    bank["slot"], state.view(np.uint8)[:] = NONE, 0
+    bank = np.zeros(len(routes.riders), BANK_ENTRY)
+    bank["slot"] = NONE
     each = lists.direct.shape[1] + lists.pool.shape[1] * MAX_LEGS
     uses = np.empty(min(len(riders) * each, 2**26) + _SPARE_USES, USE)  # pages never reached take no memory
     first_use = np.full(len(routes.vehicles), NONE, np.int32)
+    scratch = _scratch(lists, np.zeros(1, PART_STATE))
+    return Part(number, partition, lists, riders, np.empty_like(riders), bank, first_use, uses, **scratch)
+
+
+def with_own_scratch(part: Part) -> Part:
+    """For a further thread, which only prices or tries."""
+    return part._replace(**_scratch(part.lists, part.state))
+
+
+def _scratch(lists: CandidateLists, state: Records) -> dict[str, Any]:
     # Rows as long as a cache line, so that no other thread's data shares one.
-    scratch = new_records((3 + LIST_PLACES) * 16, np.dtype(np.int32)).reshape(-1, 16)
-    itineraries = scratch[0, : lists.pool.shape[2]], scratch[1:3], scratch[3:]
-    return Part(
-        number,
-        partition,
-        lists,
-        riders,
-        np.empty_like(riders),
-        bank,
-        first_use,
-        uses,
-        *itineraries,
-        state,
-    )
+    rows = new_records((3 + LIST_PLACES) * 16, np.dtype(np.int32)).reshape(-1, 16)
+    itinerary = rows[0, : lists.pool.shape[2]]
+    return {"itinerary": itinerary, "joint": rows[1:3], "former": rows[3:], "state": take(state)}
 
 
 @inline
@@ -174,6 +174,8 @@ def list_retries(fleet: Fleet, part: Part, vehicles: int, most: int) -> None:
                     push(retries, retries.riders[place], retries.values[place])
                 if place < most:
                     retries.riders[place], retries.values[place] = use.rider, use.candidate
+            elif state.trying:
+                pass
             elif before == NONE:
                 part.first_use[vehicle] = use.next
             else:

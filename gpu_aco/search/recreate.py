@@ -17,6 +17,7 @@ from gpu_aco.search.tuning import Tuning
 
 _AT_ONCE, _CACHED_VEHICLES = 8, 1024  # routes that are prefetched together, in a fleet larger than this
 _ATTEMPTS = 4  # candidates tried, when the full check refuses what looked as if it would fit
+NOTHING_REFUSED = -math.inf, NONE
 
 
 @inline
@@ -54,31 +55,39 @@ def _prefetch_routes(fleet: Fleet, part: Part, rider: int, first: int, end: int)
 
 
 @inner
-def insert(fleet: Fleet, part: Part, tuning: Tuning, rider: int, bound: float) -> bool:
-    """Book the cheapest candidate that fits, if it adds less than `bound` to the objective."""
+def cheapest(
+    fleet: Fleet, part: Part, tuning: Tuning, rider: int, bound: float, refused: tuple[float, int]
+) -> tuple[float, int]:
+    """The price and number of the cheapest candidate below `bound` and after `refused`, or else NONE."""
     direct, own = part.lists.lengths[rider].direct, count_candidates(part.lists, rider)
     end = own + _count_joint(part, fleet.riders[rider])
-    refused_cost, refused = -math.inf, NONE
+    best_cost, best, candidate, fits = bound, NONE, -1, 0
+    while candidate + 1 < end and fits < tuning.compared:
+        candidate += 1
+        if candidate == direct < own and best != NONE and uniform(fleet) >= tuning.transfer_chance:
+            candidate = own - 1
+            continue
+        if candidate % _AT_ONCE == 0 and len(fleet.vehicles) > _CACHED_VEHICLES:
+            _prefetch_routes(fleet, part, rider, candidate, min(candidate + _AT_ONCE, own))
+        if not load_candidate(part, rider, candidate) or (best != NONE and uniform(fleet) < tuning.blink):
+            continue
+        cost = price(fleet, rider, part.itinerary, best_cost)
+        fits += cost < best_cost or best != NONE
+        if cost < best_cost and (cost > refused[0] or (cost == refused[0] and candidate > refused[1])):
+            best_cost, best = cost, candidate
+    return best_cost, best
+
+
+@inner
+def insert(fleet: Fleet, part: Part, tuning: Tuning, rider: int, bound: float) -> bool:
+    """Book the cheapest candidate that fits, if it adds less than `bound` to the objective."""
+    found = NOTHING_REFUSED
     for _ in range(_ATTEMPTS):
-        best_cost, best, candidate, fits = bound, NONE, -1, 0
-        while candidate + 1 < end and fits < tuning.compared:
-            candidate += 1
-            if candidate == direct < own and best != NONE and uniform(fleet) >= tuning.transfer_chance:
-                candidate = own - 1
-                continue
-            if candidate % _AT_ONCE == 0 and len(fleet.vehicles) > _CACHED_VEHICLES:
-                _prefetch_routes(fleet, part, rider, candidate, min(candidate + _AT_ONCE, own))
-            if not load_candidate(part, rider, candidate) or (best != NONE and uniform(fleet) < tuning.blink):
-                continue
-            cost = price(fleet, rider, part.itinerary, best_cost)
-            fits += cost < best_cost or best != NONE
-            if cost < best_cost and (cost > refused_cost or (cost == refused_cost and candidate > refused)):
-                best_cost, best = cost, candidate
-        if best == NONE:
+        found = cheapest(fleet, part, tuning, rider, bound, found)
+        if found[1] == NONE:
             return False
-        if load_candidate(part, rider, best) and book(fleet, rider, part.itinerary):
+        if load_candidate(part, rider, found[1]) and book(fleet, rider, part.itinerary, math.inf):
             return True
-        refused_cost, refused = best_cost, best
     return False
 
 

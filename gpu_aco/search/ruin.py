@@ -115,6 +115,16 @@ def _target_near(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> None:
         add_target(part, rider, best)
 
 
+@inner
+def remove(fleet: Fleet, part: Part, rider: int) -> None:
+    """Unbook a rider of the part, and list them as removed."""
+    removed = part.state[0].removed
+    if part.partition.of_rider[rider] == part.number and is_booked(fleet, rider):
+        copy_booking(fleet, fleet.riders[rider], part.former[removed.count])
+        if detach(fleet, rider):
+            push(removed, rider, removed.count)
+
+
 @inline
 def ruin(fleet: Fleet, part: Part, tuning: Tuning, whole_routes: int) -> int:
     """Remove a string from each target vehicle, then from vehicles that the removed riders could move to.
@@ -134,9 +144,5 @@ def ruin(fleet: Fleet, part: Part, tuning: Tuning, whole_routes: int) -> int:
         whole_routes -= removed.count > first
         done, listed, removed.count = done + 1, removed.count, first
         for place in range(first, listed):
-            rider = removed.riders[place]
-            if part.partition.of_rider[rider] == part.number and is_booked(fleet, rider):
-                copy_booking(fleet, fleet.riders[rider], part.former[removed.count])
-                if detach(fleet, rider):
-                    push(removed, rider, removed.count)
+            remove(fleet, part, removed.riders[place])
     return done

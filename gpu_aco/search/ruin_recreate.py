@@ -1,217 +1,26 @@
-"""Ruin and recreate: removes a few related bookings and makes them again, so that one rider can make room
-for another.
+"""The kernel that inserts newcomers and takes steps of ruin and recreate.
 
-A step never serves fewer riders of a priority unless it serves more of an earlier one. Between plans that
-serve as many, it serves those with the most absences, since the others are easier to place again. Between
-plans that serve the same riders, it anneals the objective.
+One kernel does every job, so that insertion and the edits beneath it are compiled once.
 """
 
 import math
 
-from gpu_aco.jit.decorators import inline, inner, kernel, reference
-from gpu_aco.model.arrays import Ints
+from gpu_aco.execution.team import LEADER, begin_batch, end_batch
+from gpu_aco.jit.atomic import fetch_add
+from gpu_aco.jit.decorators import inline, kernel, reference
+from gpu_aco.model.arrays import Record
 from gpu_aco.routes.fleet import Fleet
-from gpu_aco.routes.insertion import book
-from gpu_aco.routes.lost_time import update_lost_time
+from gpu_aco.routes.patches import apply_patch, write_patch
+from gpu_aco.routes.replicas import catch_up, list_edits
 from gpu_aco.routes.riders import note_absence
-from gpu_aco.routes.rng import below, uniform
-from gpu_aco.routes.state import CLASS_2, NONE, PRIORITIES
-from gpu_aco.routes.stops import booked_legs, count_legs, is_booked
-from gpu_aco.routes.undo import Snapshot, commit, mark, roll_back, take_snapshot
-from gpu_aco.search.part import Part, list_retries, load_candidate, push, update_bank
-from gpu_aco.search.recreate import insert, mend_link, order_removed
-from gpu_aco.search.ruin import add_target, draw_unused_vehicle, ruin, target_candidate
-from gpu_aco.search.tails import try_tail_swap
+from gpu_aco.routes.state import NONE, PICKUP
+from gpu_aco.routes.stops import is_booked
+from gpu_aco.routes.undo import Snapshot, mark, take_snapshot
+from gpu_aco.search.part import Part, update_bank
+from gpu_aco.search.recreate import NOTHING_REFUSED, cheapest
+from gpu_aco.search.step import choose_seed, end_step, insert_newcomer, take_step
+from gpu_aco.search.trials import BY_ABSENCES, REJECTED, UNCHANGED, Job, Mode
 from gpu_aco.search.tuning import Tuning
-
-_TAIL_NOISE = 5.0  # in temperatures
-_RUIN_AFTER_SWAP = 0.5  # the chance that a swap of tails that costs too much goes on to a ruin
-_MOST_MERGED = 4  # routes that are emptied to open another vehicle
-_PRIORITY_BITS = 13  # in a gain, a rider outweighs 2 ** this of the next priority
-
-
-@inline
-def _choose_seed(fleet: Fleet, part: Part, tuning: Tuning) -> int:
-    """Any rider, or the one with fewer absences of two who are unserved."""
-    unserved = part.state[0].unserved_count
-    if uniform(fleet) >= tuning.unserved_seeds * min(
-        1.0, unserved * tuning.unserved_weight / len(part.riders)
-    ):
-        return part.riders[below(fleet, len(part.riders))]
-    one, other = part.unserved[below(fleet, unserved)], part.unserved[below(fleet, unserved)]
-    one = other if fleet.riders[other].absences < fleet.riders[one].absences else one
-    for _ in range(tuning.redraws):
-        if fleet.riders[one].priority < CLASS_2:
-            one = part.unserved[below(fleet, unserved)]
-    return one
-
-
-@inline
-def _choose_targets(fleet: Fleet, part: Part, tuning: Tuning, seed: int) -> int:
-    """The seed rider's vehicles, and those of one candidate, which it returns."""
-    rider = fleet.riders[seed]
-    for leg in range(booked_legs(fleet, rider)):
-        add_target(part, seed, fleet.stops[rider.first_stop + 2 * leg].vehicle)
-    member = NONE if is_booked(fleet, seed) else rider.next_linked
-    while member != NONE and member != seed and part.partition.of_rider[member] == part.number:
-        target_candidate(fleet, part, tuning, member)
-        member = fleet.riders[member].next_linked
-    return target_candidate(fleet, part, tuning, seed)
-
-
-@inline
-def _share_transfer(part: Part) -> None:
-    """Open the itinerary in hand and its reverse to the removed riders, so that several use one hub."""
-    itinerary = part.itinerary
-    state, last = part.state[0], 2 * count_legs(itinerary) - 2
-    for column in range(part.joint.shape[1]):
-        part.joint[0, column] = itinerary[column] if column <= last else NONE
-        part.joint[1, column] = itinerary[last - column] if column <= last else NONE
-    state.joint_count = 2 if last else 0
-
-
-@inline
-def _is_unserved_of(fleet: Fleet, rider: int, priority: int) -> bool:
-    return fleet.riders[rider].priority == priority and not is_booked(fleet, rider)
-
-
-@inline
-def _recreate(fleet: Fleet, part: Part, tuning: Tuning, limit: float) -> bool:
-    """Insert the removed riders and the retries, by priority. False as soon as the step is sure to fail.
-
-    Where no rider can be gained, so that only the objective counts, it must end below `limit`.
-    """
-    state, decided = part.state[0], False
-    removed, retries, added = state.removed, state.retries, state.added
-    returns = added.count > 0 and uniform(fleet) < tuning.returns
-    for priority in range(PRIORITIES):
-        gained = added.count if added.count and fleet.riders[added.riders[0]].priority == priority else 0
-        for place in range(removed.count if returns else 0):
-            if _is_unserved_of(fleet, removed.riders[place], priority):
-                book(fleet, removed.riders[place], part.former[removed.values[place]])
-        for place in range(removed.count):
-            rider, bound = removed.riders[place], limit - fleet.state[0].objective
-            if _is_unserved_of(fleet, rider, priority) and not insert(fleet, part, tuning, rider, bound):
-                gained -= 1
-                if limit < math.inf or (gained <= -tuning.most_lost and not decided):
-                    return False
-        for place in range(retries.count):
-            rider = retries.riders[place]
-            if (
-                _is_unserved_of(fleet, rider, priority)
-                and load_candidate(part, rider, retries.values[place])
-                and book(fleet, rider, part.itinerary)
-            ):
-                push(added, rider, NONE)
-                gained += 1
-        if gained < 0 and not decided:
-            return False
-        decided |= gained > 0
-    return True
-
-
-@inner
-def _mend_links(fleet: Fleet, part: Part, tuning: Tuning) -> bool:
-    state, mended = part.state[0], True
-    for entries in (state.added, state.removed):
-        for place in range(entries.count):
-            if mended and fleet.riders[entries.riders[place]].next_linked != NONE:
-                mended = mend_link(fleet, part, tuning, entries.riders[place])
-    return mended
-
-
-@inner
-def _balance(fleet: Fleet, part: Part) -> tuple[int, int]:
-    """What the step gained: riders, weighted by priority, and their absences."""
-    state, gain, absences = part.state[0], 0, 0
-    for entries, was_booked in ((state.added, 0), (state.removed, 1)):
-        for place in range(entries.count):
-            rider = fleet.riders[entries.riders[place]]
-            change = int(is_booked(fleet, entries.riders[place])) - was_booked
-            gain += change << _PRIORITY_BITS * (PRIORITIES - 1 - rider.priority)
-            absences += change * rider.absences
-    return gain, absences
-
-
-@inline
-def _begin(part: Part) -> None:
-    state = part.state[0]
-    state.targets.count = state.removed.count = state.retries.count = state.added.count = 0
-    state.joint_count = 0
-
-
-@inline
-def _step(fleet: Fleet, part: Part, tuning: Tuning, temperature: float) -> None:
-    _begin(part)
-    state, seed, start = part.state[0], _choose_seed(fleet, part, tuning), mark(fleet)
-    limit, was_booked = start.objective - temperature * math.log(1.0 - uniform(fleet)), is_booked(fleet, seed)
-    whole_routes, opened = 0, NONE
-    if was_booked and tuning.whole_routes and uniform(fleet) < tuning.whole_routes:
-        opened = draw_unused_vehicle(fleet, part, seed) if uniform(fleet) < 0.5 else NONE
-        whole_routes = 1 if opened == NONE else 1 + below(fleet, _MOST_MERGED)
-    swapped = (
-        not whole_routes and was_booked and uniform(fleet) < tuning.tail_swap and fleet.loads.shape[1] == 0
-    )
-    swapped = swapped and try_tail_swap(fleet, part, seed, _TAIL_NOISE * temperature)
-    candidate, ruined, accepted = NONE, 0, True
-    if not swapped or (fleet.state[0].objective > limit and uniform(fleet) < _RUIN_AFTER_SWAP):
-        candidate = _choose_targets(fleet, part, tuning, seed)
-        ruined = ruin(fleet, part, tuning, whole_routes)
-        candidate = opened if whole_routes else candidate
-
-    if (
-        candidate != NONE
-        and not is_booked(fleet, seed)
-        and (whole_routes or uniform(fleet) < (tuning.move if was_booked else tuning.push_in))
-    ):
-        load_candidate(part, seed, candidate)
-        if not book(fleet, seed, part.itinerary):
-            accepted = was_booked
-        elif not was_booked:
-            push(state.added, seed, NONE)
-        if uniform(fleet) < tuning.joint:
-            _share_transfer(part)
-    if accepted:
-        order_removed(fleet, part, tuning.sorted_share)
-        list_retries(fleet, part, ruined, tuning.retries)
-        can_gain = state.retries.count + state.added.count > 0
-        accepted = _recreate(fleet, part, tuning, math.inf if can_gain else limit) and _mend_links(
-            fleet, part, tuning
-        )
-    if accepted:
-        gain, absences = _balance(fleet, part)
-        absences *= tuning.by_absences
-        update_lost_time(fleet, gain >= 0)
-        accepted = gain > 0 or (
-            gain == 0 and (absences > 0 or (absences == 0 and fleet.state[0].objective <= limit))
-        )
-        state.gain += gain * accepted
-
-    if accepted:
-        for entries in (state.removed, state.added):
-            for place in range(entries.count):
-                update_bank(fleet, part, entries.riders[place])
-    else:
-        roll_back(fleet, start)
-        update_lost_time(fleet, False)
-    commit(fleet)
-    if not is_booked(fleet, seed):
-        note_absence(fleet.riders[seed])
-
-
-@inline
-def _insert_newcomer(fleet: Fleet, part: Part, tuning: Tuning, rider: int) -> None:
-    _begin(part)
-    start = mark(fleet)
-    if not is_booked(fleet, rider) and insert(fleet, part, tuning, rider, math.inf):
-        push(part.state[0].added, rider, NONE)
-        gain = _balance(fleet, part)[0] if _mend_links(fleet, part, tuning) else 0
-        if gain > 0:
-            part.state[0].gain += gain
-        else:
-            roll_back(fleet, start)
-    update_lost_time(fleet, True)
-    commit(fleet)
 
 
 @inline
@@ -224,24 +33,98 @@ def _keep_if_best(fleet: Fleet, part: Part, best: Snapshot) -> None:
         take_snapshot(fleet, best)
 
 
-@kernel
-def ruin_and_recreate(
-    fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, newcomers: Ints, work: int, temperature: float
-) -> None:
-    """Insert the newcomers who fit, in order, then take steps until the fleet has done this much `work`.
+@inline
+def _start_trial(fleet: Fleet, part: Part, tuning: Tuning, trial: Record) -> int:
+    """Returns the seed rider."""
+    fleet.state[0].random = ~trial.random
+    trial.rider = choose_seed(fleet, part, tuning)
+    trial.was_booked = is_booked(fleet, trial.rider)
+    return trial.rider
 
-    Newcomers must all come before the first step. `temperature` is the rise in the objective that a step
-    accepts with chance 1/e.
+
+@inline
+def _commit_trial(fleet: Fleet, part: Part, tuning: Tuning, job: Job, trial: Record, last_edit: int) -> int:
+    """Returns the seed rider if the step is to be taken again, and otherwise NONE.
+
+    That is where its patch is missing, or no longer holds.
     """
-    fleet, part, tuning = reference(fleet), reference(part), reference(tuning)
-    for rider in newcomers:
-        _insert_newcomer(fleet, part, tuning, rider)
-    if work and not part.state[0].started:
-        part.state[0].started = True
-        for rider in part.riders:
-            update_bank(fleet, part, rider)
+    patch = trial.patch
+    if apply_patch(fleet, job.original, job.patches, patch, last_edit):
+        for stop in job.patches.stops[patch.first_stop : patch.first_stop + patch.stops]:
+            if stop.role == PICKUP:
+                update_bank(fleet, part, stop.rider)
+    elif trial.worth > (BY_ABSENCES if patch.stops and not tuning.redoes else UNCHANGED):
+        return trial.rider if trial.was_booked == is_booked(fleet, trial.rider) else NONE
+    if not trial.was_booked and not is_booked(fleet, trial.rider):
+        note_absence(fleet.riders[trial.rider])
+    return NONE
+
+
+@inline
+def _place_newcomers(fleet: Fleet, part: Part, tuning: Tuning, job: Job) -> None:
     while True:
-        _keep_if_best(fleet, part, best)
-        if fleet.state[0].work >= work:
+        number = fetch_add(job.claimed, 0, 1)
+        if number >= job.batch[0].trials:
             return
-        _step(fleet, part, tuning, temperature)
+        trial = job.trials[number]
+        fleet.state[0].random = trial.random
+        if job.mode == Mode.PRICE:
+            trial.cost, trial.candidate = cheapest(
+                fleet, part, tuning, trial.rider, math.inf, NOTHING_REFUSED
+            )
+        else:
+            insert_newcomer(fleet, part, tuning, trial.rider, trial.candidate, trial.cost)
+
+
+@inline
+def _take_steps(fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, job: Job) -> None:
+    state, trying, number, last_edit = fleet.state[0], job.mode == Mode.TRY, 0, fleet.state[0].edit
+    for rider in part.riders[: 0 if part.state[0].started else len(part.riders)]:
+        update_bank(fleet, part, rider)
+    part.state[0].started, part.state[0].trying = True, trying
+    if trying:
+        part.state[0].unserved_count = job.batch[0].unserved
+    while True:
+        if job.mode == Mode.SEARCH:
+            _keep_if_best(fleet, part, best)
+            if state.work >= job.work:
+                return
+            seed = choose_seed(fleet, part, tuning)
+        else:
+            number = fetch_add(job.claimed, 0, 1)
+            if number >= job.batch[0].trials:
+                return
+            trial = job.trials[number]
+            if trying:
+                seed = _start_trial(fleet, part, tuning, trial)
+            else:
+                seed = _commit_trial(fleet, part, tuning, job, trial, last_edit)
+            state.random, state.objective = trial.random, 0.0
+        if seed == NONE:
+            continue
+        work, start, first_edit = state.work, mark(fleet), state.edit
+        worth = take_step(fleet, part, tuning, seed, job.temperature)
+        if trying:
+            job.trials[number].worth, job.trials[number].work = worth, state.work - work
+            if worth > UNCHANGED:
+                write_patch(fleet, job.patches, job.trials[number].patch, first_edit)
+        elif worth != REJECTED:
+            list_edits(job.original, fleet)
+        end_step(fleet, part, start, worth != REJECTED and not trying)
+        if not trying and not is_booked(fleet, seed):
+            note_absence(fleet.riders[seed])
+
+
+@kernel
+def ruin_and_recreate(fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, job: Job) -> None:
+    """A part's newcomers must all come before its first step."""
+    fleet, part, tuning, job = reference(fleet), reference(part), reference(tuning), reference(job)
+    while begin_batch(job.member):
+        if job.mode == Mode.PRICE or job.mode == Mode.INSERT:
+            _place_newcomers(fleet, part, tuning, job)
+        elif job.member.number == LEADER or fetch_add(job.claimed, 0, 0) < job.batch[0].trials:
+            if job.mode == Mode.TRY:
+                catch_up(fleet, job.original)
+            _take_steps(fleet, part, tuning, best, job)
+        if not end_batch(job.member):
+            return

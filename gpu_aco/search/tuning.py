@@ -16,6 +16,7 @@ class Tuning(NamedTuple):
     direct_only: float = 0.2  # the chance that a ruin follows a rider's direct candidates alone
     tail_swap: float = 0.0  # the chance that a step begins by swapping the tails of two routes
     whole_routes: float = 0.0  # that it empties a vehicle, or several to open another
+    relocate: float = 0.0  # that it removes a served seed rider alone
     push_in: float = 1.0  # the chance that an unserved seed rider is booked before the removed ones
     move: float = 0.3  # the same for a served one
     joint: float = 0.3  # the chance that the removed riders may share the seed rider's transfer
@@ -26,16 +27,33 @@ class Tuning(NamedTuple):
     transfer_chance: float = 0.2  # that it prices transfers when a direct ride fits; they are seldom cheaper
     retries: int = 12  # candidates of unserved riders that are tried on the ruined vehicles
     most_lost: int = 3  # a step gives up when this many riders of a priority have not fitted
+    redoes: bool = True  # a step whose patch no longer holds is taken again, even if it gained no rider
     by_absences: bool = True  # of plans that serve as many, prefer the riders with more absences
 
 
 FIRST_INSERTION = Tuning(blink=0.0, transfer_chance=1.0, compared=8)
 CLASS_1_ALONE = Tuning(
-    most_removed=3, longest_string=6, move=1.0, returns=0.9, sorted_share=0.8, compared=4, retries=16
+    unserved_seeds=0.7,
+    most_removed=2,
+    longest_string=6,
+    move=1.0,
+    returns=0.9,
+    sorted_share=0.8,
+    compared=8,
+    retries=6,
+    redoes=False,
 )
 # As drivers with trips of their own have.
 SHORT_ROUTES = Tuning(
-    unserved_seeds=0.95, redraws=2, most_removed=3, longest_string=14, move=0.6, returns=0.95
+    unserved_seeds=0.8,
+    redraws=4,
+    most_removed=3,
+    longest_string=14,
+    relocate=0.3,
+    move=0.8,
+    returns=0.95,
+    retries=8,
+    most_lost=2,
 )
 LONG_ROUTES = Tuning(
     unserved_seeds=0.3,

@@ -17,15 +17,16 @@ from gpu_aco.candidates.transfers import TransferSearch
 from gpu_aco.execution.background import background
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.execution.executor import Resources
-from gpu_aco.routes.state import CLASS_1, EVERYONE
+from gpu_aco.routes.state import CLASS_1, EVERYONE, Routes
 from gpu_aco.search.cooling import cooling_schedule
 from gpu_aco.search.effort import class_1_effort, wave_effort
 from gpu_aco.search.incumbent import Incumbent
-from gpu_aco.search.rounds import improve, insert_unserved
+from gpu_aco.search.newcomers import insert_unserved
+from gpu_aco.search.rounds import improve
 
 _CLASS_1_SHARE = 0.2  # of the time limit, at most, in which class 1 has the fleet to itself
 _CLASS_1_GAIN = 0.0002  # a round that serves no more than this share more has stalled
-_PATIENCE, _PATIENCE_RIDERS = 4, 24_000  # stalled rounds that end that stage; fewer with many riders
+_PATIENCE, _PATIENCE_RIDERS = 8, 100_000  # stalled rounds that end that stage; fewer with many riders
 # While insertion alone places this number and share of the unserved in a wave, nothing is ruined.
 _EASY_RIDERS, _EASY_SHARE = 16, 0.2
 _LISTING_PERIOD = 4  # waves between two further looks for direct rides
@@ -61,10 +62,10 @@ def run_waves(
             while len(under_way) > (0 if easy or wave == waves else 1):
                 offer_wave(search, under_way.popleft().result(), routes, wave)
 
-            search.routes, unserved = routes, np.count_nonzero(~routes.served & search.candidates.known)
+            unserved = np.count_nonzero(~routes.served & search.candidates.known)
+            placed = _insert(search, routes, EVERYONE, resources)
             if wave % _LISTING_PERIOD == 1:
                 list_further(search, EVERYONE, resources)
-            placed = _insert(search, EVERYONE, deadline)
             best = search.routes if best is routes else best
             easy = easy and placed > _EASY_RIDERS + _EASY_SHARE * unserved
         for proposals in under_way:
@@ -79,7 +80,7 @@ def _serve_class_1(search: SearchState, resources: Resources, incumbent: Incumbe
     with deadline.first_pass(listing=True):
         list_first(search, CLASS_1, resources)
     with deadline.first_pass():
-        _insert(search, CLASS_1, deadline)
+        _insert(search, search.routes, CLASS_1, resources)
     if first.all():
         return
     incumbent.offer(search.routes, wave=0)
@@ -93,28 +94,32 @@ def _serve_class_1(search: SearchState, resources: Resources, incumbent: Incumbe
         before = search.routes.served.sum()
         list_further(search, CLASS_1, resources)
         effort = class_1_effort(search, incumbent.score)
-        search.routes = improve(search, search.routes, effort, resources, search.seed()).best
-        _insert(search, CLASS_1, deadline)
+        routes = improve(search, search.routes, effort, resources, search.seed()).best
+        _insert(search, routes, CLASS_1, resources)
         stalled = 0 if search.routes.served.sum() > (1 + _CLASS_1_GAIN) * before else stalled + 1
 
 
 def _serve_class_2(search: SearchState, transfer_search: TransferSearch, resources: Resources) -> None:
     """Insert class 2, mostly on direct rides. After Ctrl-C too, so that the plan has both classes."""
     deadline = resources.deadline
+
+    def even_if_interrupted() -> Resources:
+        return resources._replace(deadline=Deadline(None)) if deadline.interrupted else resources
+
     with deadline.first_pass(listing=True):
-        list_first(
-            search,
-            EVERYONE,
-            resources._replace(deadline=Deadline(None)) if deadline.interrupted else resources,
-        )
+        list_first(search, EVERYONE, even_if_interrupted())
     if not deadline.passed():
         longest_trips_first(search, transfer_search)
     with deadline.first_pass():
-        _insert(search, EVERYONE, Deadline(None) if deadline.interrupted else deadline)
+        _insert(search, search.routes, EVERYONE, even_if_interrupted())
 
 
-def _insert(search: SearchState, priority: int, deadline: Deadline) -> int:
-    """Book the unserved riders who fit, and return their number."""
-    before = search.routes.served.sum()
-    search.routes = insert_unserved(search, search.routes, priority, deadline, search.seed())
-    return int(search.routes.served.sum() - before)
+def _insert(search: SearchState, routes: Routes, priority: int, resources: Resources) -> int:
+    """Go on with these routes, book the unserved riders who fit, and return their number.
+
+    The search's former routes stay as they are, since the ants or the incumbent may have them.
+    """
+    search.routes = routes = routes.copy() if routes is search.routes else routes
+    before = routes.served.sum()
+    insert_unserved(search, routes, priority, resources, search.seed())
+    return int(routes.served.sum() - before)

@@ -8,8 +8,10 @@ from tests.random_instances import ruled_problem
 from tests.search.cases import contents, solved
 
 
-@pytest.mark.parametrize(("effort", "parts"), [({"time_limit": 3600}, 4), ({"waves": 1}, 2)])
+@pytest.mark.parametrize(("effort", "parts"), [({"time_limit": 3600}, 4), ({"waves": 1}, 8)])
 def test_the_number_of_parts_on_four_threads(monkeypatch, effort, parts):
+    monkeypatch.setattr("gpu_aco.search.rounds._UNDIVIDED", 4095)
+
     class Seen(Exception):
         pass
 

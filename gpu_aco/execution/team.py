@@ -1,0 +1,103 @@
+"""Lets the pool's threads join in batches of work that the caller leads.
+
+A batch can be over in a millisecond, which is less than many threads take to pass the GIL round. So the
+helpers stay in their kernel, and sleep there between batches. The leader never waits for one to begin.
+"""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco.jit.decorators import inline, kernel
+from gpu_aco.jit.locks import acquire, held_locks, release
+from gpu_aco.model.arrays import Ints
+
+LEADER = 0
+_GATE = -3  # the last lock. The others are the members'
+_WORKING, _ENDED = range(2)
+
+
+class Member(NamedTuple):
+    """One thread of a team. Its kernel works `while begin_batch(member)`, until `end_batch` says False."""
+
+    number: int
+    locks: Ints
+    team: Ints  # how many are working on the batch, and whether the team has ended
+
+
+ALONE = Member(LEADER, np.zeros(0, np.int64), np.zeros(2, np.int64))
+
+
+@contextmanager
+def team(pool: ThreadPoolExecutor, helpers: int, help_as: Callable[[Member], None]) -> Iterator[Member]:
+    """Gives the leader, and calls `help_as` for each helper as soon as the pool has a thread free."""
+    if helpers <= 0:
+        yield ALONE
+        return
+    with held_locks(helpers + 2) as locks:
+        leader = Member(LEADER, locks, np.zeros(2, np.int64))
+        _signal(leader, False)
+        futures = []
+        try:
+            for number in range(1, helpers + 1):
+                futures.append(pool.submit(help_as, leader._replace(number=number)))
+            yield leader
+        finally:
+            _signal(leader, True)
+            for future in [future for future in futures if not future.cancel()]:
+                future.result()
+
+
+@inline
+def _wake_helpers(leader: Member) -> None:
+    for number in range(1, len(leader.locks) + _GATE):
+        release(leader.locks, number)
+
+
+@kernel
+def _signal(leader: Member, ends: bool) -> None:
+    """Start the team, or end it."""
+    leader.team[_ENDED] = ends
+    if ends:
+        _wake_helpers(leader)
+    else:
+        release(leader.locks, _GATE)
+
+
+@inline
+def _count(member: Member, change: int, least: int) -> int:
+    """Change the number at work, if at least so many are. Returns the number before."""
+    acquire(member.locks, _GATE)
+    working = member.team[_WORKING]
+    member.team[_WORKING] += change * (working >= least)
+    release(member.locks, _GATE)
+    return working
+
+
+@inline
+def begin_batch(member: Member) -> bool:
+    """The leader starts one. A helper sleeps until it can join one, or gets False when the team ends."""
+    if len(member.locks) and member.number == LEADER:
+        _count(member, 1, 0)
+        _wake_helpers(member)
+    while member.number != LEADER:
+        acquire(member.locks, member.number)
+        if member.team[_ENDED]:
+            return False
+        if _count(member, 1, 1):
+            break
+    return True
+
+
+@inline
+def end_batch(member: Member) -> bool:
+    """The leader waits for all who have joined, and gets False. A helper goes on."""
+    if len(member.locks):
+        if _count(member, -1, 1) == 1:
+            release(member.locks, LEADER)
+        if member.number == LEADER:
+            acquire(member.locks, LEADER)
+    return member.number != LEADER

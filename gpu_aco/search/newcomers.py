@@ -1,0 +1,61 @@
+"""Inserts unserved riders. The threads price a batch of them, and one thread then books them in order."""
+
+import numpy as np
+
+from gpu_aco.candidates.state import SearchState
+from gpu_aco.execution.executor import Resources
+from gpu_aco.execution.team import Member, team
+from gpu_aco.model.threads import slices
+from gpu_aco.routes.fleet import Fleet, open_fleet, view_fleet
+from gpu_aco.routes.groups import up_to_priority
+from gpu_aco.routes.state import NONE, Routes
+from gpu_aco.routes.undo import no_snapshot
+from gpu_aco.search.part import Part, new_part, with_own_scratch
+from gpu_aco.search.partition import whole_fleet
+from gpu_aco.search.ruin_recreate import ruin_and_recreate
+from gpu_aco.search.trials import Job, Mode
+from gpu_aco.search.tuning import FIRST_INSERTION
+
+# A batch has this share as many riders as there are vehicles, so that few find their vehicle changed.
+_SHARE, _FEWEST, _MOST = 0.03, 256, 8192
+_RIDERS_A_THREAD = 32  # at least
+
+
+def insert_unserved(
+    search: SearchState, routes: Routes, priority: int, resources: Resources, seed: int
+) -> None:
+    """Book the unserved riders up to this priority who fit, in place.
+
+    The longest trips choose first, since the fewest vehicles can take them.
+    """
+    partition = whole_fleet(
+        routes, search.candidates, up_to_priority(routes.riders, priority) & ~routes.served
+    )
+    if (partition.of_rider == NONE).all():
+        return
+    random, oracle = np.random.default_rng(seed), search.shared.roads.oracle()
+    fleet, part = open_fleet(routes, oracle), new_part(routes, search.candidates, partition, 0)
+
+    rows = random.permutation(part.riders)
+    rows = rows[np.lexsort([-routes.riders["direct_time"][rows], routes.riders["priority"][rows]])]
+    size = min(int(_SHARE * len(routes.vehicles)), _MOST)
+    prices_ahead = size >= _FEWEST
+    size = min(size if prices_ahead else _MOST, len(rows))
+    job = Job.new(Mode.PRICE, size)
+
+    def run(fleet: Fleet, part: Part, job: Job) -> None:
+        ruin_and_recreate(fleet, part, FIRST_INSERTION, no_snapshot(fleet), job)
+
+    def price_as(member: Member) -> None:
+        run(view_fleet(routes, oracle), with_own_scratch(part), job._replace(member=member))
+
+    helpers = min(routes.threads - 1, size // _RIDERS_A_THREAD) * prices_ahead
+    with team(resources.pool, helpers, price_as) as leader:
+        for batch in slices(len(rows), size):
+            if batch.start and resources.deadline.passed():
+                break
+            trials = job.fill(batch.stop - batch.start, random, rows[batch])
+            if prices_ahead:
+                run(fleet, part, job._replace(member=leader))
+            may_fit = np.flatnonzero((trials["candidate"] != NONE) | (not prices_ahead))
+            run(fleet, part, job.then(Mode.INSERT, may_fit))
