@@ -15,7 +15,7 @@ from gpu_aco.model.bulk import collector_paused
 
 # What follows the search, for each rider or vehicle. The first is the last pass, the draft and its file.
 _SECONDS_PER_ROW = {"draft": 6e-6, "objects": 4e-6, "going on": 5e-5, "export": 1.5e-5}
-_GRACE_SECONDS, _LISTING_SHARE = 0.5, 0.6
+_GRACE_SECONDS = 0.5
 _ALARM_SECONDS = 0.02  # between two looks at the clock
 
 
@@ -55,22 +55,29 @@ class Deadline:
         self.set_up = self.used
 
     @contextmanager
-    def first_pass(self, *, listing: bool = False) -> Iterator[None]:
+    def first_pass(self) -> Iterator[None]:
         """Allow a first plan as long as set-up took. A limit of 0 gets nothing.
 
-        If set-up left time to search, this adds a moment at most. If it left none, `listing` keeps some of
-        the pass for booking.
+        If set-up left time to search, this adds a moment at most.
         """
         reserve, searching = self._reserve, self.limit - self._reserve
         extra, used_up = max(2 * self.set_up - searching, 0.0) * bool(self.limit), self.set_up >= searching
         self._reserve -= extra if used_up else min(extra, _GRACE_SECONDS)
-        if listing and used_up:
-            self._reserve += (1 - _LISTING_SHARE) * max(self.left, 0.0)
         try:
             yield
         finally:
             self._reserve = reserve
             self._first_pass_only = extra > 0 and self.used >= searching
+
+    @contextmanager
+    def share(self, share: float) -> Iterator[None]:
+        """Allow a stage only this share of the time that is left."""
+        reserve = self._reserve
+        self._reserve += (1 - share) * max(self.left, 0.0) if self.limit < math.inf else 0.0
+        try:
+            yield
+        finally:
+            self._reserve = reserve
 
     def overrun_notices(self) -> list[str]:
         """One, if set-up left no time for more than a first pass, and the limit is now passed."""

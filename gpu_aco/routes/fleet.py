@@ -6,10 +6,13 @@ import numpy as np
 
 from gpu_aco.jit.decorators import by_reference
 from gpu_aco.model.arrays import Floats, Ints, Records
+from gpu_aco.model.threads import spread
 from gpu_aco.roads.oracle import TABLE, Oracle
 from gpu_aco.routes.records import new_records
 from gpu_aco.routes.state import MAX_LEGS, NONE, NOT_LISTED, STOP, VEHICLE, Routes, Uses
 
+_MARKS = 131_072  # that one thread clears at a time
+MOST_IN_TURN, _EDITS = 64, 2**25  # fleets that may edit one vehicle in turn, and the edits that each may make
 INSERTIONS = 12  # how many ways of fitting one leg into its route are kept: the cheapest
 
 # One way of fitting a leg into a route, given one way of fitting the legs before it.
@@ -109,7 +112,11 @@ def view_fleet(routes: Routes, oracle: Oracle = NO_ROADS, seed: int = 0) -> Flee
 
 def forget_edits(routes: Routes) -> None:
     """Clear the marks of earlier edits, since each opened fleet counts its own from 0."""
-    routes.stops["logged"] = routes.vehicles["logged"] = 0
+
+    def clear(part: slice) -> None:
+        routes.stops["logged"][part] = routes.vehicles["logged"][part] = 0
+
+    spread(clear, len(routes.stops), _MARKS, routes.threads)
 
 
 def open_fleet(routes: Routes, oracle: Oracle = NO_ROADS, seed: int = 0, shared: bool = False) -> Fleet:
@@ -127,3 +134,10 @@ def open_fleet(routes: Routes, oracle: Oracle = NO_ROADS, seed: int = 0, shared:
     queue = np.empty(8 * len(routes.stops) + 65_536, np.int32)
     retimed = np.full(len(routes.vehicles), NOT_LISTED, np.int32)
     return fleet._replace(stop_log=stop_log, vehicle_log=vehicle_log, queue=queue, retimed=retimed)
+
+
+def open_in_turn(routes: Routes, oracle: Oracle, number: int) -> Fleet:
+    """A further fleet on routes that are open, which may edit the same vehicles at other times."""
+    fleet = open_fleet(routes, oracle, shared=True)
+    fleet.state["edit"] = number * _EDITS
+    return fleet

@@ -36,17 +36,17 @@ class Effort(NamedTuple):
 
 
 def class_1_effort(search: SearchState, best: Score) -> Effort:
-    work = _work(search, CLASS_1, _PER_UNSERVED_CLASS_1)
-    is_long = _has_long_routes(search)
+    work, is_long = _size_up(search, CLASS_1, _PER_UNSERVED_CLASS_1)
     shape = tuning.LONG_ROUTES if is_long else tuning.CLASS_1_ALONE
     return Effort(CLASS_1, work, _HOT_CLASS_1 * _mean_cost(search, best), shape, not is_long)
 
 
 def wave_effort(search: SearchState, best: Score, cooled: float) -> Effort:
     """`cooled` runs from 0 to 1."""
-    work, shape, last_share = _work(search, EVERYONE, _PER_UNSERVED), tuning.SHORT_ROUTES, _LAST_SHARE
+    work, is_long = _size_up(search, EVERYONE, _PER_UNSERVED)
+    shape, last_share = tuning.SHORT_ROUTES, _LAST_SHARE
     hot, cold = (_HOT_SMALL, _COLD_SMALL) if len(search.routes.riders) <= _FEW_RIDERS else (_HOT, _COLD)
-    if is_long := _has_long_routes(search):
+    if is_long:
         work, shape, last_share = _LONG_ROUND * work, tuning.LONG_ROUTES, _LAST_SHARE_LONG
         hot, cold = _HOT_SMALL, _COLD_SMALL
     temperature = hot * (cold / hot) ** cooled * _mean_cost(search, best)
@@ -63,14 +63,12 @@ def _for_fleet_costs(search: SearchState, shape: Tuning) -> Tuning:
     return shape._replace(whole_routes=_WHOLE_ROUTES) if matters else shape
 
 
-def _work(search: SearchState, priority: int, per_unserved: float) -> int:
-    riders = search.candidates.known & (search.routes.riders["priority"] <= priority)
-    unserved = np.count_nonzero(riders & ~search.routes.served)
-    return round(STEP_WORK * (_FEWEST_STEPS + _PER_RIDER * riders.sum() + per_unserved * unserved))
-
-
-def _has_long_routes(search: SearchState) -> bool:
-    return bool(2 * search.routes.served.sum() >= _LONG_ROUTE * len(search.routes.vehicles))
+def _size_up(search: SearchState, priority: int, per_unserved: float) -> tuple[int, bool]:
+    """The work of a round on short routes, and whether the routes are long."""
+    routes, served = search.routes, search.routes.served
+    riders = search.candidates.known & (routes.riders["priority"] <= priority)
+    steps = _FEWEST_STEPS + _PER_RIDER * riders.sum() + per_unserved * np.count_nonzero(riders & ~served)
+    return round(STEP_WORK * steps), bool(2 * served.sum() >= _LONG_ROUTE * len(routes.vehicles))
 
 
 def _mean_cost(search: SearchState, best: Score) -> float:

@@ -10,6 +10,7 @@ from gpu_aco.candidates.state import SearchState
 from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.problem import OPEN_END
+from gpu_aco.model.threads import in_order
 from gpu_aco.routes.fleet import Fleet, view_fleet
 from gpu_aco.routes.parts import Partition
 from gpu_aco.routes.rng import below
@@ -29,7 +30,8 @@ def partition_fleet(
     search: SearchState, routes: Routes, active: Bools, depth: int, random: np.random.Generator
 ) -> Partition:
     """2 ** depth parts, different at each call."""
-    partition = Partition(bisect(_positions(search, random), depth, random), np.empty(len(active), np.int16))
+    of_vehicle = bisect(_positions(search, random), depth, random, routes.threads)
+    partition = Partition(of_vehicle, np.empty(len(active), np.int16))
     fleet = view_fleet(routes, seed=int(random.integers(2**63)))
     _place_riders(
         fleet, search.candidates, active, partition, np.empty(search.candidates.pool.shape[2], np.int32)
@@ -51,17 +53,22 @@ def _positions(search: SearchState, random: np.random.Generator) -> Floats:
     return np.hstack([starts, ends, (middle * random.uniform(0, 4)).astype(np.float32)[:, None]])
 
 
-def bisect(positions: Floats, depth: int, random: np.random.Generator) -> Ints:
+def bisect(positions: Floats, depth: int, random: np.random.Generator, threads: int) -> Ints:
     """Sort points into 2 ** depth equal groups, by halving along random lines. Returns each one's group."""
-    groups = [np.arange(len(positions))]
+
+    def halve(task: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
+        group, (one, other) = task
+        along = np.einsum("ij,j->i", positions.take(group, axis=0), positions[one] - positions[other])
+        middle = np.partition(along, len(group) // 2)[len(group) // 2]
+        is_first = along < middle
+        is_first[np.flatnonzero(along == middle)[: len(group) // 2 - is_first.sum()]] = True
+        return group[is_first], group[~is_first]
+
+    groups: list[Ints] = [np.arange(len(positions))]
     for _ in range(depth):
-        halves = []
-        for group in groups:
-            # The line between two members tends to follow the group's longest extent.
-            ends = positions[random.choice(group, 2, replace=False)]
-            along = np.einsum("ij,j->i", positions[group], ends[0] - ends[1])
-            halves += np.array_split(group[np.argsort(along, kind="stable")], 2)
-        groups = halves
+        # The line between two members tends to follow the group's longest extent.
+        tasks = [(group, random.choice(group, 2, replace=False)) for group in groups]
+        groups = [half for halves in in_order(halve, tasks, threads) for half in halves]
     labels = np.zeros(len(positions), np.int16)
     for label, group in enumerate(groups):
         labels[group] = label

@@ -110,7 +110,7 @@ def _improve_part(context: WorkerContext, shared: _Round, number: int) -> bool:
     routes, of_vehicle = shared.routes, shared.partition.of_vehicle
     fleet = _open(routes, context.shared.roads.oracle(), shared.seed, number)
     if not retime_vehicles(fleet, shared.boundary[of_vehicle[shared.boundary] == number], AS_THEY_ARE):
-        return False, None
+        return False
     part = new_part(routes, shared.lists, shared.partition, number)
     _search(fleet, part, shared, no_snapshot(fleet))
     return True

@@ -10,16 +10,17 @@ from gpu_aco.jit.atomic import fetch_add
 from gpu_aco.jit.decorators import inline, kernel, reference
 from gpu_aco.model.arrays import Record
 from gpu_aco.routes.fleet import Fleet
+from gpu_aco.routes.parts import only_vehicle_changed
 from gpu_aco.routes.patches import apply_patch, write_patch
 from gpu_aco.routes.replicas import catch_up, list_edits
 from gpu_aco.routes.riders import note_absence
 from gpu_aco.routes.state import NONE, PICKUP
 from gpu_aco.routes.stops import is_booked
 from gpu_aco.routes.undo import Snapshot, mark, take_snapshot
-from gpu_aco.search.part import Part, update_bank
+from gpu_aco.search.part import Part, load_candidate, update_bank
 from gpu_aco.search.recreate import NOTHING_REFUSED, cheapest
 from gpu_aco.search.step import choose_seed, end_step, insert_newcomer, take_step
-from gpu_aco.search.trials import BY_ABSENCES, REJECTED, UNCHANGED, Job, Mode
+from gpu_aco.search.trials import BY_ABSENCES, BY_RIDERS, REJECTED, UNCHANGED, Job, Mode
 from gpu_aco.search.tuning import Tuning
 
 
@@ -61,31 +62,37 @@ def _commit_trial(fleet: Fleet, part: Part, tuning: Tuning, job: Job, trial: Rec
 
 
 @inline
+def _price_newcomer(fleet: Fleet, part: Part, tuning: Tuning, trial: Record) -> None:
+    trial.cost, trial.candidate = cheapest(fleet, part, tuning, trial.rider, math.inf, NOTHING_REFUSED)
+    if trial.candidate != NONE and load_candidate(part, trial.rider, trial.candidate):
+        trial.only_vehicle = only_vehicle_changed(fleet, fleet.riders[trial.rider], part.itinerary)
+
+
+@inline
 def _place_newcomers(fleet: Fleet, part: Part, tuning: Tuning, job: Job) -> None:
+    mode = job.batch[0].mode
     while True:
         number = fetch_add(job.claimed, 0, 1)
         if number >= job.batch[0].trials:
             return
         trial = job.trials[number]
         fleet.state[0].random = trial.random
-        if job.mode == Mode.PRICE:
-            trial.cost, trial.candidate = cheapest(
-                fleet, part, tuning, trial.rider, math.inf, NOTHING_REFUSED
-            )
-        else:
-            insert_newcomer(fleet, part, tuning, trial.rider, trial.candidate, trial.cost)
+        if mode == Mode.PRICE:
+            _price_newcomer(fleet, part, tuning, trial)
+        elif mode == Mode.INSERT or trial.only_vehicle != NONE:
+            trial.worth = BY_RIDERS * insert_newcomer(fleet, part, tuning, trial, mode == Mode.INSERT)
 
 
 @inline
 def _take_steps(fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, job: Job) -> None:
-    state, trying, number, last_edit = fleet.state[0], job.mode == Mode.TRY, 0, fleet.state[0].edit
+    state, trying, number, last_edit = fleet.state[0], job.batch[0].mode == Mode.TRY, 0, fleet.state[0].edit
     for rider in part.riders[: 0 if part.state[0].started else len(part.riders)]:
         update_bank(fleet, part, rider)
     part.state[0].started, part.state[0].trying = True, trying
     if trying:
         part.state[0].unserved_count = job.batch[0].unserved
     while True:
-        if job.mode == Mode.SEARCH:
+        if job.batch[0].mode == Mode.SEARCH:
             _keep_if_best(fleet, part, best)
             if state.work >= job.work:
                 return
@@ -120,10 +127,10 @@ def ruin_and_recreate(fleet: Fleet, part: Part, tuning: Tuning, best: Snapshot, 
     """A part's newcomers must all come before its first step."""
     fleet, part, tuning, job = reference(fleet), reference(part), reference(tuning), reference(job)
     while begin_batch(job.member):
-        if job.mode == Mode.PRICE or job.mode == Mode.INSERT:
+        if job.batch[0].mode <= Mode.INSERT:
             _place_newcomers(fleet, part, tuning, job)
         elif job.member.number == LEADER or fetch_add(job.claimed, 0, 0) < job.batch[0].trials:
-            if job.mode == Mode.TRY:
+            if job.batch[0].mode == Mode.TRY:
                 catch_up(fleet, job.original)
             _take_steps(fleet, part, tuning, best, job)
         if not end_batch(job.member):

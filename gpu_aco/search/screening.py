@@ -59,6 +59,7 @@ def improve_undivided(
         while work < 0.9 * effort.work and not resources.deadline.passed():
             left = (effort.work - work) * steps / work if work else effort.work / STEP_WORK / 2
             trials = job.fill(min(batch_size(), int(left) + 1), random)
+            job.begin(Mode.TRY)
             run(*own)
             run(fleet, part, job.then(Mode.COMMIT, np.argsort(-trials["worth"], kind="stable")))
             steps, work = steps + len(trials), work + int(trials["work"].sum())

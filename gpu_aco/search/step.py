@@ -9,6 +9,7 @@ plans that serve the same riders, it anneals the objective.
 import math
 
 from gpu_aco.jit.decorators import inline, inner
+from gpu_aco.model.arrays import Record
 from gpu_aco.routes.fleet import Fleet
 from gpu_aco.routes.insertion import book
 from gpu_aco.routes.lost_time import update_lost_time
@@ -208,19 +209,20 @@ def end_step(fleet: Fleet, part: Part, start: Mark, kept: bool) -> None:
 
 
 @inline
-def insert_newcomer(
-    fleet: Fleet, part: Part, tuning: Tuning, rider: int, candidate: int, cost: float
-) -> None:
-    """On a candidate that was priced earlier, if there is one and its `cost` has not risen."""
+def insert_newcomer(fleet: Fleet, part: Part, tuning: Tuning, trial: Record, may_price: bool) -> bool:
+    """On the trial's candidate if its price has not risen, or else, if it `may_price`, on the cheapest."""
+    rider = trial.rider
     if is_booked(fleet, rider):
-        return
+        return True
     _begin(part)
-    start, is_priced = mark(fleet), candidate != NONE and load_candidate(part, rider, candidate)
-    if (is_priced and book(fleet, rider, part.itinerary, cost + EPSILON)) or insert(
-        fleet, part, tuning, rider, math.inf
-    ):
+    start = mark(fleet)
+    booked = trial.candidate != NONE and load_candidate(part, rider, trial.candidate)
+    booked = booked and book(fleet, rider, part.itinerary, trial.cost + EPSILON)
+    if booked or (may_price and insert(fleet, part, tuning, rider, math.inf)):
         push(part.state[0].added, rider, NONE)
-        if not _mend_links(fleet, part, tuning) or _balance(fleet, part)[0] <= 0:
+        booked = _mend_links(fleet, part, tuning) and _balance(fleet, part)[0] > 0
+        if not booked:
             roll_back(fleet, start)
     update_lost_time(fleet, True)
     commit(fleet)
+    return booked

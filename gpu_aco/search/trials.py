@@ -15,13 +15,14 @@ from gpu_aco.routes.state import NONE
 
 
 class Mode(IntEnum):
-    """PRICE and TRY leave the routes as they were, and threads that run them share out the trials."""
+    """The members of a team share out the trials of PRICE, BOOK and TRY."""
 
     PRICE = 0  # find each newcomer's cheapest candidate
-    INSERT = 1  # book the newcomers who fit, in order
-    TRY = 2  # take each trial's step, and undo it
-    COMMIT = 3  # make the steps final that were worth something, in order
-    SEARCH = 4  # take steps until the fleet has done some amount of work
+    BOOK = 1  # book it, for those with an `only_vehicle`
+    INSERT = 2  # book the other newcomers who fit, in order
+    TRY = 3  # take each trial's step, and undo it
+    COMMIT = 4  # make the steps final that were worth something, in order
+    SEARCH = 5  # take steps until the fleet has done some amount of work
 
 
 # What a step is worth.
@@ -33,6 +34,7 @@ TRIAL = np.dtype(
         ("rider", "i4"),  # the newcomer, or the step's seed rider
         ("candidate", "i4"),  # a newcomer's cheapest; NONE if none is known to fit
         ("cost", "f8"),  # its price
+        ("only_vehicle", "i4"),  # the one that booking it can change; NONE if it can change several
         ("work", "i4"),  # that the step took
         ("worth", "i2"),
         ("was_booked", "?"),  # the seed rider
@@ -40,14 +42,13 @@ TRIAL = np.dtype(
     ],
     align=True,
 )
-BATCH = np.dtype([("trials", "i8"), ("unserved", "i8")])  # how many trials are in it, and riders in the bank
+BATCH = np.dtype([("mode", "i8"), ("trials", "i8"), ("unserved", "i8")])  # the last is the size of the bank
 
 
 @by_reference
 class Job(NamedTuple):
     """For one thread. The members of a team share `trials`, `batch`, `claimed` and `patches`."""
 
-    mode: int
     trials: Records
     batch: Records  # BATCH, one record
     claimed: Ints  # one number: how many trials some thread has begun
@@ -60,26 +61,23 @@ class Job(NamedTuple):
     @classmethod
     def new(cls, mode: Mode, most_trials: int = 0, temperature: float = 0.0, work: int = 0) -> "Job":
         trials, patches = np.zeros(most_trials, TRIAL), Patches.with_room(most_trials * (mode == Mode.TRY))
-        return cls(int(mode), trials, np.zeros(1, BATCH), np.zeros(1, np.int64), patches, temperature, work)
+        batch = np.array([(mode, 0, 0)], BATCH)
+        return cls(trials, batch, np.zeros(1, np.int64), patches, temperature, work)
 
     def fill(self, count: int, random: np.random.Generator, riders: Ints | int = NONE) -> Records:
         """Make a batch of new trials, and return them."""
         trials = self.trials[:count]
         trials.view(np.uint8)[:] = 0
-        trials["rider"], trials["candidate"] = riders, NONE
+        trials["rider"], trials["candidate"], trials["only_vehicle"] = riders, NONE, NONE
         trials["random"] = random.integers(2**63, size=count)
-        self.batch["trials"], self.claimed[:], self.patches.used[:] = count, 0, 0
+        self.batch["trials"], self.patches.used[:] = count, 0
         return trials
+
+    def begin(self, mode: Mode) -> None:
+        """Have the team go through the batch in this mode."""
+        self.batch["mode"], self.claimed[:] = mode, 0
 
     def then(self, mode: Mode, trials: Ints) -> "Job":
         """A job for one thread, on some of the trials in a given order."""
-        batch, claimed = np.array([(len(trials), 0)], BATCH), np.zeros(1, np.int64)
-        return Job(
-            int(mode),
-            take(self.trials, trials),
-            batch,
-            claimed,
-            self.patches,
-            self.temperature,
-            original=self.original,
-        )
+        batch, claimed = np.array([(mode, len(trials), 0)], BATCH), np.zeros(1, np.int64)
+        return self._replace(trials=take(self.trials, trials), batch=batch, claimed=claimed)

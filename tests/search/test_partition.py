@@ -15,7 +15,7 @@ def test_the_number_of_parts_on_four_threads(monkeypatch, effort, parts):
     class Seen(Exception):
         pass
 
-    def bisect(positions, depth, random):
+    def bisect(positions, depth, random, threads):
         raise Seen(2**depth)
 
     monkeypatch.setattr(partition, "bisect", bisect)
