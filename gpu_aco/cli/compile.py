@@ -22,11 +22,12 @@ from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.plans.texts import Texts, joined
 from gpu_aco.roads.roads import TABLE_NODES
+from gpu_aco.search.partition import partition_fleet
 from gpu_aco.search.setup import prepare_search
 from gpu_aco.spatial.openings import find_openings
 
 _WAVES = 5  # enough for one to have a relaxed view
-_VEHICLES = 130  # in a generated instance: enough to be divided into parts
+_VEHICLES = 130  # in a generated instance: enough for a round to have replicas
 
 
 def run(_: Namespace) -> int:
@@ -65,9 +66,10 @@ def use_every_kernel() -> None:
     joined([Texts.repeated(b"", 0)])  # only the command saves a draft
     search = prepare_search(gpu_aco.read(EXAMPLE), seed=0, threads=1)
     find_openings(search.shared.index, search.routes)  # only a large fleet has lists that are cut short
+    partition_fleet(search, search.routes, search.listed, 1, search.random)  # or is divided
     with TemporaryDirectory() as folder:
         for problem in _problems():
-            plan = _solve(problem, waves=_WAVES)
+            plan = _solve(problem, waves=_WAVES, threads=2)
             gpu_aco.check(problem, plan)
             gpu_aco.report(problem, plan, Path(folder, "report.html"))
             _solve(problem, from_plan=plan, now=plan.riders[0].legs[0].board)

@@ -78,7 +78,7 @@ class Cluster:
 
 @cache
 def city():
-    """Large enough to be cut into two parts."""
+    """Large enough to be cut into two parts, where a cluster has more threads than its client."""
     return gpu_aco.generate(140, nodes=100)
 
 

@@ -143,7 +143,8 @@ def test_workers_killed_in_the_middle_of_a_task_lose_no_rider(cluster, caplog, m
             yield fetches
 
     monkeypatch.setattr(ClusterExecutor, "_submitted", submit_and_kill)
-    assert solve(client=cluster.client) == on_threads()
+    monkeypatch.setattr("gpu_aco.search.rounds._UNDIVIDED", 0)  # so that they have parts, as well as colonies
+    assert solve(client=cluster.client) == solve()
     assert set(rounds) >= {2, 1}
     assert not cluster.workers
     assert caplog.text.count("This process does their work") == 1
