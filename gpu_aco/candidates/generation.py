@@ -16,8 +16,8 @@ from gpu_aco.routes.views import booked_vehicles, without_riders
 
 _LONGEST = 0.1  # the share of class 2 that is searched for before any of it is booked
 _SERVED_NUMBER, _SERVED_SHARE = 160, 0.05  # of the served riders, who get colonies too, to have a way out
-_LEFT_OUT = 0.15  # the share of class 2 that a relaxed view leaves out
-_PLAIN_WAVES = 3  # these see the routes as they are. After them, every other wave has a relaxed view
+_LEFT_OUT = 0.05, 0.3  # the share of class 2 that a relaxed view leaves out is drawn from this range
+_PLAIN_WAVES = 3  # these see the routes as they are. Every later wave has a relaxed view
 _PRICED_AT_ONCE, _MOST_TASKS = 256, 64
 
 
@@ -83,11 +83,11 @@ def _sound_proposals(
 def _left_out(routes: Routes, wave: int, searching: Ints, random: np.random.Generator) -> Bools:
     """The riders whom a view leaves out, so that the ants also find journeys that those now block."""
     priority = routes.riders["priority"]
-    if wave % 2:
-        return np.equal(priority, HAS_CAR)  # they must not keep a journey from a rider with no car
+    if wave % 2 and (has_car := np.equal(priority, HAS_CAR)).any():
+        return has_car  # they must not keep a journey from a rider with no car
     if wave <= _PLAIN_WAVES:
         return np.zeros(len(priority), np.bool_)
-    gone = random.random(len(priority)) < _LEFT_OUT
+    gone = random.random(len(priority)) < random.uniform(*_LEFT_OUT)
     gone[gone] = priority[gone] >= CLASS_2
     gone[searching] = True
     return gone

@@ -40,13 +40,13 @@ CLASS_1_ALONE = Tuning(
     returns=0.9,
     sorted_share=0.8,
     compared=8,
-    retries=6,
+    retries=8,
     redoes=False,
 )
 # As drivers with trips of their own have.
 SHORT_ROUTES = Tuning(
     unserved_seeds=0.8,
-    redraws=4,
+    redraws=3,
     most_removed=3,
     longest_string=14,
     relocate=0.3,

@@ -29,7 +29,7 @@ from gpu_aco.search.rounds import improve
 # before they are booked, and the colonies of the longest trips.
 _FIRST_SHARE, _CLASS_1_SHARE, _LISTING_SHARE, _LONGEST_SHARE = 0.7, 0.2, 0.6, 0.4
 _CLASS_1_GAIN = 0.0002  # a round that serves no more than this share more has stalled
-_PATIENCE, _PATIENCE_RIDERS = 8, 100_000  # stalled rounds that end that stage; fewer with many riders
+_PATIENCE, _PATIENCE_RIDERS = 10, 120_000  # stalled rounds that end that stage; fewer with many riders
 # While insertion alone places this number and share of the unserved in a wave, nothing is ruined.
 _EASY_RIDERS, _EASY_SHARE = 16, 0.2
 _LISTING_PERIOD = 4  # waves between two further looks for direct rides
@@ -66,9 +66,7 @@ def run_waves(
                 offer_wave(search, under_way.popleft().result(), routes, wave)
 
             unserved = np.count_nonzero(~routes.served & search.candidates.known) if easy else 0
-            placed = _insert(search, routes, EVERYONE, resources)
-            if wave % _LISTING_PERIOD == 1:
-                list_further(search, EVERYONE, resources)
+            placed = _insert(search, routes, EVERYONE, resources, looks_further=wave % _LISTING_PERIOD == 1)
             best = search.routes if best is routes else best
             easy = easy and placed > _EASY_RIDERS + _EASY_SHARE * int(unserved)
         for proposals in under_way:
@@ -128,10 +126,14 @@ def _list_and_insert(
             return
 
 
-def _insert(search: SearchState, routes: Routes, priority: int, resources: Resources) -> int:
+def _insert(
+    search: SearchState, routes: Routes, priority: int, resources: Resources, looks_further: bool = False
+) -> int:
     """Go on with these routes, book the unserved riders who fit, and return their number.
 
     The search's former routes stay as they are, since the ants or the incumbent may have them.
     """
     search.routes = routes = routes.copy() if routes is search.routes else routes
+    if looks_further:
+        list_further(search, priority, resources)
     return insert_unserved(search, routes, priority, resources, search.seed())
