@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpu_aco.model.arrays import Floats, Ints
+from gpu_aco.model.arrays import Bools, Floats, Ints
 from gpu_aco.model.plan import Plan
 from gpu_aco.model.problem import Problem
 from gpu_aco.routes.break_edits import owing_breaks, put_breaks, take_breaks
@@ -16,6 +16,18 @@ from gpu_aco.routes.state import AFTER_ARRIVAL, AFTER_STOP, BEFORE_DEPARTURE, BE
 from gpu_aco.routes.stops import departures, stops_ahead
 from gpu_aco.warm_start.matching import node_numbers
 from gpu_aco.warm_start.promised_times import PromisedTimes, last_made, tolerance
+
+
+def left_out_for_a_break(problem: Problem, frame: Frame, plan: Plan) -> Bools:
+    """By row, the vehicles with riders and a break that have got no record.
+
+    It may be too late for a driver's own trip to hold the break, though a rider's stop still does.
+    """
+    is_out = problem.vehicles.break_duration > 0
+    is_out[frame.vehicle_rows[frame.vehicle_rows != NONE]] = False
+    used = {leg.vehicle for journey in plan.riders for leg in journey.legs} if is_out.any() else set()
+    is_out[is_out] = [problem.vehicles.id[row] in used for row in np.flatnonzero(is_out)]
+    return is_out
 
 
 def put_planned_breaks(

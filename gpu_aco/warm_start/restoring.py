@@ -5,6 +5,7 @@ keep the rules is never put to a test that could refuse it. Only riders of the o
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ from gpu_aco.model.problem import NO_VEHICLE, OPEN_END, Problem
 from gpu_aco.plans.bookings import keep_bookings
 from gpu_aco.roads.base import Roads
 from gpu_aco.routes.booking import book_each, book_in_order, unbook
-from gpu_aco.routes.break_edits import place_breaks
+from gpu_aco.routes.break_edits import lift_breaks, owing_breaks, place_breaks
 from gpu_aco.routes.build import BuildOptions, build_routes
 from gpu_aco.routes.connected import connected_stops
 from gpu_aco.routes.fleet import open_fleet
@@ -32,7 +33,7 @@ from gpu_aco.routes.windows import admit, mistimed
 from gpu_aco.warm_start.earlier_plan import EarlierPlan
 from gpu_aco.warm_start.last_seen import as_last_seen
 from gpu_aco.warm_start.matching import Matched, match, outside_windows
-from gpu_aco.warm_start.planned_breaks import put_planned_breaks
+from gpu_aco.warm_start.planned_breaks import left_out_for_a_break, put_planned_breaks
 from gpu_aco.warm_start.promised_times import PromisedTimes, last_made, tolerance
 
 
@@ -57,7 +58,23 @@ def restore(
     options: BuildOptions | None = None,
 ) -> Start:
     """Raises InputError if the instance's bookings, or the past, cannot be kept."""
-    empty, frame = build_routes(problem, roads, _with_room_for(problem, earlier, options or BuildOptions()))
+    options = _with_room_for(problem, earlier, options or BuildOptions())
+    built = build_routes(problem, roads, options)
+    if earlier and (needed := left_out_for_a_break(problem, built[1], earlier.plan)).any():
+        sooner = options._replace(not_before=np.where(needed, -math.inf, options.not_before))
+        with suppress(InputError):  # the instance has changed, so that they stay out
+            return _restore(problem, roads, earlier, deadline, *build_routes(problem, roads, sooner))
+    return _restore(problem, roads, earlier, deadline, *built)
+
+
+def _restore(
+    problem: Problem,
+    roads: Roads,
+    earlier: EarlierPlan | None,
+    deadline: Deadline,
+    empty: Routes,
+    frame: Frame,
+) -> Start:
     times = PromisedTimes(frame.clock, problem.settings.max_shift, len(empty.stops) if earlier else 0)
     obstacle = own_obstacles(problem, empty) * (empty.riders["priority"] != PROMISED)
     start = Start(frame, roads, empty, empty.copy(), obstacle, times)
@@ -183,9 +200,10 @@ def _lay_out(problem: Problem, start: Start, found: Matched, legs: Ints, earlier
     disturbed = np.union1d(
         np.append(lifted, np.flatnonzero(broken)), stops["vehicle"][wrong & on_route & ~made]
     )
+    lift_breaks(fleet, resting := owing_breaks(fleet, disturbed))
     tied = connected_stops(routes, disturbed)[0]
     admit(fleet, np.setdiff1d(everyone, tied), times.readings, margin)
-    if not broken.any() and retime_for_good(fleet, tied, AFRESH) and place_breaks(fleet, lifted).all():
+    if not broken.any() and retime_for_good(fleet, tied, AFRESH) and place_breaks(fleet, resting).all():
         start.routes = routes
         return None
     affected = stops["rider"][np.isin(stops["vehicle"], disturbed) & ~made]
@@ -197,7 +215,7 @@ def _lay_out(problem: Problem, start: Start, found: Matched, legs: Ints, earlier
         failing = (
             each
             for each in disturbed
-            if broken[each] or each in lifted or not retime_for_good(fleet, np.array([each]), AFRESH)
+            if broken[each] or each in resting or not retime_for_good(fleet, np.array([each]), AFRESH)
         )
         raise _past_is_impossible(problem, start, int(next(failing, disturbed[0])))
     return fewer
