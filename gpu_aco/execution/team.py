@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco.jit.atomic import fetch_add
 from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.jit.locks import acquire, held_locks, release
 from gpu_aco.model.arrays import Ints
 
 LEADER = 0
 _GATE = -3  # the last lock. The others are the members'
-_WORKING, _ENDED = range(2)
+_WORKING, _WOKEN, _ENDED = range(3)
 
 
 class Member(NamedTuple):
@@ -25,10 +26,10 @@ class Member(NamedTuple):
 
     number: int
     locks: Ints
-    team: Ints  # how many are working on the batch, and whether the team has ended
+    team: Ints  # how many are working on the batch, how many have been woken for it, and whether the team has ended
 
 
-ALONE = Member(LEADER, np.zeros(0, np.int64), np.zeros(2, np.int64))
+ALONE = Member(LEADER, np.zeros(0, np.int64), np.zeros(3, np.int64))
 
 
 @contextmanager
@@ -38,7 +39,7 @@ def team(pool: ThreadPoolExecutor, helpers: int, help_as: Callable[[Member], Non
         yield ALONE
         return
     with held_locks(helpers + 2) as locks:
-        leader = Member(LEADER, locks, np.zeros(2, np.int64))
+        leader = Member(LEADER, locks, np.zeros(3, np.int64))
         _signal(leader, False)
         futures = []
         try:
@@ -52,15 +53,18 @@ def team(pool: ThreadPoolExecutor, helpers: int, help_as: Callable[[Member], Non
 
 
 @inline
-def _wake_helpers(leader: Member) -> None:
-    for number in range(1, len(leader.locks) + _GATE):
-        release(leader.locks, number)
+def _wake_helpers(member: Member) -> None:
+    """Those who are awake share this out, since one may lose its core to the very thread that it wakes."""
+    number = fetch_add(member.team, _WOKEN, 1) + 1
+    while number < len(member.locks) + _GATE:
+        release(member.locks, number)
+        number = fetch_add(member.team, _WOKEN, 1) + 1
 
 
 @kernel
 def _signal(leader: Member, ends: bool) -> None:
     """Start the team, or end it."""
-    leader.team[_ENDED] = ends
+    leader.team[_WOKEN], leader.team[_ENDED] = 0, ends
     if ends:
         _wake_helpers(leader)
     else:
@@ -81,14 +85,16 @@ def _count(member: Member, change: int, least: int) -> int:
 def begin_batch(member: Member) -> bool:
     """The leader starts one. A helper sleeps until it can join one, or gets False when the team ends."""
     if len(member.locks) and member.number == LEADER:
+        member.team[_WOKEN] = 0
         _count(member, 1, 0)
-        _wake_helpers(member)
     while member.number != LEADER:
         acquire(member.locks, member.number)
         if member.team[_ENDED]:
             return False
         if _count(member, 1, 1):
             break
+    if len(member.locks):
+        _wake_helpers(member)
     return True
 
 
