@@ -26,7 +26,7 @@ class Member(NamedTuple):
 
     number: int
     locks: Ints
-    team: Ints  # how many are working on the batch, how many have been woken for it, and whether the team has ended
+    team: Ints  # how many work on the batch, how many have been woken for it, and whether the team has ended
 
 
 ALONE = Member(LEADER, np.zeros(0, np.int64), np.zeros(3, np.int64))
