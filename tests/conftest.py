@@ -1,4 +1,4 @@
-"""The backends on which tests run."""
+"""The order of the tests, and the backends on which they run."""
 
 import pytest
 
@@ -14,6 +14,11 @@ _OTHERS = [
     "stand-in arrays",
     *(pytest.param(each, marks=_GPU) for each in ("gpu", "gpu arrays")),
 ]
+
+
+def pytest_collection_modifyitems(items):
+    """The one test that takes minutes comes first, so that other processes can run the rest meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_plain_solve.py")
 
 
 @pytest.fixture
