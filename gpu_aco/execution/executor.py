@@ -15,6 +15,7 @@ from gpu_aco.colony.hubs import least_by_group
 from gpu_aco.execution.deadline import Deadline
 from gpu_aco.model.arrays import Floats, Ints
 from gpu_aco.model.errors import UnavailableError
+from gpu_aco.model.threads import finish_started
 from gpu_aco.roads.roads import Roads
 from gpu_aco.routes.state import NONE
 from gpu_aco.spatial.index import SpatialIndex
@@ -98,8 +99,7 @@ class Resources(NamedTuple):
         try:
             take_tasks()
         finally:
-            for helper in [helper for helper in helpers if not helper.cancel()]:
-                helper.result()
+            finish_started(helpers)
         return [results[number] for number in range(len(tasks))]
 
 

@@ -15,6 +15,7 @@ from gpu_aco.jit.atomic import fetch_add
 from gpu_aco.jit.decorators import inline, kernel
 from gpu_aco.jit.locks import acquire, held_locks, release
 from gpu_aco.model.arrays import Ints
+from gpu_aco.model.threads import finish_started
 
 LEADER = 0
 _GATE = -3  # the last lock. The others are the members'
@@ -48,8 +49,7 @@ def team(pool: ThreadPoolExecutor, helpers: int, help_as: Callable[[Member], Non
             yield leader
         finally:
             _signal(leader, True)
-            for future in [future for future in futures if not future.cancel()]:
-                future.result()
+            finish_started(futures)
 
 
 @inline

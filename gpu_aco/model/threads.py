@@ -3,7 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -17,6 +17,12 @@ def slices(count: int, size: int) -> list[slice]:
     """At least one, of about equal length and at most `size`. They cover range(count)."""
     parts = max(-(-count // size), 1)
     return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+
+
+def finish_started(futures: Iterable[Future[None]]) -> None:
+    """Cancel those that no thread has begun, and only then wait for the others."""
+    for future in [future for future in futures if not future.cancel()]:
+        future.result()
 
 
 def in_order(work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> Iterator[Result]:

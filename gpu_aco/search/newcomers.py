@@ -52,7 +52,7 @@ def insert_unserved(
     def help_as(member: Member) -> None:
         run(open_in_turn(routes, oracle, member.number), with_own_scratch(part), job._replace(member=member))
 
-    helpers = min(routes.threads - 1, size // _RIDERS_A_THREAD, MOST_IN_TURN - 1) * prices_ahead
+    helpers = min(resources.threads - 1, size // _RIDERS_A_THREAD, MOST_IN_TURN - 1) * prices_ahead
     with team(resources.pool, helpers, help_as) as leader:
         for batch in slices(len(rows), size):
             if batch.start and resources.deadline.passed():

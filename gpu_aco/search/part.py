@@ -74,7 +74,7 @@ def new_part(routes: Routes, lists: CandidateLists, partition: Partition, number
 
 
 def with_own_scratch(part: Part) -> Part:
-    """For a further thread, which only prices or tries."""
+    """For a further thread, which leaves the bank and the uses as they are."""
     return part._replace(**_scratch(part.lists, part.state))
 
 

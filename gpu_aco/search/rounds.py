@@ -1,7 +1,7 @@
 """One round of ruin and recreate, on all threads or workers at once.
 
 A small fleet is improved whole, by several independent searches, of which the best is kept. A larger one with
-short routes is left to screening.py. The largest, those with long routes, and those that a cluster has more
+short routes is left to undivided.py. The largest, those with long routes, and those that a cluster has more
 threads for, are divided into parts, which are improved in place.
 """
 
@@ -29,8 +29,8 @@ from gpu_aco.search.effort import Effort
 from gpu_aco.search.part import Part, new_part
 from gpu_aco.search.partition import partition_fleet, whole_fleet
 from gpu_aco.search.ruin_recreate import ruin_and_recreate
-from gpu_aco.search.screening import improve_undivided
 from gpu_aco.search.trials import Job, Mode
+from gpu_aco.search.undivided import improve_undivided
 
 _SMALLEST_PART, _LARGEST_PART = 64, 16_384  # vehicles
 _SMALLEST_PART_FOR_A_WORKER = 512  # smaller parts lose too many candidates
@@ -77,7 +77,11 @@ def improve(search: SearchState, routes: Routes, effort: Effort, resources: Reso
         lasts, bests = zip(*resources.executor.map(_improve_whole, shared, range(workers)), strict=True)
         return Improved(*(max(each, key=lambda ranked: ranked.rank).routes for each in (lasts, bests)))
 
-    if effort.short_routes and vehicles <= _UNDIVIDED and (resources.repeatable or workers <= routes.threads):
+    if (
+        effort.short_routes
+        and vehicles <= _UNDIVIDED
+        and (resources.repeatable or workers <= resources.threads)
+    ):
         routes = improve_undivided(search, routes, active, effort, resources, seed)
         return Improved(routes, routes)
 

@@ -23,6 +23,7 @@ from gpu_aco.search.trials import Job, Mode
 # Steps in a batch. A rider whom a step puts out is not sought a place before the next batch.
 _FEWEST, _PER_UNSERVED, _MOST = 200, 4.0, 8192
 _STEPS_A_THREAD = 32  # at least
+_ENOUGH = 0.9  # of a round's work. The rest is not worth a further batch
 
 
 def improve_undivided(
@@ -46,19 +47,19 @@ def improve_undivided(
         return replica, with_own_scratch(part), job._replace(member=member, original=original)
 
     def batch_size() -> int:
-        job.batch["unserved"] = unserved = part.state["unserved_count"][0]
-        return int(min(_FEWEST + _PER_UNSERVED * unserved, _MOST))
+        return int(min(_FEWEST + _PER_UNSERVED * part.state["unserved_count"][0], _MOST))
 
     run(fleet, part, Job.new(Mode.COMMIT))  # lists the unserved
-    helpers, steps, work = min(routes.threads - 1, batch_size() // _STEPS_A_THREAD), 0, 0
+    helpers, steps, work = min(resources.threads - 1, batch_size() // _STEPS_A_THREAD), 0, 0
     if helpers:
         search.replicas.follow(routes, oracle)
         job = job._replace(original=search.replicas.original)
     with team(resources.pool, helpers, lambda member: run(*equip(member))) as leader:
         own = equip(leader)
-        while work < 0.9 * effort.work and not resources.deadline.passed():
+        while work < _ENOUGH * effort.work and not resources.deadline.passed():
             left = (effort.work - work) * steps / work if work else effort.work / STEP_WORK / 2
             trials = job.fill(min(batch_size(), int(left) + 1), random)
+            job.batch["unserved"] = part.state["unserved_count"]
             job.begin(Mode.TRY)
             run(*own)
             run(fleet, part, job.then(Mode.COMMIT, np.argsort(-trials["worth"], kind="stable")))
